@@ -1,0 +1,117 @@
+"""Artificial motions: sums of sinusoids, corrected in time until they match a design spectrum."""
+
+import numpy as np
+
+from .design import DesignSpectrum
+from .errors import InputError, positive, whole
+from .record import Record, linear_peaks
+from .units import Array
+
+DAMPING = 0.05
+BAND = 0.05, 5.0  # the periods that are matched, s
+
+
+def artificial_motions(
+    spectrum: DesignSpectrum,
+    count: int,
+    seed: int = 0,
+    *,
+    duration: float = 30.0,
+    dt: float = 0.01,
+    phases: Record | None = None,
+) -> list[Record]:
+    """`count` motions that match `spectrum` at 5% damping and end at rest. Motion k depends only on `seed` and k.
+
+    Phases are random under a build-up, strong and decaying envelope of `duration` seconds; or they have the
+    phase differences of the record `phases`, whose length and envelope the motions then share.
+    """
+    whole("The number of motions", count, most=10_000)
+    duration = phases.time[-1] if phases else positive("The duration", duration)
+    if not 10 <= duration <= 600 or not 0.001 <= dt <= 0.02:
+        raise InputError("Artificial motions need a duration of 10 to 600 s and a time step of 0.001 to 0.02 s.")
+    time = np.arange(round(duration / dt) + 1) * dt
+    period = np.geomspace(*np.clip((max(BAND[0], 4 * dt), BAND[1]), *spectrum.span), 200)
+    motions = []
+    for number, entropy in enumerate(np.random.SeedSequence(whole("The seed", seed, 0, 2**63)).spawn(count), 1):
+        random = np.random.default_rng(entropy)
+        start, envelope = _like(phases, time, random) if phases else _enveloped(time, random)
+        values = _correct(_rescale(start, dt, period, spectrum), envelope, dt, period, spectrum.sd(period))
+        motions.append(Record(values, dt, f"artificial-{seed}-{number:02d}"))
+    return motions
+
+
+def misfit(record: Record, spectrum: DesignSpectrum) -> tuple[float, float]:
+    """The mean and the worst relative error from 0.1 to 4 s, at periods other than the fitted ones."""
+    period = np.geomspace(*np.clip((0.1, 4.0), *spectrum.span), 311)
+    error = np.abs(record.psa(period) / spectrum.psa(period) - 1)
+    return float(error.mean()), float(error.max())
+
+
+def _enveloped(time: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    """Sinusoids of random phase under an envelope of Jennings's type."""
+    s = time / time[-1]
+    envelope = np.minimum(s / 0.125, 1) ** 2 * np.exp(np.log(0.1) * np.maximum(2 * s - 1, 0))
+    phase = random.uniform(0, 2 * np.pi, len(time) // 2 + 1)
+    return envelope * np.fft.irfft(np.exp(1j * phase), len(time)), envelope
+
+
+def _like(record: Record, time: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    """Sinusoids whose phase differences are the record's, shuffled among neighbouring frequencies.
+
+    A phase difference is the time at which its frequency arrives, so the motion keeps the record's envelope.
+    """
+    values = np.interp(time, record.time, record.acceleration)
+    steps = np.diff(np.angle(np.fft.rfft(values)))
+    steps = steps[np.argsort(np.arange(len(steps)) + random.uniform(0, 12, len(steps)))]
+    phase = random.uniform(0, 2 * np.pi) + np.append(0, np.cumsum(steps))
+    power = np.convolve(values**2, np.hanning(round(6 / time[1])), "same")
+    envelope = np.maximum(np.sqrt(power / power.max()), 0.05)
+    return np.fft.irfft(np.exp(1j * phase), len(time)), envelope
+
+
+def _rescale(values: Array, dt: float, period: Array, spectrum: DesignSpectrum) -> Array:
+    """Scale each sinusoid by the spectrum's shortfall at its period. This gets within about 5% on average."""
+    frequency = np.fft.rfftfreq(len(values), dt)
+    passed = np.clip(2 * frequency * period[-1] - 1, 0, 1) * np.clip(2 - frequency * period[0], 0, 1)
+    amplitude = np.fft.rfft(values) * passed
+    for _ in range(5):
+        values = np.fft.irfft(amplitude, len(values)) * _taper(len(values), dt)
+        shortfall = spectrum.psa(period) / Record(values, dt).psa(period)
+        amplitude = np.fft.rfft(values) * np.interp(frequency, 1 / period[::-1], shortfall[::-1])
+    return np.fft.irfft(amplitude, len(values)) * _taper(len(values), dt)
+
+
+def _correct(values: Array, envelope: Array, dt: float, period: Array, target: Array) -> Array:
+    """Damped Gauss-Newton steps on the peaks, keeping the best.
+
+    An oscillator's peak is its impulse response, reversed from the time of the peak, times the motion. So the
+    least change under the envelope that moves every peak to its target is a sum of those responses. Two more
+    rows hold the final velocity and displacement at zero.
+    """
+    count, omega = len(values), 2 * np.pi / period[:, None]
+    time, weight = np.arange(count) * dt, envelope * _taper(count, dt)
+    damped = omega * np.sqrt(1 - DAMPING**2)
+    impulse = -dt * np.exp(-DAMPING * omega * time) * np.sin(damped * time) / damped / target[:, None]
+    rest = np.array([np.ones(count), time[-1] - time])
+    to_rest = np.linalg.solve((rest * weight**2) @ rest.T, rest * weight**2)
+    best, least = values, np.inf
+    for _ in range(40):
+        values = values - (rest @ values) @ to_rest
+        peak, when = linear_peaks(Record(values, dt), period, DAMPING)
+        error = np.sign(peak) - peak / target
+        if (worst := np.abs(error).max()) < least:
+            best, least = values, worst
+        if worst < 0.02:
+            break
+        rows = np.zeros((len(period), count))
+        for row, response, index in zip(rows, impulse, np.rint(when / dt).astype(int), strict=True):
+            row[: index + 1] = response[index::-1] * weight[: index + 1]
+        gram = rows @ rows.T
+        values = values + weight * (np.linalg.solve(gram + 0.02 * np.diag(np.diag(gram)), 0.9 * error) @ rows)
+    return best
+
+
+def _taper(count: int, dt: float) -> Array:
+    """Zero at both ends, and 1 from half a second in."""
+    time = np.arange(count) * dt
+    return np.minimum(np.minimum(time, time[::-1]) / 0.5, 1)

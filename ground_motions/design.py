@@ -1,0 +1,93 @@
+"""Design spectra: the type, and a user's own table."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError, choose, positive
+from .files import FilePath, naming
+from .formats.channel import unit_in
+from .formats.table import read_table
+from .formats.text import read_lines
+from .spectrum import Demand, periods_of
+from .units import ACCELERATIONS, Array
+
+
+def damping_factor(damping: Array) -> Array:
+    """FEMA 440's 1/B = (5.6 − ln β)/4, made exactly 1 at 5% and held below 0.5%."""
+    return (5.6 - np.log(100 * np.maximum(damping, 0.005))) / (5.6 - np.log(5))
+
+
+@dataclass(frozen=True, eq=False)
+class DesignSpectrum(Demand):
+    """A smooth spectrum.
+
+    `ordinate(period)` is the pseudo-acceleration at 5% damping in m/s², `corner` the period in s at which its
+    plateau ends, and `factor(damping)` its correction for other damping.
+    """
+
+    name: str
+    ordinate: Callable[[Array], Array] = field(repr=False)
+    corner: float
+    factor: Callable[[Array], Array] = field(default=damping_factor, repr=False)
+    scale: float = 1.0
+    span: tuple[float, float] = (0.0, np.inf)  # the periods that it covers, s
+    site: Mapping[str, float] = field(default_factory=dict, repr=False)  # what a code's static procedure reads
+
+    def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
+        period = np.asarray(period, float)
+        if (outside := period[(period < self.span[0] * (1 - 1e-9)) | (period > self.span[1] * (1 + 1e-9))]).size:
+            raise InputError(
+                f"The spectrum {self.name} covers {self.span[0]:g} to {self.span[1]:g} s, but {outside[0]:.3g} s is "
+                "needed. Extend its table."
+            )
+        return self.scale * self.ordinate(np.maximum(period, 1e-12)) * self.factor(np.asarray(damping, float))
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, scale=self.scale * positive("The scale", factor))
+
+    @property
+    def usual_periods(self) -> Array:
+        return np.unique(np.clip(periods_of(None), *self.span))
+
+
+def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") -> DesignSpectrum:
+    """A spectrum through 5%-damped ordinates (m/s²) at `periods` (s), linear between them and absent beyond."""
+    period, ordinate = periods_of(periods), np.asarray(psa, float)
+    if ordinate.shape != period.shape or len(period) < 2 or not (np.isfinite(ordinate) & (ordinate > 0)).all():
+        raise InputError("A spectrum needs at least two periods, and a positive ordinate for each.")
+    period, ordinate = np.unique([period, ordinate], axis=1)
+    if not (np.diff(period) > 0).all():
+        raise InputError(f"The period {period[np.diff(period).argmin()]:g} s has two ordinates. Keep one.")
+    corner = float(
+        (ordinate * period).max() / ordinate.max()
+    )  # where the peak velocity meets the peak acceleration
+    span = float(period[0]), float(period[-1])
+    return DesignSpectrum(name, lambda t: np.interp(t, period, ordinate), corner, span=span)
+
+
+def read_spectrum(path: FilePath, *, units: str | None = None) -> DesignSpectrum:
+    """A file of periods (s) and 5%-damped pseudo-accelerations, in the `units` given if it states none."""
+    path = Path(path)
+    with naming(path):
+        table = read_table(read_lines(path))
+        columns, titles = table.columns(), table.titles()
+        if table.preamble:
+            raise InputError(f"a line of text interrupts its numbers above line {table.lines[0]}. Remove it.")
+        if titles and re.match(r"(?i)freq|f\b|time", titles[0]):
+            raise InputError(f"its first column is {titles[0]!r}. Give periods in seconds.")
+        named = [index for index, title in enumerate(titles) if re.match(r"(?i)p?sa|acc", title)]
+        if len(columns) != 2 and len(named) != 1:
+            raise InputError("a spectrum needs two columns, period and pseudo-acceleration, or one titled psa.")
+        index = named[0] if len(columns) != 2 else 1
+        unit = unit_in(titles[index] if titles else "") or unit_in("\n".join(table.header))
+        if unit is None and units is None:
+            raise InputError("it does not state the units of its ordinates. Give --units g|m/s2|cm/s2|gal|in/s2.")
+        return tabulated_spectrum(
+            columns[0], columns[index] * (unit or choose("unit", units, ACCELERATIONS)), path.stem
+        )

@@ -1,0 +1,57 @@
+"""Bad input, and the checks that every package applies to names and numbers."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the cure."""
+
+
+class ModalpushWarning(UserWarning):
+    """Something was assumed, left out or looks implausible."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ModalpushWarning, stacklevel=3)
+
+
+def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
+    """The error for a name that is not among `choices`, offering the near ones."""
+    names = [str(choice) for choice in choices]
+    near = difflib.get_close_matches(str(name), names)
+    guess = f" Did you mean {' or '.join(near)}?" if near else ""
+    listing = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    return InputError(f"Unknown {what} {name!r}.{guess} Choose from: {listing or 'none'}.")
+
+
+def choose(what: str, name: object, choices: Mapping[Any, T]) -> T:
+    """Look `name` up as text, in any case, so that 2 and "2", or "c" and "C", are the same choice."""
+    for key, value in choices.items():
+        if str(key).lower() == str(name).lower():
+            return value
+    raise unknown(what, name, choices)
+
+
+def positive(what: str, value: object) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{what} must be a positive number, not {value!r}.")
+    return float(value)
+
+
+def whole(what: str, value: object, least: int = 1, most: int = 10**9) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def damping_ratio(value: object) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < 1:
+        raise InputError(f"Damping must be a fraction from 0 to under 1 (0.05 for 5%), not {value!r}.")
+    return float(value)

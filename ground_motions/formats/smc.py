@@ -1,0 +1,35 @@
+"""USGS SMC: 11 text lines, 48 integers, 50 reals, comments, then values in cm/s²."""
+
+import re
+
+from ..errors import InputError
+from ..units import ACCELERATIONS
+from .channel import Channel, NotAcceleration, first, stated_count
+from .text import block, where
+
+KIND = r"^\s*\d\s+((un)?corrected accelerogram|velocity|displacement|response spectra|fourier amplitude.*)\s*$"
+INTEGERS = r"^(\s*-?\d+\b){8}\s*$"
+UNSET = 1e38
+
+
+def recognises(lines: list[str]) -> bool:
+    return bool(where(KIND, lines[:5]))
+
+
+def read(lines: list[str]) -> list[Channel]:
+    kind = lines[where(KIND, lines[:5])[0]]
+    if "accelerogram" not in kind.lower():
+        raise NotAcceleration(f"it holds {kind.strip()[2:].lower()}. Give the acceleration file.")
+    filled = [index for index, line in enumerate(lines) if line.strip()]
+    rows = where(INTEGERS, lines[:40])
+    body = filled[filled.index(rows[0]) :] if rows else []
+    header = block([lines[index] for index in body[:16]], 0, 98)
+    if len(header) != 98 or len(body) < 17:
+        raise InputError("its header does not hold 48 integers and 50 reals. It is damaged: get it again.")
+    count, rate = stated_count(header[16]), header[49]
+    if not 0 < rate < UNSET:
+        raise InputError("its samples are unevenly spaced. Give the corrected accelerogram.")
+    start = next((index for index in body[16:] if not lines[index].lstrip().startswith("|")), len(lines))
+    component = re.search(r"(?i)component\s*=\s*(\S+)", "\n".join(lines[: rows[0]]))
+    name = "UP" if header[12] in (0, 180) else component[1] if component else ""  # 12: the angle from vertical
+    return [Channel(first(block(lines, start, count, 10), count), 1 / rate, ACCELERATIONS["cm/s2"], name)]

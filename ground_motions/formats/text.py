@@ -1,0 +1,100 @@
+"""From bytes to lines, and from lines to numbers, however the file was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..record import MOST_POINTS
+from ..units import Array
+from .channel import NotAcceleration
+
+MOST_BYTES = 500_000_000
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+TOKEN = re.compile(rf"{NUMBER}|[+-]?(?:nan|inf(?:inity)?)", re.IGNORECASE)
+
+
+def read_lines(path: Path) -> list[str]:
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Cut it to the shaking.")
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"it cannot be opened ({error.strerror}). Check the path.") from None
+    if "\0" in text:
+        raise NotAcceleration("it is not a text file. Unpack it, or save it as text or CSV.")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\ufeff", "")
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    if text.count("\n") > MOST_POINTS + 1000:
+        raise InputError(f"it has more than the limit of {MOST_POINTS:,} points. Cut it to the shaking.")
+    return text.rstrip("\x1a \t\n").split("\n")
+
+
+def _decode(data: bytes) -> str:
+    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+    marks |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+    for mark, encoding in marks.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    head = data[:2000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8-sig").rstrip("\0")
+    except UnicodeDecodeError:
+        # Numbers read the same in every legacy code page. Only names, and the ² of a unit, depend on the choice.
+        japanese = re.search(rb"[\x81-\x9f][\x40-\xfc][\x81-\x9f]", data)
+        return data.decode("cp932" if japanese else "cp1252", "replace")
+
+
+def numbers(line: str, width: int = 0) -> list[float] | None:
+    """The numbers on a line, or None if it holds anything else.
+
+    Fortran numbers may run together. A sign parts them; otherwise it takes the field's `width`.
+    """
+    try:
+        if "_" not in line:
+            return [float(word) for word in line.split()]
+    except ValueError:
+        pass
+    words = re.sub(r"(?<=[\d.])(?=[+-])", " ", line).split()
+    if width and not all(map(TOKEN.fullmatch, words)):
+        words = [line[i : i + width].strip() for i in range(0, len(line.rstrip()), width)]
+    if not all(map(TOKEN.fullmatch, words)):
+        return None
+    return [float(word.lower().replace("d", "e")) for word in words]
+
+
+def block(lines: list[str], start: int, count: int | None = None, width: int = 0) -> Array:
+    """The numbers from line `start` on: until there are `count` and text follows, or else to the end."""
+    values: list[float] = []
+    for index in range(start, len(lines)):
+        line = lines[index].rstrip(",; \t")
+        row = numbers(line, width)
+        if row is None:  # a spreadsheet's delimiters, or decimal commas
+            row = numbers(line.replace(";", " ").replace(",", " " if "." in line else "."), width)
+        if row is None:
+            if count is not None and (len(values) >= count or re.search(r"(?i)end|points|pts", line)):
+                break
+            raise InputError(f"line {index + 1} is not a row of numbers: {line.strip()[:40]!r}. Repair it.")
+        values += row
+    return np.array(values)
+
+
+def find(pattern: str, lines: list[str], what: str) -> re.Match[str]:
+    """The first match of `pattern` in a header, which must state `what`."""
+    for line in lines:
+        if match := re.search(pattern, line, re.IGNORECASE):
+            return match
+    raise InputError(f"its header does not state {what}. It is damaged or truncated: get it again.")
+
+
+def where(pattern: str, lines: list[str]) -> list[int]:
+    """The indices of the lines that match."""
+    search = re.compile(pattern, re.IGNORECASE).search
+    return [index for index, line in enumerate(lines) if search(line)]
