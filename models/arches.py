@@ -1,0 +1,134 @@
+"""Plane arch trusses on trussed columns, and the two of Ohsaki, Zhang and Uchida. Units: N, m, kg."""
+
+import math
+from collections.abc import Sequence
+
+from ground_motions import InputError
+from ground_motions.errors import choose, positive, whole
+
+from .damping import rayleigh
+from .model import Model
+from .responses import displacement
+from .trusses import ELASTIC, STEEL, truss
+
+LOWER, UPPER, LEFT, RIGHT = 1000, 2000, 3000, 4000  # the first node tag of each part
+
+
+def arch_truss(
+    *,
+    name: str = "arch-truss",
+    span: float = 80.0,
+    angle: float = 60.0,
+    depth: float = 2.0,
+    panels: int = 40,
+    bracing: str = "alternating",
+    column_height: float = 4.5,
+    column_width: float = 2.0,
+    column_levels: int = 4,
+    supports: str = "inner",
+    groups: Sequence[float] = (0.35, 0.7, 1.0),
+    chord_areas: Sequence[float] = (5.341e-3, 4.835e-3, 6.333e-3),
+    strut_areas: Sequence[float] = (1.524e-3, 1.083e-3, 1.524e-3),
+    column_areas: tuple[float, float] = (9.839e-3, 1.524e-3),
+    lower_mass: float = 1600.0,
+    upper_mass: float = 0.0,
+    column_mass: float = 1800.0,
+    inelastic: bool = True,
+    gravity: bool = False,
+) -> Model:
+    """A circular two-chord arch, with 2% Rayleigh damping in modes 1 and 3. The defaults are Ohsaki and Zhang's.
+
+    `angle` is the full open angle in degrees. `bracing` is "alternating", "falling" (towards the crown) or
+    "rising". `supports` puts the pins under the columns' "inner" or "outer" line. `groups` are where each member
+    group ends, as a share of the way to the crown; diagonals take the struts' areas. `column_areas` are the
+    verticals' and the bracing's. Masses are a node's, in kg; a column's lie on its outer line.
+
+    Lower nodes are 1000 + i and upper nodes 2000 + i, with i from 0 at the left. The pins are 3000 and 4000, and
+    their columns' nodes follow by tens a level, + 1 inside and + 2 outside.
+    """
+    whole("panels", panels, 2, 998), whole("column_levels", column_levels, 1, 99)
+    for what, size in dict(span=span, depth=depth, column_height=column_height, column_width=column_width).items():
+        positive(what, size)
+    if positive("angle", angle) > 180 or not len(groups) == len(chord_areas) == len(strut_areas) or groups[-1] < 1:
+        raise InputError(
+            "An arch opens by at most 180°, and needs a chord and a strut area for each group, up to 1."
+        )
+    falls = choose(
+        "bracing", bracing, {"alternating": (False, True), "falling": (True, True), "rising": (False, False)}
+    )
+    offset = choose("supports", supports, {"inner": 0.0, "outer": column_width})
+    half = math.radians(angle) / 2
+    radius = span / 2 / math.sin(half)
+
+    points: dict[int, tuple[float, ...]] = {}
+    members, masses = [], {}
+
+    def group(position: float) -> int:
+        return next(
+            k for k, end in enumerate(groups) if min(position, panels - position) <= end * panels / 2 + 1e-9
+        )
+
+    for i in range(panels + 1):
+        theta = half * (2 * i / panels - 1)
+        for first, r, mass in ((LOWER, radius, lower_mass), (UPPER, radius + depth, upper_mass)):
+            points[first + i] = r * math.sin(theta), column_height + r * math.cos(theta) - radius * math.cos(half)
+            masses[first + i] = mass
+        members.append((LOWER + i, UPPER + i, strut_areas[group(i)], STEEL))
+    for i in range(panels):
+        k, (near, far) = group(i + 0.5), (i, i + 1) if 2 * i < panels else (i + 1, i)  # near the support
+        members += [(first + i, first + i + 1, chord_areas[k], STEEL) for first in (LOWER, UPPER)]
+        ends = (UPPER + near, LOWER + far) if falls[min(i, panels - 1 - i) % 2] else (LOWER + near, UPPER + far)
+        members.append((*ends, strut_areas[k], STEEL))
+
+    vertical, brace = column_areas
+    for pin, side, end in ((LEFT, -1, 0), (RIGHT, 1, panels)):
+        points[pin] = side * (span / 2 + offset), 0.0
+        below: tuple[int, ...] = ()
+        for level in range(1, column_levels + 1):
+            inner, outer = LOWER + end if level == column_levels else pin + 10 * level + 1, pin + 10 * level + 2
+            y = column_height * level / column_levels
+            points[inner], points[outer] = (side * span / 2, y), (side * (span / 2 + column_width), y)
+            masses[outer] = column_mass
+            members.append((inner, outer, brace, STEEL))
+            if below:
+                members += [(below[0], inner, vertical, STEEL), (below[1], outer, vertical, STEEL)]
+                members += [(below[0], outer, brace, STEEL), (below[1], inner, brace, STEEL)]
+            else:  # the rigid foot
+                members += [(pin, inner, 1.0, ELASTIC), (pin, outer, 1.0, ELASTIC)]
+            below = inner, outer
+        members.append((below[1], UPPER + end, vertical, STEEL))
+
+    ops = truss(points, members, (LEFT, RIGHT), {n: m for n, m in masses.items() if m}, inelastic, gravity)
+    free = sorted(points.keys() - {LEFT, RIGHT})
+    return Model(
+        name,
+        tuple(ops),
+        up="y",
+        damping=rayleigh(0.02, modes=(1, 3)),
+        quantities=("base_shear", "stress", "reaction"),
+        responses=tuple(displacement(node, axis) for axis in "xy" for node in free),
+    )
+
+
+def arch(*, inelastic: bool = True, gravity: bool = False) -> Model:
+    """Ohsaki and Zhang's arch: a reconstruction, calibrated to their Table 2."""
+    return arch_truss(name="arch", inelastic=inelastic, gravity=gravity)
+
+
+def arch2008(*, inelastic: bool = True, gravity: bool = False) -> Model:
+    """Zhang, Ohsaki and Uchida's arch: a reconstruction, calibrated to their Table 1 and to Table 4's strengths."""
+    return arch_truss(
+        name="arch2008",
+        angle=40.0,
+        bracing="falling",
+        column_height=3.5,
+        supports="outer",
+        chord_areas=(3.00e-3, 3.42e-3, 2.93e-3),
+        strut_areas=(0.70e-3, 1.15e-3, 0.84e-3),
+        column_areas=(5.5e-3, 0.90e-3),
+        lower_mass=0.0,
+        upper_mass=1856.0,
+        column_mass=1218.0,
+        inelastic=inelastic,
+        gravity=gravity,
+    )

@@ -1,0 +1,46 @@
+"""OpenSees commands as data."""
+
+from collections.abc import Callable, Iterator
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+from ground_motions import InputError
+
+Command: TypeAlias = tuple[Any, ...]  # the function's name, then its arguments
+GRAVITY: Command = ("gravity",)  # not OpenSees's: here the loads defined so far are applied, and then held
+
+
+def command(name: str, *arguments: Any) -> Command:
+    """With plain numbers, since NumPy's have crashed OpenSees or silently emptied its commands."""
+    return (name, *_plain(arguments))
+
+
+def _plain(arguments: Any) -> Iterator[Any]:
+    for argument in arguments:
+        if isinstance(argument, str):
+            yield str(argument)
+        elif isinstance(argument, Real):
+            yield int(argument) if isinstance(argument, Integral) else float(argument)
+        elif hasattr(argument, "tolist"):
+            yield from _plain([argument.tolist()])
+        elif isinstance(argument, list | tuple):
+            yield from _plain(argument)
+        else:
+            raise InputError(f"An OpenSees command takes numbers and text, not {argument!r}.")
+
+
+class Commands(list[Command]):
+    """Stands in for the `openseespy.opensees` module in a builder, and lists what is called."""
+
+    def __getattr__(self, name: str) -> Callable[..., None]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return lambda *arguments: self.append(command(name, *arguments))
+
+    def weigh(self, loads: dict[int, tuple[float, ...]]) -> None:
+        """Apply gravity `loads`, by node, and hold them."""
+        self.timeSeries("Linear", 1)
+        self.pattern("Plain", 1, 1)
+        for node, load in loads.items():
+            self.load(node, load)
+        self.append(GRAVITY)

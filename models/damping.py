@@ -1,0 +1,71 @@
+"""Viscous damping. A model's is the same for THA and for every method."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ground_motions.errors import InputError, damping_ratio, positive, whole
+
+from .commands import Command
+
+
+@dataclass(frozen=True)
+class Damping:
+    """Made by `rayleigh` or `modal_damping`, or taken from a script as the `commands` that it gave."""
+
+    kind: Literal["rayleigh", "modal", "script"]
+    ratio: float = 0.0
+    modes: tuple[int, ...] = ()
+    periods: tuple[float, ...] = ()
+    commands: tuple[Command, ...] = ()
+
+    def __str__(self) -> str:
+        if self.kind == "script":
+            return "the script's own damping"
+        if self.kind == "modal":
+            return f"{100 * self.ratio:g}% damping in every mode"
+        anchors = [f"mode {mode}" for mode in self.modes] + [f"{period:g} s" for period in self.periods]
+        return f"Rayleigh damping of {100 * self.ratio:g}% at {' and '.join(anchors) or 'the first and last mode'}"
+
+
+def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ...] = ()) -> Damping:
+    """Proportional to mass and initial stiffness, with `ratio` at two `modes` or `periods` (s), or one of each.
+
+    With neither, the two are the first and the last of the modes that a study chooses.
+    """
+    if len(modes) + len(periods) > 2:
+        raise InputError("Rayleigh damping is fixed by two modes or periods. Give no more.")
+    numbers, times = [whole("A mode", mode) for mode in modes], [positive("A period", t) for t in periods]
+    return Damping("rayleigh", damping_ratio(ratio), tuple(numbers), tuple(times))
+
+
+def modal_damping(ratio: float) -> Damping:
+    """The same `ratio` in every mode."""
+    return Damping("modal", damping_ratio(ratio))
+
+
+def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
+    """With stiffness-proportional damping switched on in trusses and springs, which ignore it by default."""
+
+    def switch(command: Command) -> Command:
+        kind = str(command[1]).lower() if command[0] == "element" else ""
+        if kind == "twonodelink":
+            return (*command, "-doRayleigh")
+        if kind in ("truss", "trusssection", "corottruss", "corottrusssection", "zerolength", "zerolengthsection"):
+            return (*command, "-doRayleigh", 1)
+        return command
+
+    return tuple(map(switch, commands))
+
+
+def as_damping(value: Damping | float | str) -> Damping:
+    """A number, "0.05" and "rayleigh:0.05" mean `rayleigh`; "modal:0.05" means `modal_damping`."""
+    if isinstance(value, Damping):
+        return value
+    kind, _, text = str(value).rpartition(":")
+    try:
+        make, ratio = {"": rayleigh, "rayleigh": rayleigh, "modal": modal_damping}[kind], float(text)
+    except (KeyError, ValueError):
+        raise InputError(
+            f"Cannot read the damping {value!r}. Write 0.05 for Rayleigh damping, or modal:0.05."
+        ) from None
+    return make(ratio)

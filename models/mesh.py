@@ -1,0 +1,86 @@
+"""A model's nodes, elements, supports and ties, as OpenSees reports them once it is built."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ground_motions.errors import InputError
+from ground_motions.units import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Vectors over the model have an entry for each row of `dofs`. Degrees of freedom count from 0."""
+
+    nodes: Array  # tags
+    coordinates: Array  # a row a node
+    dofs: Array  # rows of (node, degree of freedom)
+    supports: Array  # the rows of `dofs` that are fixed
+    ties: Array  # rows of (retained node, constrained node, degree of freedom)
+    joints: Array  # rows of (element, node), in each element's own order
+    trusses: Array  # the elements that have one axial stress
+
+    @property
+    def ndm(self) -> int:
+        return self.coordinates.shape[1]
+
+    @cached_property
+    def row(self) -> dict[tuple[int, int], int]:
+        """The position in a vector of each (node, degree of freedom)."""
+        return {(node, dof): row for row, (node, dof) in enumerate(self.dofs.tolist())}
+
+    @cached_property
+    def ndf(self) -> dict[int, int]:
+        return Counter(self.dofs[:, 0].tolist())
+
+    @cached_property
+    def points(self) -> dict[int, Array]:
+        return dict(zip(self.nodes.tolist(), self.coordinates, strict=True))
+
+    @cached_property
+    def elements(self) -> dict[int, list[int]]:
+        nodes = defaultdict(list)
+        for element, node in self.joints.tolist():
+            nodes[element].append(node)
+        return dict(nodes)
+
+    def point(self, node: int) -> Array:
+        if node not in self.points:
+            raise InputError(
+                f"The model has no node {node}. Its tags run from {self.nodes.min()} to {self.nodes.max()}."
+            )
+        return self.points[node]
+
+    def along(self, axis: int) -> Array:
+        """The influence vector ι: 1 for each translation along `axis`."""
+        return (self.dofs[:, 1] == axis).astype(float)
+
+    def tied(self, nodes: Iterable[int], axis: int) -> set[int]:
+        """`nodes`, and all that constraints make move with them along `axis`."""
+        return reach(nodes, self.ties[self.ties[:, 2] == axis, :2].tolist())
+
+    def ground(self, axis: int) -> set[int]:
+        """The nodes that are held along `axis`, by a support or by a tie to one."""
+        return self.tied(self.supports[self.supports[:, 1] == axis, 0].tolist(), axis)
+
+
+def reach(start: Iterable[int], links: Iterable[list[int]]) -> set[int]:
+    """The nodes that can be reached from `start` along `links`, each of which joins a few nodes."""
+    neighbours: dict[int, list[int]] = defaultdict(list)
+    for link in links:
+        for node in link:
+            neighbours[node] += link
+    found, frontier = set(), set(start)
+    while frontier:
+        found |= frontier
+        frontier = {other for node in frontier for other in neighbours[node]} - found
+    return found
+
+
+def heights(mesh: Mesh, up: int, floors: tuple[int, ...]) -> Array:
+    """Each row's height above the ground floor, or else above the lowest node."""
+    base = mesh.point(floors[0])[up] if floors else mesh.coordinates[:, up].min()
+    return np.array([mesh.points[node][up] for node in mesh.dofs[:, 0].tolist()]) - base

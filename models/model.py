@@ -1,0 +1,70 @@
+"""The model: the OpenSees commands that a builder emitted, with its units, damping and responses."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ground_motions.errors import InputError, choose, positive, unknown
+from ground_motions.units import METRES
+
+from .commands import GRAVITY, Command
+from .damping import Damping
+from .responses import AXES, Response
+
+QUANTITIES = ("displacement", "base_shear", "stress", "reaction")
+SYSTEMS = ("steel-frame", "concrete-frame", "braced-frame", "concrete-wall", "other")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Made by a builder, or by `orchestrator.load_model`. Change a field with `dataclasses.replace`.
+
+    Time is in seconds, and the other units are any consistent set.
+    """
+
+    name: str
+    commands: tuple[Command, ...] = field(repr=False)
+    length_unit: str = "m"
+    force_unit: str = "N"  # only a label
+    up: str | None = None  # the vertical axis
+    damping: Damping | None = None
+    floors: tuple[int, ...] = ()  # a node a level, from the ground up; they add the storey quantities
+    control: int | None = None  # the node whose displacement measures a pushover; by default the top floor's
+    quantities: tuple[str, ...] = ("displacement", "base_shear", "stress")  # read wherever the model has them
+    responses: tuple[Response, ...] = field(default=(), repr=False)  # further ones, named one by one
+    system: str = "other"  # what codes call the structure, for their period formulas and factors
+    collapse_drift: float | None = None  # a storey drift ratio beyond which the model counts as collapsed
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        for what, value, choices in (
+            ("length unit", self.length_unit, METRES),
+            ("vertical axis", self.up or "x", AXES),
+            ("system", self.system, SYSTEMS),
+            *(("quantity", quantity, QUANTITIES) for quantity in self.quantities),
+        ):
+            if value not in choices:
+                raise unknown(what, value, choices)
+        if len(self.floors) == 1 or len(set(self.floors)) < len(self.floors):
+            raise InputError("Floors are two or more different nodes, one a level, starting at the ground.")
+        if self.collapse_drift is not None and not (
+            positive("The collapse drift", self.collapse_drift) and self.floors
+        ):
+            raise InputError("A collapse drift needs storeys. Give --floors.")
+
+    @property
+    def metres(self) -> float:
+        """The length unit, in m."""
+        return choose("length unit", self.length_unit, METRES)
+
+    @property
+    def has_gravity(self) -> bool:
+        return GRAVITY in self.commands
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the commands."""
+        return hashlib.sha256(repr(self.commands).encode()).hexdigest()
+
+    def unit(self, template: str) -> str:
+        return template.replace("{length}", self.length_unit).replace("{force}", self.force_unit)

@@ -1,0 +1,122 @@
+"""The standard quantities, as responses of any model shaken along one axis.
+
+Shears and reactions are sums of the elements' resisting forces. OpenSees's own reactions miss whatever reaches a
+support through a constraint. Like those, they leave out inertia and Rayleigh damping forces.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ground_motions.errors import InputError
+from ground_motions.units import Array
+
+from .mesh import Mesh, reach
+from .model import Model
+from .responses import AXES, Response, Term, displacement
+
+FORCES, STRESS = ("forces",), ("material", "stress")
+
+
+def responses(model: Model, mesh: Mesh, axis: int, massive: set[int]) -> list[Response]:
+    """Every response of `model`. `massive` are the nodes that have mass."""
+    found = list(_storeys(model, mesh, axis)) if model.floors else []
+    axes = list(AXES.items())[: mesh.ndm]
+    if "base_shear" in model.quantities:
+        found.append(Response("base_shear", 0, "{force}", _forces(mesh, mesh.ground(axis), axis, -1), "force"))
+    if "displacement" in model.quantities:
+        for name, index in axes:
+            moving = sorted(massive - mesh.ground(index))
+            found += [displacement(node, name) for node in moving if (node, index) in mesh.row]
+    if "stress" in model.quantities:
+        unit = "{force}/{length}2"
+        found += [
+            Response("stress", e, unit, (Term(e, 0, 1, STRESS),), "force", True) for e in mesh.trusses.tolist()
+        ]
+    if "reaction" in model.quantities:
+        for name, index in axes:
+            for node in mesh.supports[mesh.supports[:, 1] == index, 0].tolist():
+                terms = _forces(mesh, mesh.tied([node], index), index, 1)
+                found.append(Response(f"reaction_{name}", node, "{force}", terms, "force", True))
+
+    named = Counter((response.quantity, response.location) for response in model.responses)
+    for (quantity, location), count in named.items():
+        if count > 1:
+            raise InputError(f"The response {quantity} at {location} is named twice. Give each its own name.")
+    for term in (term for response in model.responses for term in response.terms):
+        if term.request and term.tag not in mesh.elements:
+            raise InputError(f"A response names element {term.tag}, which the model lacks. Check its tag.")
+        if not term.request and (term.tag, term.position) not in mesh.row:
+            raise InputError(
+                f"A response names degree of freedom {term.position + 1} of node {term.tag}; there is none."
+            )
+    return [r for r in found if (r.quantity, r.location) not in named] + list(model.responses)
+
+
+def floor_heights(model: Model, mesh: Mesh) -> Array | None:
+    """The floors' heights above the ground floor; None if their nodes have none."""
+    points = np.array([mesh.point(node) for node in model.floors])
+    if model.up is None or not np.ptp(points[:, AXES[model.up]]):
+        return None
+    levels = points[:, AXES[model.up]]
+    if not (np.diff(levels) > 0).all():
+        raise InputError(
+            f"The floors' nodes must rise along {model.up}, but lie at {levels.tolist()}. Check --floors."
+        )
+    return levels - levels[0]
+
+
+def above(model: Model, mesh: Mesh, axis: int) -> list[set[int]]:
+    """For each storey, the nodes above a cut at its mid-height."""
+    ground = mesh.ground(axis)
+    if floor_heights(model, mesh) is not None and model.up:
+        height = mesh.coordinates[:, AXES[model.up]]
+        levels = [mesh.point(node)[AXES[model.up]] for node in model.floors]
+        cuts = [low + 0.501 * (high - low) for low, high in pairwise(levels)]  # clear of nodes at mid-height
+        return [set(mesh.nodes[height > cut].tolist()) - ground for cut in cuts]
+    # With no heights, a storey carries what can be reached from its top without passing a lower floor.
+    links = [*mesh.elements.values(), *mesh.ties[mesh.ties[:, 2] == axis, :2].tolist()]
+    lower = [ground | mesh.tied(model.floors[:storey], axis) for storey in range(1, len(model.floors))]
+    return [
+        reach(model.floors[storey:], [[node for node in link if node not in barred] for link in links])
+        for storey, barred in enumerate(lower, 1)
+    ]
+
+
+def _storeys(model: Model, mesh: Mesh, axis: int) -> Iterator[Response]:
+    levels = floor_heights(model, mesh)
+    if model.floors[0] not in mesh.ground(axis):
+        raise InputError(
+            f"Floors start at the ground, but node {model.floors[0]} is free. Put a support's node first."
+        )
+    for floor, node in enumerate(model.floors[1:], 1):
+        yield Response("floor_displacement", floor, "{length}", (Term(node, axis),))
+    for storey, (lower, upper) in enumerate(pairwise(model.floors), 1):
+        factor = 1.0 if levels is None else float(1 / (levels[storey] - levels[storey - 1]))
+        quantity, unit = ("storey_drift", "{length}") if levels is None else ("storey_drift_ratio", "-")
+        yield Response(quantity, storey, unit, (Term(upper, axis, factor), Term(lower, axis, -factor)))
+    shears = [_forces(mesh, nodes, axis, 1) for nodes in above(model, mesh, axis)]
+    for storey, terms in enumerate(shears, 1):
+        yield Response("storey_shear", storey, "{force}", terms, "force")
+    if levels is not None and (
+        mesh.ndm == 1 or model.up != "xyz"[axis]
+    ):  # of the lateral forces, about the ground
+        arms = zip(shears, np.diff(levels).tolist(), strict=True)
+        terms = tuple(term._replace(factor=height) for shear, height in arms for term in shear)
+        yield Response("overturning_moment", 0, "{force} {length}", terms, "force")
+
+
+def _forces(mesh: Mesh, nodes: set[int], axis: int, sign: float) -> tuple[Term, ...]:
+    """The force along `axis` that `nodes` put on the elements that join them to the rest."""
+    terms = []
+    for element, ends in mesh.elements.items():
+        if nodes.isdisjoint(ends) or nodes.issuperset(ends):
+            continue
+        start = 0
+        for node in ends:
+            if node in nodes and (node, axis) in mesh.row:
+                terms.append(Term(element, start + axis, sign, FORCES))
+            start += mesh.ndf[node]
+    return tuple(terms)

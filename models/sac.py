@@ -1,0 +1,43 @@
+"""The SAC project's Los Angeles benchmark frames (Gupta and Krawinkler 1999; Ohtori et al. 2004).
+
+Each is one of a building's two north-south frames, with half of its mass.
+"""
+
+from .frames import Storey, steel_frame
+from .model import Model
+
+FT = 0.3048
+NINE = (  # height in ft, the whole floor's mass in t, exterior and interior columns, beams
+    (12, 965, "W14x370", "W14x500", "W36x160"),
+    (18, 1010, "W14x370", "W14x500", "W36x160"),
+    (13, 989, "W14x370", "W14x500/W14x455", "W36x160"),
+    (13, 989, "W14x370", "W14x455", "W36x135"),
+    (13, 989, "W14x370/W14x283", "W14x455/W14x370", "W36x135"),
+    (13, 989, "W14x283", "W14x370", "W36x135"),
+    (13, 989, "W14x283/W14x257", "W14x370/W14x283", "W36x135"),
+    (13, 989, "W14x257", "W14x283", "W30x99"),
+    (13, 989, "W14x257/W14x233", "W14x283/W14x257", "W27x84"),
+    (13, 1070, "W14x233", "W14x257", "W24x68"),
+)
+THREE = ((478.35, "W33x118"), (478.35, "W30x116"), (517.79, "W24x68"))  # the frame's mass in t, beams
+
+
+def sac9(*, inelastic: bool = True, strength: str = "expected", gravity: bool = False) -> Model:
+    """The 9-storey frame of Chopra and Goel 2002. The options are those of `steel_frame`."""
+    storeys = [
+        Storey(h * FT, 500 * t, [outer, *[inner] * 4, outer], [beam] * 5) for h, t, outer, inner, beam in NINE
+    ]
+    return steel_frame(
+        [30 * FT] * 5, storeys, name="sac9", basements=1, pinned_base=True, pins=[(5, "right")], weak_columns=[6],
+        inelastic=inelastic, strength=strength, gravity=gravity,
+    )  # fmt: skip
+
+
+def sac3(*, inelastic: bool = True, strength: str = "expected", gravity: bool = False) -> Model:
+    """The 3-storey frame. The options are those of `steel_frame`."""
+    columns = ["W14x257", "W14x311", "W14x311", "W14x257", "W14x68"]
+    storeys = [Storey(13 * FT, 1000 * t, columns, [beam] * 3 + ["W21x44"]) for t, beam in THREE]
+    return steel_frame(
+        [30 * FT] * 4, storeys, name="sac3", pins=[(4, "left"), (4, "right")], weak_columns=[5],
+        inelastic=inelastic, strength=strength, gravity=gravity,
+    )  # fmt: skip
