@@ -1,0 +1,61 @@
+"""What goes to a worker, and what comes back."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground_motions.units import Array
+from models import Model
+
+from .opensees import version
+
+REVISION = 1  # raise it when a change to the driver changes results, so that stored ones are not reused
+
+
+class AnalysisError(RuntimeError):
+    """An analysis that everything else depends on has failed. The message carries OpenSees's own."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """`status` is ok, stopped (a pushover that ended early), failed, collapsed, crashed, timeout or refused."""
+
+    status: str = "ok"
+    arrays: dict[str, Array] = field(default_factory=dict)
+    retries: int = 0
+    message: str = ""
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the outcome follows from the analysis alone, and not from the machine."""
+        return self.status not in ("crashed", "timeout")
+
+
+class Analysis(ABC):
+    """A frozen dataclass whose fields are all that decides its result."""
+
+    @abstractmethod
+    def run(self, folder: Path) -> Run:
+        """Runs in a worker, which may write to `folder`."""
+
+    def key(self) -> str:
+        digest = hashlib.sha256(f"{REVISION} {version()}".encode())
+        _feed(digest, self)
+        return digest.hexdigest()
+
+
+def _feed(digest: Any, value: object) -> None:
+    if isinstance(value, Model):
+        digest.update(f"{value.digest} {value.length_unit};".encode())
+    elif isinstance(value, np.ndarray):
+        digest.update(f"{value.dtype}{value.shape}".encode() + value.tobytes())
+    elif is_dataclass(value):
+        digest.update(type(value).__name__.encode())
+        for item in fields(value):
+            _feed(digest, getattr(value, item.name))
+    else:
+        digest.update(f"{value!r};".encode())

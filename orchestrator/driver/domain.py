@@ -1,0 +1,182 @@
+"""A model built in this process's OpenSees and standing under its gravity loads, and how to solve it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ground_motions.units import Array
+from models import Model
+from models.commands import GRAVITY
+from models.mesh import Mesh
+from models.quantities import STRESS
+
+from .analysis import AnalysisError
+from .opensees import opensees
+
+LARGE = 400  # equations; a sparse solver overtakes the profile one about here
+NEWMARK = ("Newmark", 0.5, 0.25)
+
+
+class Strategy(NamedTuple):
+    """One way to take a step: in `split` parts, until displacements change by under `tolerance` metres."""
+
+    split: int
+    algorithm: tuple[str, ...]
+    iterations: int
+    tolerance: float = 1e-9
+
+
+LADDER = (
+    Strategy(1, ("Newton",), 25),
+    Strategy(2, ("KrylovNewton",), 50),
+    Strategy(4, ("NewtonLineSearch",), 50, 1e-8),
+    Strategy(16, ("KrylovNewton",), 100, 1e-7),
+    Strategy(4, ("ModifiedNewton", "-initial"), 2000, 1e-8),
+    Strategy(64, ("Newton",), 50, 1e-7),
+)
+
+
+class Domain:
+    def __init__(self, model: Model) -> None:
+        self.model, self.ops = model, opensees()
+        self.tags = count(2**30)  # for series and patterns, clear of the model's own
+        self.ops.wipe()
+        for command in model.commands:
+            if command == GRAVITY:
+                self._carry_gravity()
+            else:
+                getattr(self.ops, command[0])(*command[1:])
+
+    @cached_property
+    def ndf(self) -> dict[int, int]:
+        return {node: len(self.ops.nodeDisp(node)) for node in sorted(self.ops.getNodeTags())}
+
+    @cached_property
+    def dofs(self) -> Array:
+        return _rows(((node, dof) for node, ndf in self.ndf.items() for dof in range(ndf)), 2)
+
+    @cached_property
+    def supports(self) -> Array:
+        ops = self.ops
+        return _rows(
+            sorted({(node, dof - 1) for node in ops.getFixedNodes() for dof in ops.getFixedDOFs(node)}), 2
+        )
+
+    @cached_property
+    def ties(self) -> Array:
+        ops = self.ops
+        pairs = sorted(
+            {(master, node) for node in ops.getConstrainedNodes() for master in ops.getRetainedNodes(node)}
+        )
+        return _rows(
+            ((master, node, dof - 1) for master, node in pairs for dof in ops.getConstrainedDOFs(node, master)), 3
+        )
+
+    @cached_property
+    def tangled(self) -> list[int]:
+        """Nodes constrained twice, or in a chain. The transformation method gets those silently wrong."""
+        pairs = {(master, node) for master, node, _ in self.ties.tolist()}
+        masters, fixed = Counter(node for _, node in pairs), set(map(tuple, self.supports.tolist()))
+        repeated = Counter((name, *rest[:2]) for name, *rest in self.model.commands if name.startswith("equalDOF"))
+        nodes = {node for node, times in masters.items() if times > 1}
+        nodes |= masters.keys() & {master for master, _ in pairs}
+        nodes |= {node for _, node, dof in self.ties.tolist() if (node, dof) in fixed}
+        return sorted(nodes | {key[2] for key, times in repeated.items() if times > 1})
+
+    @property
+    def equations(self) -> int:
+        return len(self.dofs) - len(self.supports) - (0 if self.tangled else len(self.ties))
+
+    def mesh(self) -> Mesh:
+        ops, elements = self.ops, sorted(self.ops.getEleTags())
+        points = [ops.nodeCoord(node) for node in self.ndf]
+        ndm = max(map(len, points))
+        trusses = [
+            e for e in elements if "truss" in ops.eleType(e).lower() and len(ops.eleResponse(e, *STRESS)) == 1
+        ]
+        return Mesh(
+            np.array(list(self.ndf)),
+            np.array([[*point, 0.0, 0.0][:ndm] for point in points]),
+            self.dofs,
+            self.supports,
+            self.ties,
+            _rows(((element, node) for element in elements for node in ops.eleNodes(element)), 2),
+            np.array(trusses, int),
+        )
+
+    def by_node(self, vector: Array) -> Iterator[tuple[int, list[float]]]:
+        """The nodes at which `vector` is not zero, ready for a command that reads one value a degree of freedom."""
+        start, current, values = 0, None, vector.tolist()
+        for node, ndf in self.ndf.items():
+            if any(part := values[start : start + ndf]):
+                if ndf != current:
+                    self.ops.model("basic", "-ndm", len(self.ops.nodeCoord(node)), "-ndf", current := ndf)
+                yield node, part
+            start += ndf
+
+    def gather(self, query: str, *arguments: Any) -> Array:
+        """A vector over the model, from a command such as `nodeDisp`."""
+        ask = getattr(self.ops, query)
+        return np.array([value for node in self.ndf for value in ask(node, *arguments)])
+
+    def load(self, forces: Array, *series: Any) -> int:
+        """Add a pattern of `forces` times a time series, and return its tag."""
+        tag = next(self.tags)
+        self.ops.timeSeries(series[0], tag, *series[1:])
+        self.ops.pattern("Plain", tag, tag)
+        for node, part in self.by_node(forces):
+            self.ops.load(node, *part)
+        return tag
+
+    def choose_solver(self, definite: bool = False) -> None:
+        """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
+        ops = self.ops
+        ops.wipeAnalysis()
+        ops.constraints(*handler(bool(self.tangled), bool(len(self.ties))))
+        ops.numberer("RCM")
+        ops.system("SparseGeneral" if self.equations > LARGE else "ProfileSPD" if definite else "BandGeneral")
+
+    def prepare(self, kind: str, integrator: tuple[Any, ...], strategy: Strategy, unbalance: float = 0.0) -> None:
+        """Define an analysis. With `unbalance` it is the quick kind, which tests the residual force instead.
+
+        That accepts an elastic step after one solve, where a test on displacements needs two.
+        """
+        ops = self.ops
+        self.choose_solver(definite=unbalance > 0)
+        if unbalance:
+            ops.test("NormUnbalance", unbalance, strategy.iterations)
+        else:
+            ops.test("NormDispIncr", strategy.tolerance / self.model.metres, strategy.iterations)
+        ops.algorithm(*strategy.algorithm)
+        ops.integrator(*integrator)
+        ops.analysis(kind)
+
+    def climb(self, kind: str, end: float) -> bool:
+        """Reach time `end` by the first strategy of the ladder that converges. Each takes over where the last stuck."""
+        for strategy in LADDER:
+            part = (end - self.ops.getTime()) / strategy.split
+            self.prepare(kind, ("LoadControl", part) if kind == "Static" else NEWMARK, strategy)
+            if self.ops.analyze(strategy.split, *([] if kind == "Static" else [part])) == 0:
+                return True
+        return False
+
+    def _carry_gravity(self) -> None:
+        self.ops.setTime(0.0)
+        if not all(self.climb("Static", step / 10) for step in range(1, 11)):
+            raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
+        self.ops.loadConst("-time", 0.0)
+        self.ops.wipeAnalysis()
+        for name in ("ndf", "dofs", "supports", "ties", "tangled"):  # later commands may add to the model
+            self.__dict__.pop(name, None)
+
+
+def handler(tangled: bool, tied: bool) -> tuple[Any, ...]:
+    return ("Auto", "-autoPenalty", 6) if tangled else ("Transformation" if tied else "Plain",)
+
+
+def _rows(rows: Any, width: int) -> Array:
+    return np.array(list(rows), int).reshape(-1, width)

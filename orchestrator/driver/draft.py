@@ -1,0 +1,150 @@
+"""A model in the making: a script's OpenSees commands, sorted into structure, gravity, damping and the rest."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ground_motions.units import Array
+from models.commands import GRAVITY, Command
+
+# Commands that only ask, print or steer an analysis. Any other defines the model, and is kept.
+IGNORED = re.compile(
+    r"(get|print|node[A-Z]|ele[DFNRT]|section[A-Z]|basic|test|setNode(Accel|Disp|Vel)|sens|convert|modalProp|num[FI])"
+    r"|(algorithm|constraints|numberer|system|systemSize|initialize|reactions|record|recorder|logFile|database|save"
+    r"|restore|reset|setTime|setStrain|setPrecision|setMaxOpenFiles|start|stop|version|pyversion|wipeAnalysis|sdfResponse"
+    r"|responseSpectrumAnalysis|domainChange|classType|cbdiDisplacement|stripXML|defaultUnits|\w+CPU)$"
+)
+LOADS = ("load", "eleLoad", "sp", "groundMotion", "imposedMotion", "imposedSupportMotion")
+
+
+@dataclass
+class LoadPattern:
+    definition: Command
+    series: Command
+    loads: list[Command] = field(default_factory=list)
+    held: bool = False  # by loadConst
+    lateral: bool = False  # known to be, from its reactions
+    applied: tuple[int, float] | None = None  # after how many commands, and with what factor
+
+    @property
+    def unit_factor(self) -> float:
+        return (
+            _option(self.series, "-factor")
+            * _option(self.definition, "-fact")
+            * _option(self.definition, "-factor")
+        )
+
+
+@dataclass
+class Draft:
+    up: int | None
+    ndm: int = 0
+    commands: list[Command] = field(default_factory=list)
+    damping: list[Command] = field(default_factory=list)
+    patterns: dict[int, LoadPattern] = field(default_factory=dict)
+    series: dict[int, Command] = field(default_factory=dict)
+    analysis: str = "Static"
+    integrator: str = "LoadControl"
+    modes: int = 1
+    recorders: int = 0
+    pushed: bool = False  # the script went on to a displacement-controlled analysis
+
+    def add(self, command: Command) -> None:
+        name, *arguments = command
+        self.recorders += name == "recorder"
+        if name in ("analysis", "integrator"):
+            setattr(self, name, arguments[0])
+        elif name == "eigen":
+            self.modes = arguments[-1]
+        elif name == "timeSeries":
+            self.series[arguments[1]] = command
+        elif name == "pattern":
+            series = self.series.get(arguments[2], ()) if arguments[0] == "Plain" else ()
+            self.patterns[arguments[1]] = LoadPattern(command, series)
+        elif name in LOADS and self.patterns:
+            if "-pattern" in command:
+                where = command.index("-pattern")
+                self.patterns[command[where + 1]].loads.append(command[:where] + command[where + 2 :])
+            else:
+                next(reversed(self.patterns.values())).loads.append(command)
+        elif name == "loadConst":
+            for pattern in self.patterns.values():
+                pattern.held = True
+        elif name == "remove" and arguments[0] in ("loadPattern", "pattern"):
+            self.patterns.pop(arguments[1], None)
+        elif name in ("modalDamping", "modalDampingQ"):
+            self._damp(("modalDamping", *(arguments * self.modes if len(arguments) == 1 else arguments)))
+        elif name == "rayleigh":
+            self._damp(command)
+        elif name.startswith("setElementRayleigh") or (name == "region" and "-rayleigh" in command):
+            self.damping.append(command)
+        elif not IGNORED.match(name) and not (
+            name == "remove" and arguments[0].startswith(("recorder", "timeSeries"))
+        ):
+            self.commands.append(command)
+            if name == "model":
+                self.ndm = command[command.index("-ndm") + 1] if "-ndm" in command else arguments[1]
+
+    def _damp(self, command: Command) -> None:
+        self.damping = [*(earlier for earlier in self.damping if earlier[0] != command[0]), command]
+
+    @property
+    def is_model(self) -> bool:
+        return any(command[0] in ("element", "block2D", "block3D", "mesh") for command in self.commands)
+
+    def is_gravity(self, pattern: LoadPattern) -> bool:
+        """Whether its nodal loads point down. Element loads pass, until their reactions show otherwise."""
+        kinds = {load[0] for load in pattern.loads}
+        if pattern.lateral or not pattern.series or not kinds or kinds - {"load", "eleLoad"} or self.ndm < 2:
+            return False
+        forces = np.array([load[2 : 2 + self.ndm] for load in pattern.loads if load[0] == "load"], ndmin=2)
+        return self.points_down(forces * np.sign(pattern.unit_factor)) if forces.any() else "eleLoad" in kinds
+
+    def points_down(self, forces: Array) -> bool:
+        """Whether rows of `forces` act downwards, but for small notional loads. The first that do show which way is up."""
+        size = np.abs(forces).sum(axis=0)
+        axis = int(size.argmax())
+        down = (
+            axis in ((self.up,) if self.up else (1, 2))
+            and forces[:, axis].sum() < 0
+            and size[axis] > 0.9 * size.sum()
+        )
+        self.up = axis if down else self.up
+        return bool(down)
+
+    def finish(self) -> dict[str, Any]:
+        """The commands, with each gravity pattern applied where the script analysed it; and what was done."""
+        unanalysed = [
+            tag
+            for tag, pattern in self.patterns.items()
+            if pattern.applied is None and self.is_gravity(pattern) and pattern.series[1] in ("Constant", "Linear")[: 2 - self.pushed]
+        ]  # fmt: skip
+        for tag in unanalysed:
+            self.patterns[tag].applied = len(self.commands), self.patterns[tag].unit_factor
+        gravity = {tag: (p.applied, p.loads) for tag, p in self.patterns.items() if p.applied and not p.lateral}
+        commands = list(self.commands)
+        for position in sorted({applied[0] for applied, _ in gravity.values()}, reverse=True):
+            stage: list[Command] = []
+            for tag, ((where, factor), loads) in gravity.items():
+                if where == position:
+                    stage += [
+                        ("timeSeries", "Linear", tag, "-factor", float(factor)),
+                        ("pattern", "Plain", tag, tag),
+                        *loads,
+                    ]
+            commands[position:position] = [*stage, GRAVITY]
+        left = [tag for tag in self.patterns if tag not in gravity]
+        found = {
+            "commands": commands,
+            "damping": self.damping,
+            "up": self.up,
+            "ndm": self.ndm,
+            "recorders": self.recorders,
+        }
+        return found | {"gravity": list(gravity), "unanalysed": unanalysed, "left": left}
+
+
+def _option(command: Command, flag: str) -> float:
+    return float(command[command.index(flag) + 1]) if flag in command else 1.0

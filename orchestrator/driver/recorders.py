@@ -1,0 +1,87 @@
+"""Reading responses through OpenSees's binary recorders."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from ground_motions import InputError
+from ground_motions.units import Array
+from models.responses import Term
+
+from .domain import Domain
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Sums of recorded values: sum k is Σ factors·channels over the entries from starts[k] to starts[k + 1]."""
+
+    requests: tuple[tuple[Any, ...], ...]  # what is asked of elements; the first, empty one stands for nodes
+    channels: Array  # rows of (request, tag, position)
+    factors: Array
+    starts: Array
+
+    @classmethod
+    def of(cls, sums: Iterable[Sequence[Term]]) -> Self:
+        requests: dict[tuple[Any, ...], int] = {(): 0}
+        channels, factors, starts = [], [], [0]
+        for terms in sums:
+            channels += [(requests.setdefault(t.request, len(requests)), t.tag, t.position) for t in terms]
+            factors += [term.factor for term in terms]
+            starts.append(len(factors))
+        return cls(
+            tuple(requests), np.array(channels, int).reshape(-1, 3), np.array(factors, float), np.array(starts)
+        )
+
+
+class Recorders:
+    """Records a probe from `start` until `read`. `motion` is what nodes report: disp, vel or accel."""
+
+    def __init__(self, domain: Domain, probe: Probe, prefix: Path, motion: str = "disp") -> None:
+        from scipy.sparse import csr_array
+
+        self.ops, self.prefix = domain.ops, prefix
+        self.groups: list[tuple[list[Any], int]] = []  # each recorder's arguments, and its number of columns
+        request, tag, position = probe.channels.T
+        column = np.zeros(len(tag), int)
+        for dof in np.unique(position[request == 0]).tolist():
+            mine = (request == 0) & (position == dof)
+            nodes, index = np.unique(tag[mine], return_inverse=True)
+            column[mine] = self.width + 1 + index
+            self.groups.append((["Node", "-node", *nodes.tolist(), "-dof", dof + 1, motion], 1 + len(nodes)))
+        for number, words in enumerate(probe.requests[1:], 1):
+            mine = request == number
+            elements, index = np.unique(tag[mine], return_inverse=True)
+            sizes = np.array([len(self.ops.eleResponse(element, *words)) for element in elements.tolist()])
+            if (short := np.flatnonzero(position[mine] >= sizes[index])).size:
+                k = short[0]
+                raise InputError(
+                    f"Element {tag[mine][k]} gives {sizes[index[k]]} values for {' '.join(map(str, words))!r}, but "
+                    f"component {position[mine][k] + 1} is needed. Check the request against the element's manual."
+                )
+            column[mine] = self.width + 1 + (np.cumsum(sizes) - sizes)[index] + position[mine]
+            self.groups.append((["Element", "-ele", *elements.tolist(), *words], 1 + int(sizes.sum())))
+        self.weights = csr_array((probe.factors, column, probe.starts), shape=(len(probe.starts) - 1, self.width))
+
+    @property
+    def width(self) -> int:
+        return sum(width for _, width in self.groups)
+
+    def start(self) -> None:
+        for number, ((kind, *arguments), _) in enumerate(self.groups):
+            self.ops.recorder(kind, "-binary", f"{self.prefix}{number}", "-time", *arguments)
+
+    def read(self, steps: int = 1) -> tuple[Array, Array]:
+        """The times, and the sums at each. It closes every recorder, since a file is incomplete until then."""
+        self.ops.remove("recorders")
+        blocks = [read_binary(Path(f"{self.prefix}{n}"), width) for n, (_, width) in enumerate(self.groups)]
+        if len({len(block) for block in blocks}) > 1 or len(blocks[0]) < steps:
+            raise OSError("A recorder's file is incomplete. Is the temporary folder's disk full?")
+        return blocks[0][:, 0], (self.weights @ np.hstack(blocks).T).T
+
+
+def read_binary(path: Path, width: int) -> Array:
+    """Rows of `width` doubles, each followed by a newline."""
+    return np.fromfile(path, np.dtype([("row", float, (width,)), ("end", "u1")]))["row"]

@@ -1,0 +1,58 @@
+"""Linear static responses, and the stress-strain laws of materials."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ground_motions.units import Array
+from models import Model
+
+from .analysis import Analysis, Run
+from .domain import LADDER, Domain
+from .recorders import Probe, Recorders
+
+
+@dataclass(frozen=True, eq=False)
+class Static(Analysis):
+    """The responses under gravity, and their change under each row of `forces`, which must be too small to yield."""
+
+    model: Model
+    probe: Probe
+    forces: Array
+
+    def run(self, folder: Path) -> Run:
+        domain, count = Domain(self.model), len(self.forces)
+        recorders = Recorders(domain, self.probe, folder / "r")
+        for step, forces in enumerate(self.forces, 1):  # each acts at its own step alone
+            domain.load(forces, "Path", "-dt", 1.0, "-values", *np.eye(count + 2)[step].tolist())
+        recorders.start()
+        domain.ops.record()
+        for step, forces in enumerate(self.forces, 1):
+            domain.prepare("Static", ("LoadControl", 1.0), LADDER[0], 1e-7 * float(np.linalg.norm(forces)))
+            if domain.ops.analyze(1) != 0 and not domain.climb("Static", step):
+                return Run("failed", message="A static analysis under a very small load did not converge.")
+        time, values = recorders.read(count + 1)
+        values = values[np.abs(time - time.round()) < 1e-9]
+        return Run(arrays={"gravity": values[0], "responses": values[1:] - values[0]})
+
+
+@dataclass(frozen=True, eq=False)
+class StressLaw(Analysis):
+    """The stress that each of the `materials` reaches at the strain that would give `stresses` if it stayed elastic."""
+
+    model: Model
+    materials: Array
+    stresses: Array
+
+    def run(self, folder: Path) -> Run:
+        ops, reached = Domain(self.model).ops, []
+        for material, stress in zip(self.materials.tolist(), self.stresses.tolist(), strict=True):
+            ops.testUniaxialMaterial(material)
+            strain = stress / modulus if (modulus := ops.getTangent()) else 0.0
+            peak = 0.0
+            for step in range(1, 11):
+                ops.setStrain(strain * step / 10)
+                peak = max(peak, abs(ops.getStress()))
+            reached.append(peak)
+        return Run(arrays={"stresses": np.array(reached)})

@@ -1,0 +1,113 @@
+"""Worker processes. A crash or a hang fails one analysis alone, and OpenSees's chatter goes to a private log."""
+
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import TimeoutError, as_completed
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from ground_motions import InputError
+
+from .analysis import Analysis, AnalysisError, Run
+from .opensees import opensees
+
+
+class Workers:
+    """Up to `size` processes on this machine, and a temporary folder that goes when they do."""
+
+    def __init__(self, size: int, timeout: float) -> None:
+        from loky.backend import get_context
+        from pebble import ProcessPool
+
+        self.timeout, self.numbers = timeout, count()
+        self.folder = Path(tempfile.mkdtemp(prefix="modalpush-"))
+        # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
+        self.pool = ProcessPool(size, 25, _start, (os.getpid(), self.folder), get_context("loky"))
+
+    def run(self, analyses: Sequence[Analysis]) -> Iterator[tuple[int, Run]]:
+        """Each analysis's position and result, as it finishes."""
+        from pebble import ProcessExpired
+
+        pending = {}
+        for index, analysis in enumerate(analyses):
+            folder = self.folder / str(next(self.numbers))
+            pending[self.pool.schedule(_execute, (analysis, folder), timeout=self.timeout)] = index, folder
+        for future in as_completed(pending):
+            index, folder = pending.pop(future)
+            try:
+                run = future.result()
+            except TimeoutError:
+                run = Run(
+                    "timeout", message=f"It ran for more than {self.timeout:g} s. If it needs to, raise --timeout."
+                )
+            except ProcessExpired as error:
+                run = Run("crashed", message=f"OpenSees ended its process (exit code {error.exitcode}).")
+            except OSError as error:
+                run = Run("crashed", message=f"The machine failed it: {error}")
+            if run.status not in ("ok", "collapsed", "refused") and (said := last_words(folder / "log")):
+                run = replace(run, message=f"{run.message} OpenSees said: {said}")
+            shutil.rmtree(folder, ignore_errors=True)
+            yield index, run
+
+    def close(self) -> None:
+        try:
+            self.pool.stop()
+            self.pool.join()
+        finally:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def last_words(log: Path) -> str:
+    """The last few distinct lines of a worker's output."""
+    try:
+        with log.open("rb") as file:
+            file.seek(max(log.stat().st_size - 2000, 0))
+            lines = [" ".join(line.split()) for line in file.read().decode(errors="replace").splitlines()]
+    except OSError:
+        return ""
+    lines = [line for line in dict.fromkeys(reversed(lines)) if line and not line.endswith("Terminating")]
+    return " | ".join(reversed(lines[:5]))
+
+
+def _start(parent: int, folder: Path) -> None:
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
+
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for OpenSees to return
+    _redirect(Path(os.devnull))
+    if os.name == "posix":
+        threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _redirect(log: Path) -> None:
+    with log.open("wb") as file:
+        for stream, number in ((sys.stdout, 1), (sys.stderr, 2)):
+            stream.flush()
+            os.dup2(file.fileno(), number)
+
+
+def _execute(analysis: Analysis, folder: Path) -> Run:
+    folder.mkdir()
+    _redirect(folder / "log")
+    ops = opensees()
+    wipe = ops.wipe
+    try:
+        return analysis.run(folder)
+    except InputError as error:
+        return Run("refused", message=str(error))
+    except AnalysisError as error:
+        return Run("failed", message=str(error))
+    except ops.OpenSeesError:
+        return Run("failed", message="OpenSees rejected a command.")
+    finally:
+        wipe()
