@@ -1,0 +1,57 @@
+"""One file a procedure, and the table that names them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ground_motions import named
+from ground_motions.errors import InputError, choose
+
+from . import coefficient, csm, ellipsoid, fema440, mpa, multimodal, n2, phase, rha, rsa, ubc94
+from .case import Case, Estimate
+
+Function = Callable[[Case], Estimate]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`takes` lists what it can run on, the preferred first: each of the "records", the "spectrum", or the "suite"."""
+
+    name: str
+    function: Function
+    takes: tuple[str, ...]
+
+
+SPECTRAL, RECORDED = ("spectrum", "records"), ("records", "spectrum")
+METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
+    "rsa": (rsa.rsa, SPECTRAL),
+    "modal-rha": (rha.modal_rha, ("records",)),
+    "umrha": (rha.umrha, ("records",)),
+    "mpa": (mpa.mpa, RECORDED),
+    "mpa2": (mpa.mpa2, RECORDED),
+    "multimodal": (multimodal.multimodal, SPECTRAL),
+    "phase": (phase.phase, SPECTRAL),
+    "ubc94": (ubc94.ubc94, ("spectrum",)),
+    "csm": (csm.csm, SPECTRAL),
+    "fema440": (fema440.fema440, SPECTRAL),
+    "n2": (n2.n2, SPECTRAL),
+    "coefficient": (coefficient.coefficient, SPECTRAL),
+    "ellipsoid": (ellipsoid.ellipsoid, ("suite",)),
+}
+
+
+def as_method(method: str | Function) -> Method:
+    """A name with its settings, such as "csm:behaviour=B"; or a user's function of a `Case`.
+
+    The setting `on=records` or `on=spectrum` chooses between the two where a study has both.
+    """
+    if callable(method):
+        return Method(getattr(getattr(method, "func", method), "__name__", "method"), method, RECORDED)
+    if not isinstance(method, str):
+        raise InputError(f"A method is a name, such as 'mpa', or a function of a Case; not {method!r}.")
+    name, settings = named.parse(method)
+    function, takes = choose("method", name, METHODS)
+    if "on" in settings:
+        takes = (choose(f"demand for {name}", settings.pop("on"), {kind: kind for kind in takes}),)
+    named.check(name, function, settings, skip=1)
+    return Method(name.lower() + method[len(name) :], partial(function, **settings), takes)

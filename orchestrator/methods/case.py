@@ -1,0 +1,187 @@
+"""What a method is given, and what it returns.
+
+A method makes three choices: the load patterns to `push`, the rule by which to `find` each target, and whether to
+`combine` the targets or take their `envelope`.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ground_motions import Record
+from ground_motions.spectrum import Demand
+from ground_motions.units import Array
+from models import Model
+
+from ..post.bilinear import Bilinear
+from ..post.capacity import BeyondCurve, Collapse, Curve, Diagram, NoEstimate, Pattern
+from ..post.combination import combine
+from ..post.modes import Mode
+from ..structure import Structure
+from ..structure.diagrams import equivalent
+from ..structure.pushovers import rounded_up
+from ..structure.tha import History
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The point of `curve` at which D is `displacement`; and the `period`, `damping` and `fit` that led there."""
+
+    curve: Curve
+    displacement: float
+    period: float
+    damping: float
+    fit: Bilinear | None = None
+    demand: Callable[[Array], Array] | None = None  # the reduced spectrum's pseudo-acceleration at given periods
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        self.curve.position(self.displacement)  # there is no target beyond the end
+
+    def read(self, values: Array) -> Array:
+        return self.curve.read(values, self.curve.position(self.displacement))
+
+    @property
+    def responses(self) -> Array:
+        """Every response at this point, signed, measured from the gravity state."""
+        return self.read(self.curve.push.responses)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`peaks` has a value for each response, NaN where the method has none. `tables` join the study's."""
+
+    peaks: Array
+    targets: Sequence[Target] = ()
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    history: History | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Suite(Demand):
+    """Records taken together, by their mean spectrum."""
+
+    records: Sequence[Record]
+    name: str = "suite"
+
+    def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
+        return np.mean([record.psa(period, damping) for record in self.records], axis=0)
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, records=[record.scaled(factor) for record in self.records])
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One structure under one record or spectrum. `demand` is already scaled, and in the model's length unit."""
+
+    structure: Structure
+    demand: Demand
+    strongest: Callable[[float, float], float]  # the study's largest Sa(T, ζ), so that one pushover serves all
+    suffix: str = ""  # sets apart the names of patterns that depend on the demand
+
+    @property
+    def model(self) -> Model:
+        return self.structure.model
+
+    @property
+    def modes(self) -> list[Mode]:
+        """The chosen modes that the shaking excites."""
+        return self.structure.modes
+
+    @cached_property
+    def psa(self) -> Array:
+        """Aₙ: each mode's pseudo-acceleration, at its own damping."""
+        return self.demand.psa([mode.period for mode in self.modes], [mode.damping for mode in self.modes])
+
+    @property
+    def modal_patterns(self) -> list[Pattern]:
+        return [self.structure.pattern(mode) for mode in self.modes]
+
+    def note(self, text: str) -> None:
+        self.structure.log.note(text)
+
+    def pattern(self, alpha: ArrayLike, name: str) -> Pattern:
+        """f = Σ αₙΓₙAₙMφₙ (Ohsaki and Zhang, Eq. 7), at a load factor of √Σ(αₙAₙ)².
+
+        Its period and damping are the modes', weighted by the strain energy eₙ = (αₙΓₙAₙ/ωₙ)².
+        """
+        amplitude, modal = np.asarray(alpha, float) * self.psa, self.modal_patterns
+        if np.count_nonzero(amplitude) == 1:
+            single = modal[int(np.abs(amplitude).argmax())]
+            return single if amplitude.sum() > 0 else single.reversed()
+        weights = amplitude / np.linalg.norm(amplitude)
+        energy = (weights * [mode.participation / mode.omega for mode in self.modes]) ** 2
+        period = float(np.sqrt(np.average([mode.period**2 for mode in self.modes], weights=energy)))
+        damping = float(np.average([mode.damping for mode in self.modes], weights=energy))
+        shape, forces = weights @ np.array([p.shape for p in modal]), weights @ np.array([p.forces for p in modal])
+        return Pattern(name + self.suffix, shape, forces, period, damping)
+
+    def push(self, patterns: Sequence[Pattern], diagram: Diagram | None = None) -> list[Curve]:
+        """Each pattern's capacity curve; by default that of its equivalent oscillator."""
+        pushovers = self.structure.pushovers
+        new = {pattern.name: pattern for pattern in patterns if pattern not in pushovers}.values()
+        pushovers.run([(p, rounded_up(1.3 * self.strongest(p.period, p.damping))) for p in new])
+        return [Curve.of(pushovers[pattern], diagram or equivalent(self.structure)) for pattern in patterns]
+
+    def find(self, curves: Sequence[Curve], rule: Callable[[Curve], Target]) -> list[Target]:
+        """Each curve's target by `rule`. A pushover is extended for as long as its target lies beyond it."""
+        waiting, found, failures = dict(enumerate(curves)), {}, []
+        while waiting:
+            for index, curve in list(waiting.items()):
+                try:
+                    if curve.last == 0:
+                        raise BeyondCurve
+                    found[index] = rule(curve)
+                except BeyondCurve:
+                    if not curve.final or (curve.turns_back and curve.diagram.fallback):
+                        continue
+                    failures.append(_unreached(curve))
+                except NoEstimate as error:
+                    failures.append(type(error)(f"Pattern {curve.pattern.name}: {error}"))
+                del waiting[index]
+            self.structure.pushovers.extend(
+                list({c.pattern.name: c.pattern for c in waiting.values() if not c.final}.values())
+            )
+            waiting = {index: self._renewed(curve) for index, curve in waiting.items()}
+        if failures:
+            kind = Collapse if any(isinstance(failure, Collapse) for failure in failures) else NoEstimate
+            raise kind(" ".join(map(str, failures)))
+        return [found[index] for index in range(len(curves))]
+
+    def combine(self, peaks: ArrayLike) -> Array:
+        """Signed modal peaks, a row a mode, by the study's rule; gravity counts once, as |r_g| + √Σrₙ²."""
+        periods, damping = [mode.period for mode in self.modes], [mode.damping for mode in self.modes]
+        return np.abs(self.structure.gravity) + combine(
+            peaks, periods, damping, self.structure.settings.combination
+        )
+
+    def envelope(self, targets: Sequence[Target]) -> Array:
+        """The largest size of each response at any of the targets."""
+        return np.abs([self.structure.gravity + target.responses for target in targets]).max(axis=0)
+
+    def both_ways(self, patterns: Sequence[Pattern]) -> list[Pattern]:
+        """With their reverses if there is gravity, which makes the two senses differ."""
+        return [*patterns, *(pattern.reversed() for pattern in patterns if self.model.has_gravity)]
+
+    def _renewed(self, curve: Curve) -> Curve:
+        diagram = curve.diagram
+        if curve.turns_back and diagram.fallback:
+            diagram = diagram.fallback
+            self.structure.log.warn(
+                f"Under pattern {curve.pattern.name} the control node reverses, or hardly moves, short of a target. "
+                "The modal coordinate serves there instead."
+            )
+        return Curve.of(self.structure.pushovers[curve.pattern], diagram)
+
+
+def _unreached(curve: Curve) -> NoEstimate:
+    why = "Its D turns back there." if curve.turns_back else curve.push.end
+    kind = Collapse if curve.last and curve.push.collapsed else NoEstimate
+    ending = f"the curve ends at D = {curve.displacement[-1]:.4g}"
+    return kind(f"Pattern {curve.pattern.name}: capacity and demand never meet; {ending}. {why}")

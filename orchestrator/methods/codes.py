@@ -1,0 +1,22 @@
+"""What the nonlinear static procedures of codes share: one load pattern, and a rule for its target."""
+
+from collections.abc import Callable
+
+from ..post.capacity import Curve
+from ..structure.diagrams import equivalent
+from .case import Case, Estimate, Target
+from .patterns import named_pattern
+
+
+def single_push(
+    case: Case, pattern: int | str, rule: Callable[[Curve], Target], own_shape: bool = False
+) -> Estimate:
+    """The curve is that of the first mode's oscillator, whatever the pattern; or, with `own_shape`, the pattern's."""
+    structure = case.structure
+    load, first = (
+        named_pattern(structure, pattern, case.demand, case.suffix),
+        structure.pattern(structure.fundamental),
+    )
+    diagram = equivalent(structure, None if own_shape or load.name == first.name else first)
+    targets = case.find(case.push(case.both_ways([load]), diagram), rule)
+    return Estimate(case.envelope(targets), targets)

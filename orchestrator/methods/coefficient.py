@@ -1,0 +1,59 @@
+"""The coefficient method of ASCE 41."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ground_motions.errors import InputError, choose, positive
+
+from ..post.bilinear import Bilinear, secant_fit
+from ..post.capacity import Curve
+from .case import Case, Estimate, Target
+from .codes import single_push
+from .targets import settle
+
+SITES = {"A": 130, "B": 130, "C": 90, "D": 60, "E": 60, "F": 60}
+MASS_FACTORS = {"steel-frame": 0.9, "concrete-frame": 0.9, "braced-frame": 0.9, "concrete-wall": 0.8, "other": 1.0}
+
+
+def coefficient(
+    case: Case, site: str = "D", c0: str = "modal", cm: float | None = None, pattern: int | str = "first-mode"
+) -> Estimate:
+    """δ = C0·C1·C2·Sa·Te²/4π² at the control node.
+
+    `c0` is the first mode's Γ ("modal") or the standard's "table" by storeys. `cm` follows the model's system and
+    storeys unless it is given.
+    """
+    structure, a, storeys = case.structure, choose("site class", site, SITES), len(case.model.floors) - 1
+    mode, over_gamma = structure.fundamental, 1.0  # D is already the control displacement over Γ
+    if choose("c0", c0, {"modal": False, "table": True}):
+        if storeys < 1:
+            raise InputError("c0=table needs storeys. Give --floors.")
+        tabled = np.interp(storeys, (1, 2, 3, 5, 10), (1.0, 1.2, 1.3, 1.4, 1.5))
+        over_gamma = float(tabled / abs(structure.pattern(mode).shape[structure.control]))
+    usual = MASS_FACTORS[case.model.system] if storeys >= 3 and mode.period <= 1 else 1.0
+    mass_factor = usual if cm is None else positive("cm", cm)
+
+    def idealised(curve: Curve, position: float) -> tuple[Bilinear, float]:
+        top = int(curve.acceleration[: math.ceil(position) + 1].argmax())
+        fit = secant_fit(curve, min(position, top))  # to the target, or to the peak shear if that comes first
+        peak = float(curve.acceleration[top])
+        if fit.strength < math.inf or top < position:
+            fit = replace(fit, strength=min(fit.strength, peak))
+        return fit, mode.period * math.sqrt(curve.stiffness / fit.stiffness)
+
+    def demanded(curve: Curve, position: float) -> float:
+        fit, period = idealised(curve, position)
+        sa = float(case.demand.psa(period, mode.damping))
+        r = max(mass_factor * sa / (fit.strength * mode.mass_ratio), 1)  # Vy/W = Ay·M*/M
+        c1 = 1 + (r - 1) / (a * max(period, 0.2) ** 2) if period <= 1 else 1
+        c2 = 1 + ((r - 1) / period) ** 2 / 800 if period <= 0.7 else 1
+        return over_gamma * c1 * c2 * sa * (period / (2 * math.pi)) ** 2
+
+    def rule(curve: Curve) -> Target:
+        d, note = settle(curve, lambda position: demanded(curve, position))
+        fit, period = idealised(curve, curve.position(d))
+        return Target(curve, d, period, mode.damping, fit, lambda t: case.demand.psa(t, mode.damping), note)
+
+    return single_push(case, pattern, rule)

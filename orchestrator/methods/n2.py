@@ -1,0 +1,50 @@
+"""The N2 method of Eurocode 8, Annex B."""
+
+from ground_motions import DesignSpectrum
+from ground_motions.errors import InputError, positive
+from ground_motions.spectrum import Demand
+
+from ..post.bilinear import Bilinear, plastic_fit
+from ..post.capacity import Curve
+from .case import Case, Estimate, Target
+from .codes import single_push
+from .targets import settle
+
+
+def n2(
+    case: Case, pattern: int | str = "first-mode", tc: float | None = None, anchor: float | None = None
+) -> Estimate:
+    """The fit ends at the control displacement `anchor` (the mechanism), or else at the target itself.
+
+    `tc` is the spectrum's corner period in s. A design spectrum has its own; a record has none.
+    """
+    if tc is None and not isinstance(case.demand, DesignSpectrum):
+        raise InputError("n2 needs a corner period, which a record lacks. Give --spectrum, or write n2:tc=0.6.")
+    corner, row = (
+        positive("tc", getattr(case.demand, "corner", None) if tc is None else tc),
+        case.structure.control,
+    )
+
+    def rule(curve: Curve) -> Target:
+        damping = curve.pattern.damping
+        if anchor is None:
+            d, note = settle(
+                curve, lambda position: target(plastic_fit(curve, position), case.demand, damping, corner)
+            )
+            fit = plastic_fit(curve, curve.position(d))
+        else:
+            mechanism = positive("The anchor", anchor) / (1.0 if row is None else abs(curve.pattern.shape[row]))
+            fit, note = plastic_fit(curve, curve.position(mechanism)), ""
+            d = target(fit, case.demand, damping, corner)
+        return Target(curve, d, fit.period, damping, fit, lambda t: case.demand.psa(t, damping), note)
+
+    return single_push(case, pattern, rule, own_shape=True)
+
+
+def target(fit: Bilinear, demand: Demand, damping: float, corner: float) -> float:
+    """Equal displacements, but for a short, weak system: D = Dy(1 + (q − 1)·TC/T), at most three times the elastic."""
+    elastic = float(demand.sd(fit.period, damping))
+    q = elastic / fit.yield_displacement
+    if fit.period >= corner or q <= 1:
+        return elastic
+    return min(fit.yield_displacement * (1 + (q - 1) * corner / fit.period), 3 * elastic)

@@ -1,0 +1,44 @@
+"""The static lateral force procedure of the 1994 Uniform Building Code."""
+
+import numpy as np
+
+from ground_motions import DesignSpectrum, G
+from ground_motions.errors import InputError, positive
+from ground_motions.units import METRES
+
+from .case import Case, Estimate
+from .loads import nodal_loads
+from .patterns import levels, shaped
+
+PERIOD_FACTORS = {"steel-frame": 0.035, "concrete-frame": 0.030}  # Ct; 0.020 for any other system
+
+
+def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> Estimate:
+    """V = ZICW/Rw, applied to the linear model. The `period` (s) is the code's formula, with `ct`, unless given."""
+    spectrum, structure = case.demand, case.structure
+    if not isinstance(spectrum, DesignSpectrum) or not spectrum.site:
+        raise InputError("ubc94 needs the site's factors. Give, for example, --spectrum ubc94:soil=2,z=0.4,rw=12.")
+    height, mass, level = levels(structure)
+    ct = PERIOD_FACTORS.get(case.model.system, 0.020) if ct is None else positive("ct", ct)
+    period = code_period(height[-1] * case.model.metres, ct) if period is None else positive("period", period)
+    z, i, rw, s = (spectrum.site[name] for name in ("z", "i", "rw", "s"))
+    c = max(min(1.25 * s / period ** (2 / 3), 2.75), 0.075 * rw)
+    shear = spectrum.scale * z * i * c / rw * G * mass.sum()
+    top = min(0.07 * period, 0.25) * shear if period > 0.7 else 0.0
+    forces = (shear - top) * mass * height / (mass @ height)
+    forces[-1] += top
+    case.note(
+        f"ubc94 takes T = {period:.3g} s and C = {c:.3g}, with Rw = {rw:g}; its responses are at that design level."
+    )
+
+    pattern = shaped(structure, "ubc94", (forces / mass)[level])
+    factor = shear / (pattern.forces @ structure.dynamics.free[structure.settings.axis])
+    loads = nodal_loads(structure, ["ubc94"], np.array([factor * pattern.forces]))
+    return Estimate(
+        np.abs(structure.gravity) + np.abs(factor * structure.linear([pattern])[0]), tables={"loads": loads}
+    )
+
+
+def code_period(height: float, ct: float) -> float:
+    """T = Ct·h^¾ with h in feet, for a `height` in m."""
+    return float(ct * (height / METRES["ft"]) ** 0.75)

@@ -1,0 +1,31 @@
+"""Modal combination."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground_motions.errors import unknown
+from ground_motions.units import Array
+
+RULES = ("cqc", "srss", "abs")
+
+
+def correlation(periods: ArrayLike, damping: ArrayLike) -> Array:
+    """CQC's cross-modal coefficients (Der Kiureghian 1981); for equal damping, Seraj et al.'s Eq. 9.
+
+    ρ = 8√(ζiζj)(ζi + rζj) r^1.5 / ((1 − r²)² + 4ζiζj r(1 + r²) + 4(ζi² + ζj²) r²), with r = ωj/ωi.
+    """
+    period, zeta = np.broadcast_arrays(np.asarray(periods, float), np.maximum(damping, 1e-9))
+    r, zi, zj = period[:, None] / period, zeta[:, None], zeta
+    below = (1 - r**2) ** 2 + 4 * zi * zj * r * (1 + r**2) + 4 * (zi**2 + zj**2) * r**2
+    return 8 * np.sqrt(zi * zj) * (zi + r * zj) * r**1.5 / below
+
+
+def combine(peaks: ArrayLike, periods: ArrayLike, damping: ArrayLike, rule: str = "cqc") -> Array:
+    """Combine signed modal `peaks`, a row a mode, by "cqc" (Seraj et al., Eq. 8), "srss" (Eq. 11) or "abs"."""
+    values = np.asarray(peaks, float)
+    if rule not in RULES:
+        raise unknown("combination", rule, RULES)
+    if rule == "abs":
+        return np.abs(values).sum(axis=0)
+    coupled = correlation(periods, damping) @ values if rule == "cqc" else values
+    return np.sqrt(np.maximum((values * coupled).sum(axis=0), 0))

@@ -1,0 +1,64 @@
+"""Estimates, estimation ratios and their summaries, from a table of peaks."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+RESPONSE = ["quantity", "location", "unit"]
+GROUP = ["method", "scale", *RESPONSE]
+SMALL, ROUNDING = 0.01, 1e-6
+
+
+def mean_estimates(peaks: pd.DataFrame) -> pd.DataFrame:
+    """Each static method's mean over its motions."""
+    static = peaks[peaks.method != "tha"].groupby(GROUP, sort=False).value
+    return static.agg(estimate="mean", motions="count").reset_index().assign(low=np.nan, high=np.nan)
+
+
+def paired(peaks: pd.DataFrame) -> pd.DataFrame:
+    """Each `estimate` beside the `tha` of the same motion. A motion that lacks either leaves both."""
+    tha = peaks[peaks.method == "tha"].drop(columns="method").rename(columns={"value": "tha"})
+    static = peaks[peaks.method != "tha"].rename(columns={"value": "estimate"})
+    return static.merge(tha, on=["motion", "scale", *RESPONSE])
+
+
+def estimation_ratios(peaks: pd.DataFrame, pooled: Collection[str] = ()) -> pd.DataFrame:
+    """Mean estimate over mean THA peak (Ohsaki and Zhang, Eq. 17), for each method, scale and response.
+
+    `peaks` has the columns method (THA's is "tha"), motion, scale, quantity, location, unit and value. `pooled`
+    names the motions that stand for the whole suite, such as a design spectrum.
+    """
+    whole = peaks.motion.isin(pooled)
+    tha = peaks[peaks.method == "tha"][["scale", *RESPONSE, "value"]].rename(columns={"value": "tha"})
+    pairs = [paired(peaks[~whole]), peaks[whole].rename(columns={"value": "estimate"}).merge(tha)]
+    means = pd.concat(pairs).groupby(GROUP, sort=False)
+    table = means.agg(estimate=("estimate", "mean"), tha=("tha", "mean"), motions=("tha", "count")).reset_index()
+    order = {method: rank for rank, method in enumerate(peaks.method.unique())}
+    return with_ratio(table.sort_values("method", key=lambda names: names.map(order), kind="stable"))
+
+
+def with_ratio(table: pd.DataFrame) -> pd.DataFrame:
+    """Add `ratio`; it is absent where THA's value is only rounding beside others of its unit."""
+    table = table.reset_index(drop=True)
+    dimension = table.unit.replace("rad", "-")
+    largest = table.tha.groupby([table.method, table.scale, dimension]).transform("max")
+    return table.assign(ratio=table.estimate / table.tha.where(table.tha > ROUNDING * largest))
+
+
+def significant(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """The rows whose THA value is at least 1% of the largest of its quantity, or `least[quantity]` if given."""
+    largest = ratios.groupby(["method", "scale", "quantity"]).tha.transform("max")
+    floor = ratios.quantity.map(dict(least or {})).astype(float).fillna(SMALL * largest)
+    return ratios[(ratios.tha >= floor) & ratios.ratio.notna()]
+
+
+def summarise(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """Statistics of the ratios of each quantity.
+
+    A response is left out if its THA value is under 1% of the quantity's largest, or under `least[quantity]`.
+    """
+    kept = significant(ratios, least)
+    groups = kept.assign(error=(kept.ratio - 1).abs()).groupby(["method", "scale", "quantity"], sort=False)
+    statistics = {name: ("ratio", name) for name in ("count", "mean", "std", "min", "max")}
+    return groups.agg(**statistics, mean_abs_error=("error", "mean")).reset_index()

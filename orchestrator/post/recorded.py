@@ -1,0 +1,123 @@
+"""Recorder files from users' own analyses, as labelled tables that the post-processors take."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from ground_motions import InputError
+from ground_motions.files import FilePath, naming
+from ground_motions.formats.table import read_table
+from ground_motions.formats.text import read_lines
+from ground_motions.units import Array
+
+from ..driver.recorders import read_binary
+
+
+def read_recorder(
+    path: FilePath, quantities: Sequence[str] | str | None = None, locations: Sequence[int] | None = None
+) -> pd.DataFrame:
+    """An OpenSees recorder file (text, XML or binary), with columns (quantity, location).
+
+    `locations` are the recorder's node or element tags, and `quantities` name its values for each, both in its
+    order. XML states them itself. The index is `time` if the file has that column, and otherwise `step`.
+    """
+    path, names = Path(path), [quantities] if isinstance(quantities, str) else quantities
+    with naming(path):
+        if not path.is_file():
+            raise InputError("there is no such file. Check the path.")
+        with path.open("rb") as file:
+            head = file.read(4096)
+        if b"<OpenSees" in head:
+            values, labels = _xml(path)
+            tags = list(dict.fromkeys(tag for _, tag in labels))
+            labels = [(name, tag) for tag in tags for name in names] if names else labels
+        elif names and locations is not None:
+            labels = [(name, int(tag)) for tag in locations for name in names]
+            values = _binary(path, len(labels)) if _is_binary(head) else _text(path)
+        else:
+            raise InputError(
+                "it does not label its columns. Give `quantities` and `locations`, as in its recorder."
+            )
+        if values.shape[1] - len(labels) not in (0, 1):
+            raise InputError(f"it has {values.shape[1]} columns, but {len(labels)} are named. Name each one.")
+        if not np.isfinite(values).all():
+            raise InputError("it holds NaN, so its analysis diverged. Run that again.")
+    timed = values.shape[1] > len(labels)
+    index = pd.Index(values[:, 0], name="time") if timed else pd.RangeIndex(1, len(values) + 1, name="step")
+    return pd.DataFrame(
+        values[:, int(timed) :], index, pd.MultiIndex.from_tuples(labels, names=["quantity", "location"])
+    )
+
+
+def recorded_peaks(
+    recorded: pd.DataFrame, motion: str, scale: float = 1.0, *, unit: str, end: float | None = None
+) -> pd.DataFrame:
+    """Rows of a `peaks` table, as method "tha". Give the time at which the run should `end` to refuse an aborted one."""
+    time = recorded.index.to_numpy()
+    if end is not None and time[-1] < end - 1.001 * np.abs(np.diff(time)).max():
+        raise InputError(
+            f"The recorded run stops at {time[-1]:g}, not {end:g}, so its peaks mean nothing. Run it again."
+        )
+    table = recorded.abs().max().rename("value").reset_index()
+    return table.assign(method="tha", motion=motion, scale=float(scale), unit=unit)
+
+
+def modal_coordinates(recorded: pd.DataFrame, mode_shapes: pd.DataFrame) -> pd.DataFrame:
+    """Dₙ = φₙᵀMu/Γₙ at each step, a column a mode, from recorded displacements and a study's `mode_shapes`.
+
+    `recorded` needs `displacement_x` (and y, z, or `displacement_4` and so on for rotations) wherever there is mass.
+    """
+    coordinates = {}
+    for mode, rows in mode_shapes[mode_shapes.weight.notna()].groupby("mode"):
+        rows = rows[rows.weight.abs() > 1e-9 * rows.weight.abs().max()]
+        columns = list(zip("displacement_" + rows.dof.astype(str), rows.node, strict=True))
+        if missing := [column for column in columns if column not in recorded.columns]:
+            raise InputError(f"Mode {mode} needs {missing[0][0]} of node {missing[0][1]}. Record it too.")
+        coordinates[mode] = recorded[columns].to_numpy() @ rows.weight.to_numpy()
+    return pd.DataFrame(coordinates, recorded.index).rename_axis(columns="mode")
+
+
+def _is_binary(head: bytes) -> bool:
+    return not head.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")) and any(b < 9 or b > 127 for b in head)
+
+
+def _text(path: Path) -> Array:
+    table = read_table(read_lines(path))
+    if table.preamble:
+        raise InputError(f"a line of text interrupts its numbers above line {table.lines[0]}. Remove it.")
+    return table.columns().T
+
+
+def _binary(path: Path, named: int) -> Array:
+    data = np.fromfile(path, np.uint8)
+    for width in (named + 1, named):
+        if len(data) % (row := 8 * width + 1) == 0 and (data[row - 1 :: row] == ord("\n")).all():
+            return read_binary(path, width)
+    raise InputError(
+        f"it is not whole rows of the {named} values named. Name each one, and wipe() to close the file."
+    )
+
+
+def _xml(path: Path) -> tuple[Array, list[tuple[str, int]]]:
+    try:
+        root = ElementTree.parse(path).getroot()
+        rows = [[float(word) for word in line.split()] for line in (root.findtext(".//Data") or "").splitlines()]
+        values = np.array([row for row in rows if row], ndmin=2)
+    except (ElementTree.ParseError, ValueError):
+        raise InputError("its XML is incomplete. Call wipe() after the analysis, which closes the file.") from None
+    labels = [
+        (
+            _QUANTITIES.get(response.text or "", response.text or ""),
+            int(output.get("nodeTag") or output.get("eleTag", 0)),
+        )
+        for output in root
+        if output.tag in ("NodeOutput", "ElementOutput")
+        for response in output.iter("ResponseType")
+    ]
+    return values, labels
+
+
+_QUANTITIES = {f"D{dof}": f"displacement_{name}" for dof, name in enumerate("xyz456", 1)}

@@ -1,0 +1,127 @@
+"""A model's responses, and the static analyses that methods read them from."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ground_motions import G, InputError
+from ground_motions.units import Array
+from models import Model
+from models.quantities import responses
+
+from ..driver.recorders import Probe
+from ..driver.runner import Driver
+from ..driver.static import Static
+from ..driver.store import Store
+from ..post.capacity import Pattern
+from ..post.modes import Mode
+from .dynamics import Dynamics
+from .log import Log
+from .pushovers import Pushovers
+from .settings import Settings
+
+TINY = 1e-4 * G  # a load's acceleration under which nothing yields, m/s²
+
+
+class Structure:
+    """Use it in a `with` block, which ends its worker processes."""
+
+    def __init__(
+        self, model: Model, settings: Settings, psa: Callable[[float, float], float] | None = None
+    ) -> None:
+        if not isinstance(model, Model):
+            raise InputError(
+                f"{model!r} is not a Model. Call a builder, such as sac9(), or load_model() for your own."
+            )
+        self.settings, self.log, self._given = settings, Log(list(model.notes)), (model, psa)
+        store = Store(settings.store, self.log.warn) if settings.store else None
+        self.driver = Driver(settings.workers or 1, settings.timeout, store, settings.cluster)
+
+    def __enter__(self) -> Self:
+        try:
+            dynamics = self.dynamics = Dynamics(
+                self._given[0], self.settings, self.driver, self.log, self._given[1]
+            )
+            self.model, self.mesh, axis = dynamics.model, dynamics.mesh, self.settings.axis
+            self.modes = [mode for mode in dynamics.chosen if mode.excited]
+            self.fundamental = max(self.modes, key=lambda mode: mode.mass_ratio)
+            massive = set(self.mesh.dofs[dynamics.mass.diagonal() > 0, 0].tolist())
+            self.responses = responses(self.model, self.mesh, axis, massive)
+            self.probe = Probe.of(response.terms for response in self.responses)
+            node = (
+                self.model.floors[-1] if self.model.control is None and self.model.floors else self.model.control
+            )
+            if node is not None and (node, axis) not in self.mesh.row:
+                raise InputError(f"The model has no node {node} to control. Check its tag.")
+            self.control = None if node is None else self.mesh.row[node, axis]
+            self.pushovers = Pushovers(
+                self.model, self.probe, dynamics.free[axis], self.control, self.settings, self.driver, self.log
+            )
+        except BaseException:
+            self.driver.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.driver.close()
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        """`quantity`, `location` and `unit` of each response."""
+        rows = [(r.quantity, r.location, self.model.unit(r.unit)) for r in self.responses]
+        return pd.DataFrame(rows, columns=["quantity", "location", "unit"])
+
+    @cached_property
+    def kinds(self) -> Array:
+        return np.array([response.kind for response in self.responses])
+
+    @cached_property
+    def totals(self) -> Array:
+        """Which responses include gravity's part."""
+        return np.array([response.total for response in self.responses])
+
+    @cached_property
+    def gravity(self) -> Array:
+        """Gravity's part in each response that includes it, and zero in the others."""
+        return (
+            self.totals * self._static([])["gravity"] if self.model.has_gravity else np.zeros(len(self.responses))
+        )
+
+    def pattern(self, mode: Mode) -> Pattern:
+        """sₙ = ΓₙMφₙ (Chopra and Goel 2002, Eq. 6a)."""
+        gamma = mode.participation
+        return Pattern(mode.number, gamma * mode.shape, gamma * mode.inertia, mode.period, mode.damping)
+
+    def linear(self, patterns: Sequence[Pattern]) -> Array:
+        """The linear responses to each pattern at a load factor of 1. Plastic ones are absent."""
+        sizes = np.array([TINY / self.model.metres / np.abs(pattern.shape).max() for pattern in patterns])
+        forces = [size * pattern.forces for size, pattern in zip(sizes, patterns, strict=True)]
+        return np.where(self.kinds == "plastic", np.nan, self._static(forces)["responses"] / sizes[:, None])
+
+    @cached_property
+    def modal_static(self) -> Array:
+        """rₙˢᵗ, a row a mode (Chopra and Goel 2002, Eq. 12)."""
+        static = self.linear([self.pattern(mode) for mode in self.modes])
+        # Displacements follow from the mode shapes. They differ from the static ones only in a model that cracks or
+        # opens under the smallest load.
+        nodal = np.array([not any(term.request for term in response.terms) for response in self.responses])
+        shapes = np.array([mode.participation * mode.shape / mode.omega**2 for mode in self.modes])
+        measured = static[:, nodal]
+        for index in np.flatnonzero(nodal):
+            terms = self.responses[index].terms
+            static[:, index] = sum(
+                term.factor * shapes[:, self.mesh.row[term.tag, term.position]] for term in terms
+            )
+        if nodal.any() and np.nanmax(np.abs(measured - static[:, nodal])) > 0.02 * np.nanmax(np.abs(measured)):
+            self.log.warn(
+                "The model's stiffness changes under the smallest load, so linear methods describe it poorly."
+            )
+        return static
+
+    def _static(self, forces: list[Array]) -> dict[str, Array]:
+        run = self.driver.require(Static(self.model, self.probe, np.array(forces)), "static")
+        self.log.run("static")
+        return run.arrays
