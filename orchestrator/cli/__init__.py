@@ -1,0 +1,42 @@
+"""The `modalpush` command. Tables go to standard output; progress, notes and errors to standard error."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .arguments import parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 an analysis failed, 2 bad input."""
+    arguments = parser().parse_args(argv)
+
+    from ground_motions import InputError, ModalpushWarning
+
+    from ..driver.analysis import AnalysisError
+    from . import commands
+
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    previous = signal.signal(
+        signal.SIGTERM, signal.default_int_handler
+    )  # a scheduler's stop cleans up like Ctrl-C
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ModalpushWarning)
+            warnings.showwarning = lambda message, *_, **__: commands.say(str(message), "warning")
+            commands.said.clear()
+            return int(getattr(commands, arguments.command)(arguments))
+    except KeyboardInterrupt:
+        commands.say("Interrupted. With --store, running again does only what is missing.", "error")
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, AnalysisError, OSError) as error:
+        commands.say(str(error), "error")
+        return 1 if isinstance(error, AnalysisError) else 2
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,133 @@
+"""From the text of the command line to models, records and spectra."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import ground_motions
+import models
+from ground_motions import DesignSpectrum, G, InputError, Record, named
+from ground_motions.codes import CODES
+from ground_motions.errors import choose, positive, unknown
+from models import Model
+
+from ..scripts import load_model
+from ..structure import Settings
+
+BUILDERS: dict[str, Callable[..., Model]] = {
+    "sac9": models.sac9,
+    "sac3": models.sac3,
+    "arch": models.arch,
+    "arch2008": models.arch2008,
+    "rc-frame": models.rc_frame,
+    "dome": models.dome,
+}
+RECORDS: dict[str, Callable[[], list[Record]]] = {
+    "elcentro": lambda: [ground_motions.el_centro()],
+    "elcentro-ew": lambda: [ground_motions.el_centro("ew")],
+    "p695": ground_motions.p695,
+}
+DESCRIBING = ("length_unit", "force_unit", "floors", "up", "control", "system", "collapse_drift")
+
+
+def model(arguments: Namespace) -> Model:
+    text, described = arguments.model, _given(arguments, DESCRIBING)
+    if text.endswith(".py") or ".py:" in text:
+        if "length_unit" not in described:
+            raise InputError(f"{text} needs --length-unit m|cm|mm|in|ft. Units are never guessed.")
+        return load_model(text, **described, **_given(arguments, ("timeout",)))
+    name, _, rest = text.partition(":")
+    size, _, others = rest.partition(",")
+    sizes = [int(size)] if size.isdecimal() and name in ("rc-frame", "dome") else []  # storeys, or rings
+    builder, options = (
+        choose("model", name, BUILDERS | {"script.py": load_model}),
+        named.parse(f"{name}:{others if sizes else rest}")[1],
+    )
+    named.check(name, builder, options, skip=len(sizes))
+    if described.pop("length_unit", "m") != "m" or described.pop("force_unit", "N") != "N":
+        raise InputError(f"{name} is in m and N. Leave out --length-unit and --force-unit.")
+    return replace(
+        builder(*sizes, **options), **{k: tuple(v) if k == "floors" else v for k, v in described.items()}
+    )
+
+
+def settings(arguments: Namespace) -> dict[str, Any]:
+    """Checked here, before a script is run or records are read."""
+    given = _given(arguments, [item.name for item in fields(Settings)])
+    Settings.of(given)
+    return given
+
+
+def records(text: str, arguments: Namespace, channel: str | None = None) -> list[Record]:
+    if text in RECORDS and not Path(text).is_file():
+        found = RECORDS[text]()
+    elif Path(text).exists():
+        found = ground_motions.read_records(
+            text, dt=arguments.dt, units=arguments.units, channel=arguments.channel or channel
+        )
+    else:
+        beside = [
+            str(path)
+            for path in sorted(Path(text).parent.glob("*"))[:1000]
+            if path.stem[:1] == Path(text).stem[:1]
+        ]
+        raise unknown("record or file", text, [*RECORDS, *beside])
+    if target := getattr(arguments, "scale_to", None):
+        wanted = named.parse(f"--scale-to:{target}")[1]
+        if wanted.keys() not in ({"pga"}, {"psa", "period"}):
+            raise InputError(f"Cannot read --scale-to {target}. Write pga=0.4, or psa=0.5,period=1.2 (g and s).")
+        size, period = positive("--scale-to", wanted.get("pga", wanted.get("psa"))), wanted.get("period")
+        found = [
+            record.scaled_to(size * G, 0.0 if period is None else positive("The period", period))
+            for record in found
+        ]
+    return found
+
+
+def record(text: str, arguments: Namespace) -> Record:
+    found = records(text, arguments)
+    if len(found) > 1:
+        raise InputError(f"{text} gives {len(found)} records. Name one file, and one channel of it.")
+    return found[0]
+
+
+def is_code(text: str) -> bool:
+    return not Path(text).exists() and (":" in text or text.lower() in CODES)
+
+
+def spectrum(text: str, arguments: Namespace) -> DesignSpectrum:
+    if Path(text).exists() or (Path(text).suffix and ":" not in text):
+        return ground_motions.read_spectrum(text, units=arguments.units)
+    return ground_motions.design_spectrum(text)
+
+
+def artificial(target: DesignSpectrum, count: int, arguments: Namespace) -> list[Record]:
+    phases = record(arguments.phases, arguments) if arguments.phases else None
+    return ground_motions.artificial_motions(
+        target, count, arguments.seed, duration=arguments.duration, phases=phases
+    )
+
+
+def demand(arguments: Namespace, required: bool = True) -> list[Record | DesignSpectrum] | None:
+    found: list[Record | DesignSpectrum] = [
+        one for text in arguments.record or () for one in records(text, arguments)
+    ]
+    if arguments.scale_to and not found:
+        raise InputError("--scale-to scales records. Give --record, or use --scale.")
+    if arguments.spectrum:
+        target = spectrum(arguments.spectrum, arguments)
+        found += [
+            *(artificial(target, arguments.motions, arguments) if arguments.motions is not None else ()),
+            target,
+        ]
+    elif arguments.motions is not None:
+        raise InputError("--motions needs a --spectrum for them to match.")
+    if required and not found:
+        raise InputError("Nothing shakes the model. Give --record (elcentro, for one) or --spectrum.")
+    return found or None
+
+
+def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}

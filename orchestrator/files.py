@@ -1,0 +1,86 @@
+"""Tables as CSV and LaTeX, in which users' text stays text."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")  # what a spreadsheet would run, and the mark that stops it
+LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
+LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
+    "²": "$^2$",
+    "−": "$-$",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+}
+
+
+def to_csv(table: pd.DataFrame, path: Path | None = None) -> str:
+    """Never rounded. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    safe = _map_text(table, lambda cell: f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell)
+    return safe.to_csv(path, index=False, lineterminator="\n") or ""
+
+
+def column_types(table: pd.DataFrame) -> dict[str, str]:
+    """What `read_csv` needs to bring a table back as it was."""
+    kinds = {"f": "float", "i": "int", "u": "int", "b": "bool"}
+    return {
+        name: kinds.get(dtype.kind, "label" if name in ("pattern", "mode") else "text")
+        for name, dtype in table.dtypes.items()
+    }
+
+
+def read_csv(path: Path, types: dict[str, str]) -> pd.DataFrame:
+    """A "label" column holds both modes' numbers and names."""
+    dtypes = {name: str if kind in ("text", "label") else kind for name, kind in types.items()}
+    blank = {name: [""] for name in types if name not in ("message", "note")}
+    table = pd.read_csv(path, dtype=dtypes, keep_default_na=False, na_values=blank, float_precision="round_trip")
+    for name in (name for name, kind in types.items() if kind == "label"):
+        table[name] = pd.Series([int(c) if str(c).isdigit() else c for c in table[name]], dtype=object)
+    return _map_text(table, lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
+
+
+def to_latex(table: pd.DataFrame, digits: int = 3, caption: str | None = None, label: str | None = None) -> str:
+    """A `booktabs` table, with numbers to `digits` significant figures."""
+
+    def escape(text: object) -> str:
+        return "".join(LATEX.get(mark, mark) for mark in str(text))
+
+    def cell(value: Any) -> str:
+        if not isinstance(value, float) or pd.isna(value):
+            return "--" if pd.isna(value) else escape(value)
+        mantissa, _, power = f"{value:#.{digits}g}".partition("e")
+        return f"${mantissa.rstrip('.')}" + (rf" \times 10^{{{int(power)}}}$" if power else "$")
+
+    rows = [" & ".join(map(cell, row)) + r" \\" for row in table.astype(object).itertuples(index=False)]
+    head = (
+        " & ".join(escape(name[:1].upper() + name[1:].replace("_", " ")) for name in map(str, table.columns))
+        + r" \\"
+    )
+    align = "".join("r" if dtype.kind in "fiu" else "l" for dtype in table.dtypes)
+    lines = [
+        rf"\begin{{tabular}}{{{align}}}",
+        r"\toprule",
+        head,
+        r"\midrule",
+        *rows,
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    if caption or label:
+        titles = [rf"\caption{{{escape(caption)}}}"] * bool(caption) + [rf"\label{{{label}}}"] * bool(label)
+        lines = [r"\begin{table}", r"\centering", *titles, *lines, r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    table = table.copy(deep=False)
+    for name, dtype in table.dtypes.items():
+        if dtype.kind not in "fiub" and (
+            changed := {c: change(c) for c in table[name].dropna().unique() if change(c) != c}
+        ):
+            table[name] = table[name].where(~table[name].isin(list(changed)), table[name].map(changed))
+    return table

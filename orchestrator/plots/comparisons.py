@@ -1,0 +1,144 @@
+"""Methods against THA: along the structure, against intensity, and over a suite."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from ..post.ratios import significant
+from ..results import Results
+from .style import labelled, legend, look, one, only, usual_quantity
+
+
+def profile(
+    study: Results, ax: Axes, quantity: str, scale: float | None = None, method: str | None = None
+) -> None:
+    """Mean peaks at each location, with the 90% band of spot-checked estimates."""
+    peaks = one(study.peaks, quantity=quantity, scale=scale)
+    scale = peaks.scale.iloc[0]
+    tha = (
+        peaks[peaks.method == "tha"]
+        .groupby("location", as_index=False)
+        .value.mean()
+        .rename(columns={"value": "estimate"})
+    )
+    lines = [] if study.settings["analysis"] == "estimate" or tha.empty else [("tha", tha)]
+    if "estimates" in study.tables:
+        rows = study.estimates[(study.estimates.quantity == quantity) & (study.estimates.scale == scale)]
+        lines += list(only(rows, method=method).groupby("method", sort=False))
+    for name, rows in lines:
+        _along(ax, quantity, rows, "estimate", name)
+        if "low" in rows and rows.low.notna().any():
+            _band(ax, quantity, rows, rows.low, rows.high, name)
+    _frame(ax, quantity, peaks, labelled(quantity, peaks.unit.iloc[0]), f"Scale {scale:g}")
+
+
+def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
+    """The mean error over the locations, and its range, against the scale."""
+    rows = only(usual_quantity(significant(study.ratios), quantity), method=method)
+    for name, group in rows.assign(error=100 * (rows.ratio - 1)).groupby("method", sort=False):
+        error = group.groupby("scale").error.agg(["min", "mean", "max"])
+        ax.errorbar(
+            error.index,
+            error["mean"],
+            np.abs([error["mean"] - error["min"], error["max"] - error["mean"]]),
+            elinewidth=0.7,
+            capsize=2,
+            **look(name),
+        )
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.set(xlabel="Scale", ylabel=labelled(f"error in {rows.quantity.iloc[0]}", "%"))
+    ax.set_title("Mean and range over the locations", fontsize="medium")
+    legend(ax)
+
+
+def ida(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
+    """Each record's curve, faint, and each method's median. A cross ends a curve before a collapse.
+
+    A collapse counts as infinite in the median, which therefore stops once half the records have collapsed.
+    """
+    rows = usual_quantity(study.ida, quantity).sort_values("scale")
+    rows = rows[rows.status.isin(["ok", "collapsed"]) & (rows.method.isin([method, "tha"]) | (method is None))]
+    for name, group in rows.groupby("method", sort=False):
+        style, fallen = look(name), group[group.status == "collapsed"].motion
+        for motion, line in group.groupby("motion"):
+            ax.plot([0, *line.value], [0, *line.intensity], color=style["color"], alpha=0.18, linewidth=0.7)
+            if motion in set(fallen) and len(standing := line.dropna(subset="value")):
+                ax.plot(
+                    standing.value.iloc[-1], standing.intensity.iloc[-1], "x", color=style["color"], markersize=4
+                )
+        median = group.fillna({"value": np.inf}).groupby("scale")[["value", "intensity"]].median()
+        label = style["label"] + (f" ({fallen.nunique()} collapse)" if len(fallen) else "")
+        ax.plot([0, *median.value], [0, *median.intensity], **style | {"label": label})
+    ax.set(
+        xlabel=labelled(f"largest {rows.quantity.iloc[0]}", rows.unit.iloc[0]),
+        ylabel="Sa(T₁, 5%) (m/s²)",
+        xlim=(0, None),
+        ylim=(0, None),
+    )
+    legend(ax)
+
+
+def dispersion(
+    study: Results, ax: Axes, quantity: str | None = None, scale: float | None = None, method: str | None = None
+) -> None:
+    """The median of the record-by-record ratios, in a band of one logarithmic deviation."""
+    rows = only(one(usual_quantity(study.dispersion, quantity), scale=scale), method=method)
+    quantity = rows.quantity.iloc[0]
+    for name, group in rows.groupby("method", sort=False):
+        _along(ax, quantity, group, "median", name)
+        _band(
+            ax,
+            quantity,
+            group,
+            group["median"] * np.exp(-group.dispersion),
+            group["median"] * np.exp(group.dispersion),
+            name,
+        )
+    (ax.axvline if _upright(quantity) else ax.axhline)(1, color="black", linewidth=0.8)
+    _frame(
+        ax,
+        quantity,
+        rows,
+        labelled(f"{quantity}: estimate / THA", "-"),
+        f"Median and dispersion at scale {rows.scale.iloc[0]:g}",
+    )
+
+
+def _upright(quantity: str) -> bool:
+    return quantity.startswith(("floor_", "storey_"))
+
+
+def _along(ax: Axes, quantity: str, rows: pd.DataFrame, column: str, method: str) -> None:
+    """Storeys go up the page. Tags go across it in order, evenly spaced, since their values mean nothing."""
+    if _upright(quantity):
+        ax.plot(rows[column], rows.location, **look(method))
+    else:
+        ax.plot(
+            rows.location.astype(str),
+            rows[column],
+            **look(method) | {"linestyle": "", "markersize": 5 if len(rows) < 30 else 2.5},
+        )
+
+
+def _band(ax: Axes, quantity: str, rows: pd.DataFrame, low: pd.Series, high: pd.Series, method: str) -> None:
+    colour = look(method)["color"]
+    if _upright(quantity):
+        ax.fill_betweenx(rows.location, low, high, color=colour, alpha=0.15, linewidth=0)
+    else:
+        ax.vlines(rows.location.astype(str), low, high, color=colour, alpha=0.4)
+
+
+def _frame(ax: Axes, quantity: str, rows: pd.DataFrame, label: str, title: str) -> None:
+    if _upright(quantity):
+        ax.set(xlabel=label, ylabel=quantity.partition("_")[0].capitalize(), xlim=(0, None))
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ax.xaxis.set_major_locator(MaxNLocator(5))
+    else:
+        ax.set(xlabel="Location (tag)" if rows.location.any() else "", ylabel=label)
+        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+        ax.xaxis.set_major_locator(
+            MaxNLocator(6, integer=True, min_n_ticks=1) if rows.location.any() else NullLocator()
+        )
+    ax.set_title(title, fontsize="medium")
+    legend(ax)

@@ -1,0 +1,81 @@
+"""How every plot looks, and how it picks its rows."""
+
+import zlib
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ground_motions.errors import unknown
+
+# Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart. Markers differ too.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
+MARKERS = "osD^v<>PXphd*"
+METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm", "fema440", "n2", "coefficient", "mpa2", "ubc94")  # fmt: skip
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(5.5, 4.2), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92", linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def look(method: str) -> dict[str, Any]:
+    """A method's colour and marker, the same in every plot. Its variants differ in their dashes."""
+    if method.lower() == "tha":
+        return {"color": "black", "marker": "o", "markersize": 3, "linestyle": "-", "label": "THA"}
+    base = method.lower().partition(":")[0].removesuffix("+tha")
+    index = METHODS.index(base) if base in METHODS else zlib.crc32(base.encode()) % len(COLOURS)
+    dashes = "--" if method.endswith("+tha") else ":" if ":" in method else "-"
+    return {
+        "color": COLOURS[index],
+        "marker": MARKERS[index],
+        "markersize": 4,
+        "linestyle": dashes,
+        "label": text(method),
+    }
+
+
+def text(name: object) -> str:
+    """A user's name as plain text: matplotlib reads $…$ as mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def labelled(name: str, unit: str) -> str:
+    words = text(name).replace("_", " ")
+    return words[:1].upper() + words[1:] + ("" if unit == "-" else f" ({text(unit).replace('2', '²')})")
+
+
+def legend(ax: Axes, most: int = 14, **options: Any) -> None:
+    if 0 < len(ax.get_legend_handles_labels()[1]) <= most:
+        ax.legend(frameon=False, fontsize="small", **options)
+
+
+def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows with these values. None leaves a column free."""
+    for name, value in wanted.items():
+        if value is not None:
+            found = table[table[name] == value]
+            if found.empty:
+                raise unknown(name, value, table[name].dropna().unique())
+            table = found
+    return table
+
+
+def one(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """As `only`, but None takes the column's first value, or the largest scale."""
+    for name, value in wanted.items():
+        if name in table and table[name].notna().any():
+            default = table[name].max() if name == "scale" else table[name].iloc[0]
+            table = only(table, **{name: default if value is None else value})
+    return table
+
+
+def usual_quantity(table: pd.DataFrame, quantity: str | None) -> pd.DataFrame:
+    drifts = "storey_drift_ratio" if (table.quantity == "storey_drift_ratio").any() else None
+    return one(table, quantity=quantity or drifts)

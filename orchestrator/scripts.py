@@ -1,0 +1,163 @@
+"""From a user's OpenSeesPy script or function to a `Model`, and back to a plain script."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground_motions.errors import InputError, choose, positive, unknown, whole
+from ground_motions.files import FilePath
+from ground_motions.units import METRES
+from models import Damping, Model, Response
+from models.commands import GRAVITY, Command
+from models.damping import as_damping
+from models.responses import AXES
+
+from .driver.capture import Capture
+from .driver.domain import handler
+from .driver.workers import Workers
+from .structure import Settings, Structure
+
+PREAMBLE = '''"""An OpenSeesPy model, standing under its gravity loads. Units: {length}, {force}, s."""
+
+import ctypes
+import importlib.util
+from pathlib import Path
+
+# OpenSeesPy 3.7 on Linux does not find the libraries in its own wheel.
+if wheel := importlib.util.find_spec("openseespylinux"):
+    for name in ("quadmath", "gfortran", "blas", "lapack"):
+        for library in Path(wheel.origin).parent.glob(f"lib/lib{{name}}.so*"):
+            ctypes.CDLL(str(library))
+
+import openseespy.opensees as ops
+
+ops.wipe()
+'''
+
+
+def load_model(
+    source: FilePath | Callable[[], object],
+    *,
+    length_unit: str,
+    force_unit: str = "force",
+    floors: Sequence[int] = (),
+    up: str | None = None,
+    control: int | None = None,
+    damping: Damping | float | str | None = None,
+    responses: Sequence[Response] = (),
+    system: str = "other",
+    collapse_drift: float | None = None,
+    timeout: float = 300.0,
+) -> Model:
+    """The model that "script.py", "script.py:function" or a function builds, as it stands after gravity.
+
+    The code runs once, in another process and in a copy of its folder, up to its first analysis that is not
+    gravity, or for `timeout` seconds. The model's `notes` say what was taken and what was left. `damping` replaces
+    the script's own. The other arguments are the fields of `Model`.
+    """
+    if length_unit not in METRES:
+        raise unknown("length unit", length_unit, METRES)
+    levels = tuple(whole("A floor's node", node, least=0, most=2**31) for node in floors)
+    axis = None if up is None else choose("vertical axis", up, AXES)
+    if callable(source):
+        import cloudpickle
+
+        name = getattr(getattr(source, "func", source), "__name__", "model")
+        job = Capture(Path.cwd(), "", "", cloudpickle.dumps(source), axis, levels)
+    else:
+        file, _, function = os.fspath(source).rpartition(":")
+        script, function = (Path(file), function) if file.endswith(".py") else (Path(source), "")
+        if not script.is_file():
+            raise InputError(f"There is no file {script}. Check the path.")
+        name = f"{script.name}:{function}" if function else script.name
+        job = Capture(script.parent.resolve(), script.name, function, b"", axis, levels)
+    with closing(Workers(1, positive("The timeout", timeout))) as workers:
+        ((_, run),) = workers.run([job])
+    if run.status != "ok":
+        raise InputError(f"{name} could not be loaded. {run.message}")
+
+    found = json.loads(run.arrays["model"].tobytes())
+    commands, own = (tuple(map(tuple, found[part])) for part in ("commands", "damping"))
+    if damping is None and own:
+        damping = Damping("script", commands=own)
+    return Model(
+        name,
+        commands,
+        length_unit,
+        force_unit,
+        _vertical(found, commands, levels),
+        None if damping is None else as_damping(damping),
+        levels,
+        control,
+        responses=tuple(responses),
+        system=system,
+        collapse_drift=collapse_drift,
+        notes=(_account(name, found),),
+    )
+
+
+def write_script(model: Model, path: FilePath, **settings: Any) -> None:
+    """Write `model` as a plain OpenSeesPy script, with its gravity analysis and the damping that THA would use."""
+    with Structure(model, Settings.of(settings)) as structure:
+        dynamics, mesh = structure.dynamics, structure.mesh
+    constraints = handler(dynamics.tangled, bool(len(mesh.ties)))
+    solver: list[Command] = [("constraints", *constraints), ("numberer", "RCM"), ("system", "SparseGeneral")]
+    gravity: list[Command] = [*solver, ("test", "NormDispIncr", 1e-9 / model.metres, 50), ("algorithm", "Newton")]
+    gravity += [("integrator", "LoadControl", 0.1), ("analysis", "Static"), ("analyze", 10)]
+    gravity += [("loadConst", "-time", 0.0), ("wipeAnalysis",)]
+    commands = [
+        part for command in structure.model.commands for part in (gravity if command == GRAVITY else [command])
+    ]
+    if ratios := dynamics.modal_ratios[: len(dynamics.found)]:
+        eigen = ("eigen", "-fullGenLapack" if len(mesh.dofs) < 600 else "-genBandArpack", len(ratios))
+        commands += [*solver[:2], eigen, ("modalDamping", *ratios), ("wipeAnalysis",)]
+    lines = [
+        f"ops.{name}({', '.join(map(repr, rest))})\n"
+        for name, *rest in (*commands, *dynamics.damping_commands, solver[0])
+    ]
+    force = "".join(filter(str.isalnum, model.force_unit))
+    Path(path).write_text(
+        PREAMBLE.format(length=model.length_unit, force=force) + "".join(lines), encoding="utf-8"
+    )
+
+
+def _vertical(found: dict[str, Any], commands: tuple[Command, ...], floors: tuple[int, ...]) -> str | None:
+    """As given, or as gravity or the floors show it."""
+    up, ndm = found["up"], found["ndm"]
+    if up is not None and up >= ndm:
+        raise InputError(f"A {ndm}D model has no {'xyz'[up]} axis. Leave out --up.")
+    points = {command[1]: command[2:5] for command in commands if command[0] == "node"}
+    if up is None and ndm == 3 and floors and {floors[0], floors[-1]} <= points.keys():
+        rise = np.abs(np.subtract(points[floors[-1]], points[floors[0]]))
+        up = int(rise.argmax()) if rise.any() else None
+    return "xyz"[up] if up is not None else {1: "x", 2: "y"}.get(ndm)
+
+
+def _account(name: str, found: dict[str, Any]) -> str:
+    def tags(key: str) -> str:
+        return f"pattern{'s' * (len(found[key]) > 1)} {', '.join(map(str, found[key]))}"
+
+    taken = ["the model" if found["models"] == 1 else f"the last of the {found['models']} models that it built"]
+    taken += (
+        [
+            f"gravity along −{'xyz'[found['up']]} ({tags('gravity')})"
+            if found["up"]
+            else f"gravity ({tags('gravity')})"
+        ]
+        if found["gravity"]
+        else ["no gravity"]
+    )
+    taken += ["its damping" if found["damping"] else "no damping"]
+    left = [f"load {tags('left')}"] * bool(found["left"]) + ["its recorders"] * bool(found["recorders"])
+    left += [f"everything from the analysis at line {found['stopped']} on"] * bool(found["stopped"])
+    text = f"Taken from {name}: {', '.join(taken)}. Left: {', '.join(left) or 'nothing'}."
+    if found["unanalysed"]:
+        text += f" The script never analyses its gravity {tags('unanalysed')} statically; it was applied in full."
+    return text + " For another model, name the function that builds it: script.py:function." * (
+        found["models"] > 1
+    )

@@ -1,0 +1,86 @@
+"""The records, spectrum and scales of a study, checked before any analysis starts."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from ground_motions import DesignSpectrum, G, InputError, Record
+from ground_motions.errors import positive
+from ground_motions.spectrum import Demand
+
+from .methods import Method
+from .methods.case import Suite
+
+Demands = Record | DesignSpectrum | Iterable[Record | DesignSpectrum]
+MOST_CASES = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Shaking:
+    records: list[Record]
+    spectrum: DesignSpectrum | None
+    scales: list[float]
+
+    @classmethod
+    def of(cls, demand: Demands, scales: Sequence[float] | float) -> Self:
+        given = list(demand) if isinstance(demand, Iterable) and not isinstance(demand, str) else [demand]
+        records = [item for item in given if isinstance(item, Record)]
+        spectra = [item for item in given if isinstance(item, DesignSpectrum)]
+        if not given or len(records) + len(spectra) < len(given) or len(spectra) > 1:
+            raise InputError(
+                "Give records (as from read_records or el_centro), one design spectrum, or a list of both."
+            )
+        for record in records:
+            if not record.pga:
+                raise InputError(f"The record {record.name} is zero throughout. Leave it out.")
+        listed = scales if isinstance(scales, Iterable) else [scales]
+        factors = list(dict.fromkeys(positive("A scale", scale) for scale in listed))
+        if not 0 < len(factors) * len(given) <= MOST_CASES:
+            raise InputError(
+                f"A study takes at least one scale, and at most {MOST_CASES:,} pairs of record and scale."
+            )
+        seen = Counter(["suite", *(spectrum.name for spectrum in spectra)])
+        for index, record in enumerate(records):  # tables tell motions apart by name
+            name = record.name
+            while seen[name]:
+                seen[record.name] += 1
+                name = f"{record.name} ({seen[record.name]})"
+            seen[name] += 1
+            records[index] = record if name == record.name else replace(record, name=name)
+        return cls(records, spectra[0] if spectra else None, factors)
+
+    @property
+    def demands(self) -> list[Demand]:
+        return [*self.records, *([self.spectrum] if self.spectrum else [])]
+
+    @cached_property
+    def typical(self) -> Demand:
+        """The design spectrum, or else the records' mean, at the first scale."""
+        return (self.spectrum or Suite(self.records)).scaled(self.scales[0])
+
+    def strongest(self, period: float, damping: float) -> float:
+        """The largest pseudo-acceleration of any demand at any scale, m/s²."""
+        return max(self.scales) * max(float(demand.psa(period, damping)) for demand in self.demands)
+
+    def require_records(self, who: str) -> None:
+        if not self.records:
+            raise InputError(f"{who} needs records. Give --record, or --motions N to match the spectrum.")
+
+    def source(self, method: Method) -> str:
+        """What `method` runs on here: "records", "spectrum" or "suite"."""
+        if "spectrum" not in method.takes:
+            self.require_records(method.name)
+        for kind in method.takes:
+            if self.spectrum if kind == "spectrum" else self.records:
+                return kind
+        raise InputError(f"{method.name} needs a design spectrum. Give --spectrum.")
+
+    def doubts(self) -> list[str]:
+        """Records whose size suggests wrong units, unless their reader has said so."""
+        return [
+            f"{record.name} has an implausible peak of {record.pga / G:.3g} g. Check its units."
+            for record in self.records
+            if record.pga > 5 * G and not any("implausible peak" in note for note in record.notes)
+        ]

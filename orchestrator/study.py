@@ -1,0 +1,135 @@
+"""The result of any analysis: named tables that plot themselves, save, and open again."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from ground_motions.errors import InputError
+from ground_motions.files import FilePath
+
+from . import files
+from .results import MAIN, Results, brief, title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT = 1
+NAME = re.compile(r"\w[\w-]*", re.ASCII)  # of a table, since it becomes a file's
+
+
+class Study(Results):
+    """Each table is an attribute, such as `study.summary`, and an entry of `study.tables`.
+
+    `notes` say what was assumed or left out, `failures` which runs gave no result, and `settings` and `versions`
+    what made it.
+    """
+
+    def plot(self, what: str, *, ax: Axes | None = None, **which: Any) -> Axes:
+        """Draw on `ax`, or on a new figure, and return the Axes.
+
+        `what` is a quantity, for its profile by each method; or "model", "mode", "deformed", "hinges", "capacity",
+        "demand", "spectra", "errors", "history", "ida" or "dispersion". `which` narrows it: `scale=1.5`,
+        `method="mpa"`, `quantity=…`, `location=…`, `motion=…`, `pattern=…`, `mode=…`.
+        """
+        from .plots import plot
+
+        return plot(self, what, ax, which)
+
+    def to_latex(
+        self,
+        table: str | pd.DataFrame | None = None,
+        *,
+        digits: int = 3,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
+        """A table, by default the main one, for a manuscript that uses `booktabs`. It may be a selection of one."""
+        chosen = (
+            table if isinstance(table, pd.DataFrame) else getattr(self, table or MAIN[self.settings["analysis"]])
+        )
+        return files.to_latex(chosen, digits, caption, label)
+
+    def save(self, folder: FilePath) -> None:
+        """Write each table as `NAME.csv`, `study.json` to open them by, and `report.html`."""
+        from .report import report
+
+        out = writable(folder)
+        if odd := [name for name in self.tables if not NAME.fullmatch(name)]:
+            raise InputError(f"The table name {odd[0]!r} cannot be a file's. Use letters, digits and underscores.")
+        stale = _about(out).get("tables", {}).keys() - self.tables.keys()
+        (out / "study.json").unlink(
+            missing_ok=True
+        )  # it is written last, so it never describes a half-saved study
+        for name in filter(NAME.fullmatch, stale):  # or an earlier study's tables would pass for this one's
+            (out / f"{name}.csv").unlink(missing_ok=True)
+        for name, table in self.tables.items():
+            files.to_csv(table, out / f"{name}.csv")
+        about = {"format": FORMAT, "settings": self.settings, "versions": self.versions, "notes": self.notes}
+        columns = {
+            name: {"rows": len(table), "columns": files.column_types(table)} for name, table in self.tables.items()
+        }
+        (out / "study.json").write_text(
+            json.dumps(about | {"tables": columns}, indent=1, default=_plain), encoding="utf-8"
+        )
+        (out / "report.html").write_text(report(self, out), encoding="utf-8")
+
+    @classmethod
+    def open(cls, folder: FilePath) -> Self:
+        """A study that `save`, or `--out`, wrote."""
+        about, tables = _about(Path(folder)), {}
+        if not about.keys() >= {"format", "settings", "versions", "notes", "tables"}:
+            raise InputError(
+                f"{folder} holds no saved study: its study.json is missing or damaged. Check the path."
+            )
+        if about["format"] != FORMAT:
+            raise InputError(
+                f"{folder} is in format {about['format']}, from a later modalpush. Upgrade to open it."
+            )
+        for name, shape in about["tables"].items():
+            try:
+                tables[name] = files.read_csv(Path(folder, f"{name}.csv"), shape["columns"])
+                if (len(tables[name]), list(tables[name])) != (shape["rows"], list(shape["columns"])):
+                    raise ValueError("its rows or columns are not those that were saved")
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"{name}.csv in {folder} cannot be read ({error}). Save the study again."
+                ) from None
+        return cls(tables, about["notes"], about["settings"], about["versions"])
+
+    def __repr__(self) -> str:
+        return f"{title(self)}\n{as_text(brief(self))}\nTables: {', '.join(self.tables)}"
+
+    def _repr_html_(self) -> str:
+        from .report import card
+
+        return card(self)
+
+
+def as_text(table: pd.DataFrame, rows: int = 80) -> str:
+    if table.empty:
+        return "(no rows)"
+    return table.to_string(index=False, max_rows=rows, float_format="{:.4g}".format, na_rep="", max_colwidth=60)
+
+
+def writable(folder: FilePath) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be made ({error.strerror}). Name another.") from None
+    return Path(folder)
+
+
+def _about(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / "study.json").read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)
