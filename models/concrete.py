@@ -12,10 +12,10 @@ from .damping import modal_damping
 from .model import Model
 
 INCH, FT, PSI = 0.0254, 0.3048, 6894.757
-LOCKS = {  # what is fixed at a diaphragm's centre, and at a joint
-    "none": ((0, 0, 1, 1, 1, 0), (0, 0, 0, 0, 0, 0)),
-    "short": ((0, 1, 1, 1, 1, 1), (0, 0, 0, 1, 0, 0)),
-    "long": ((1, 0, 1, 1, 1, 1), (0, 0, 0, 0, 1, 0)),
+LOCKS = {  # the one way in which a floor may sway, and what is then fixed at its centre and at a joint
+    "none": (0, (0, 0, 1, 1, 1, 0), (0, 0, 0, 0, 0, 0)),
+    "short": (1, (0, 1, 1, 1, 1, 1), (0, 1, 0, 1, 0, 1)),
+    "long": (2, (1, 0, 1, 1, 1, 1), (1, 0, 0, 0, 1, 1)),
 }
 
 
@@ -39,7 +39,7 @@ def rc_frame(
     depth lies along x. `concrete` is f′c in Pa. Node 1000·floor is that floor's centre, and its joints follow.
     """
     whole("The number of storeys", storeys, most=200)
-    centre_lock, joint_lock = choose("lock", str(lock), LOCKS)
+    sway, centre_lock, joint_lock = choose("lock", str(lock), LOCKS)
     xs, ys = (list(accumulate((positive("A bay", bay) for bay in bays), initial=0.0)) for bays in (bays_x, bays_y))
     zs = [0.0] + [positive("first_height", first_height) + positive("height", height) * k for k in range(storeys)]
     grid = {place: tag for tag, place in enumerate(product(range(len(xs)), range(len(ys))), 1)}
@@ -71,7 +71,11 @@ def rc_frame(
             continue
         ops.node(centre, xs[-1] / 2, ys[-1] / 2, z)
         ops.fix(centre, centre_lock)
-        ops.rigidDiaphragm(3, centre, [centre + tag for tag in grid.values()])
+        if sway:  # what is left of a diaphragm; OpenSees mishandles one whose centre is partly fixed
+            for tag in grid.values():
+                ops.equalDOF(centre, centre + tag, sway)
+        else:
+            ops.rigidDiaphragm(3, centre, [centre + tag for tag in grid.values()])
         for (i, j), tag in grid.items():
             node, tributary = centre + tag, mass * _share(xs, i) * _share(ys, j)
             ops.mass(node, tributary, tributary, mass / len(grid), 0.0, 0.0, 0.0)

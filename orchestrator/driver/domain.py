@@ -78,14 +78,23 @@ class Domain:
 
     @cached_property
     def tangled(self) -> list[int]:
-        """Nodes constrained twice, or in a chain. The transformation method gets those silently wrong."""
-        pairs = {(master, node) for master, node, _ in self.ties.tolist()}
-        masters, fixed = Counter(node for _, node in pairs), set(map(tuple, self.supports.tolist()))
-        repeated = Counter((name, *rest[:2]) for name, *rest in self.model.commands if name.startswith("equalDOF"))
+        """Nodes whose constraints the transformation method gets silently wrong.
+
+        Those are constrained twice, or in a chain, or to a node that is fixed in some of the tied directions only.
+        """
+        ties, fixed = self.ties.tolist(), set(map(tuple, self.supports.tolist()))
+        masters = Counter(node for _, node in {(master, node) for master, node, _ in ties})
+        repeated = Counter(command[1:3] for command in self.model.commands if command[0].startswith("equalDOF"))
+        held = {node for master, node, dof in ties if (master, dof) in fixed}
         nodes = {node for node, times in masters.items() if times > 1}
-        nodes |= masters.keys() & {master for master, _ in pairs}
-        nodes |= {node for _, node, dof in self.ties.tolist() if (node, dof) in fixed}
-        return sorted(nodes | {key[2] for key, times in repeated.items() if times > 1})
+        nodes |= {node for (_, node), times in repeated.items() if times > 1}
+        nodes |= masters.keys() & {master for master, _, _ in ties}
+        nodes |= {
+            node
+            for master, node, dof in ties
+            if (node, dof) in fixed or (node in held and (master, dof) not in fixed)
+        }
+        return sorted(nodes)
 
     @property
     def equations(self) -> int:

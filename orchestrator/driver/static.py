@@ -46,13 +46,13 @@ class StressLaw(Analysis):
     stresses: Array
 
     def run(self, folder: Path) -> Run:
-        ops, reached = Domain(self.model).ops, []
-        for material, stress in zip(self.materials.tolist(), self.stresses.tolist(), strict=True):
+        ops, reached = Domain(self.model).ops, np.zeros(len(self.stresses))
+        for material in np.unique(self.materials).tolist():
             ops.testUniaxialMaterial(material)
-            strain = stress / modulus if (modulus := ops.getTangent()) else 0.0
-            peak = 0.0
-            for step in range(1, 11):
-                ops.setStrain(strain * step / 10)
-                peak = max(peak, abs(ops.getStress()))
-            reached.append(peak)
-        return Run(arrays={"stresses": np.array(reached)})
+            modulus, mine, peak = ops.getTangent(), np.flatnonzero(self.materials == material), 0.0
+            for index in mine[
+                np.argsort(self.stresses[mine])
+            ]:  # a material remembers, so it is strained one way only
+                ops.setStrain(float(self.stresses[index] / modulus) if modulus else 0.0)
+                reached[index] = peak = max(peak, abs(ops.getStress()))
+        return Run(arrays={"stresses": reached})

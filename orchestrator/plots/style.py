@@ -53,7 +53,7 @@ def labelled(name: str, unit: str) -> str:
 
 def legend(ax: Axes, most: int = 14, **options: Any) -> None:
     if 0 < len(ax.get_legend_handles_labels()[1]) <= most:
-        ax.legend(frameon=False, fontsize="small", **options)
+        ax.legend(edgecolor="none", fontsize="small", **options)
 
 
 def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:

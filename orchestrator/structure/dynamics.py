@@ -99,7 +99,7 @@ class Dynamics:
         self.tangled = bool(arrays["tangled"].size)
         if self.tangled:
             self.log.warn(
-                f"Node {arrays['tangled'][0]} is constrained twice or in a chain, which OpenSees's Transformation "
+                f"Node {arrays['tangled'][0]} is constrained twice, in a chain, or to a partly fixed node, which the Transformation "
                 "handler gets wrong, so constraints are held by penalties."
             )
 

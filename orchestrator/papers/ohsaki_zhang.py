@@ -1,0 +1,223 @@
+"""Ohsaki and Zhang: an arch truss under a series of multimodal pushovers."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ground_motions import artificial_motions
+from models import Model, arch
+from models.trusses import FY
+
+from ..analyses import compare, history, modes
+from ..plots.style import COLOURS
+from ..post.ratios import summarise
+from ..study import Study
+from .arches import INTENSITY, MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
+from .published import OhsakiZhang as Printed
+from .sheet import Paper, beside, line
+
+TITLE = "Ohsaki and Zhang: Prediction of inelastic seismic responses of arch-type long-span structures"
+MODES, CROWN = [1, 3, 5], 1020
+METHODS = {
+    "All": "multimodal:patterns=125",
+    "Case 13": "multimodal:patterns=13",
+    "Case 9": "multimodal:patterns=9",
+    "Mode 1": "multimodal:patterns=[(1,0,0)]",
+    "Mode 3": "multimodal:patterns=[(0,1,0)]",
+    "Mode 5": "multimodal:patterns=[(0,0,1)]",
+    "MPA": "mpa:on=spectrum",
+    "MPA2": "mpa2:on=spectrum",
+}
+QUANTITIES = {
+    "displacement_x": "H-disp.",
+    "displacement_y": "V-disp.",
+    "stress": "Stress",
+    "base_shear": "Base shear",
+}
+FILTERS = {"displacement_x": 0.0, "displacement_y": 0.01, "stress": FY / 2}
+TOLERANCES = {"mean": 0.15, "std": 0.1, "max": 0.25, "min": 0.25}  # the set of motions alone moves a mean by 0.1
+
+
+def regenerate(sheet: Paper) -> None:
+    model, motions = replace(arch(), control=CROWN), artificial_motions(SPECTRUM, MOTIONS, SEED, duration=20)
+    sheet.notes += [OTHER, "The intensity is 6.25, which Table 2 shows, and not the printed 7.5."]
+    study = sheet.run(
+        compare, model, [*motions, SPECTRUM], methods=METHODS, modes=MODES, combination="srss", time_step=TIME_STEP
+    )
+    _modes(sheet, sheet.run(modes, model, SPECTRUM, modes=[1, 2, 3, 4, 5]))
+    _ratios(sheet, study)
+    _truss(sheet, model, study, _members(sheet, study))
+    draw_modes(sheet, 3, study, MODES)
+    draw_spectra(sheet, 4, motions)
+    _histories(sheet, sheet.run(history, model, motions[:2], modes=MODES, time_step=TIME_STEP, histories=True))
+    _curves(sheet, study)
+
+
+def _modes(sheet: Paper, study: Study) -> None:
+    found, printed = study.modes.set_index(study.modes["mode"].rename("Mode")), Printed.modes
+    excited = found.mass_ratio > 1e-9
+    columns = (
+        found.period,
+        found.participation.round(6),
+        found.mass_ratio.round(9),
+        found.psa.where(excited),
+        found.strain_energy.where(excited) / INTENSITY**2,
+    )
+    ours = pd.DataFrame(dict(zip(printed.columns, columns, strict=True)))
+    sheet.table(
+        2, "The modes. The printed energies are in N m for an intensity of 1, not in kN m.", beside(ours, printed)
+    )
+    for mode, row in printed.iterrows():
+        for name, value in row[row > 0].items():
+            tolerance = 0.02 if name == "ρ" else 0.06 * value
+            sheet.near(f"Table 2: mode {mode}, {name}", value, ours.loc[mode, name], tolerance, calibrated=True)
+    implied = INTENSITY * printed.iloc[0, 3] / SPECTRUM.psa(printed.iloc[0, 0], 0.02)
+    sheet.near(
+        "Intensity a, from Table 2's first row",
+        Printed.intensity,
+        implied,
+        0.05,
+        cause="A misprint: all three rows give 6.25.",
+    )
+
+
+def _ratios(sheet: Paper, study: Study) -> None:
+    summary = summarise(study.ratios, FILTERS).set_index(["method", "quantity"])
+    ours = pd.DataFrame(index=Printed.ratios.index, columns=Printed.ratios.columns, dtype=float)
+    for (case, statistic), row in Printed.ratios.iterrows():
+        for quantity, name in QUANTITIES.items():
+            if pd.notna(row[name]):
+                ours.loc[(case, statistic), name] = value = summary.loc[(case, quantity), statistic]
+                sheet.near(
+                    f"Table 3: {case}, {name}, {statistic}",
+                    row[name],
+                    value,
+                    TOLERANCES[statistic],
+                    cause=f"The cause is not known exactly. {OTHER}",
+                )
+    sheet.table(3, "Approximation ratios (Eq. 17).", beside(ours, Printed.ratios))
+    counts, vertical = (
+        summary.loc["All", "count"],
+        len(study.ratios.query("method == 'All' and quantity == 'displacement_y'")),
+    )
+    sheet.near("Stresses over half of yield", Printed.large_stresses, counts["stress"], 12, cause=OTHER)
+    sheet.near(
+        "Vertical displacements under 0.01 m",
+        Printed.small_vertical,
+        vertical - counts["displacement_y"],
+        2,
+        cause=OTHER,
+    )
+
+
+def _members(sheet: Paper, study: Study) -> list[int]:
+    """The paper's a, b and c cannot be identified. Of the yielded members, ours are the least, middle and most stressed."""
+    stresses = study.ratios.query("quantity == 'stress'").set_index(["method", "location"])
+    tha = stresses.loc["All"].tha
+    yielded = (tha[tha > FY] / 1e3).round().drop_duplicates().sort_values()  # one of each mirrored pair
+    members = list(yielded.index[[0, len(yielded) // 2, -1]])
+    rows = stresses.loc[[(case, member) for case in METHODS for member in members]]
+    ours = pd.DataFrame(
+        {
+            "Element": members * len(METHODS),
+            "Stress (N/mm2)": rows.estimate.to_numpy() / 1e6,
+            "Ratio": rows.ratio.to_numpy(),
+        },
+        Printed.members.index,
+    )
+    caption = "Three yielded members. Ours are the least, middle and most stressed of those that yield in THA; the paper's are others."
+    sheet.table(4, caption, beside(ours, Printed.members))
+    ratio = {case: stresses.loc[case].ratio[yielded.index] for case in METHODS}
+    sheet.within("Table 4: MPA's greatest ratio among yielded members", 1, ratio["MPA"].max(), above=True)
+    sheet.within("Table 4: MPA2's mean ratio among yielded members", 1, ratio["MPA2"].mean())
+    return members
+
+
+def _truss(sheet: Paper, model: Model, study: Study, marked: list[int]) -> None:
+    members = pd.DataFrame(
+        [c[2:6] for c in model.commands if c[0] == "element"], columns=["element", "i", "j", "area"]
+    )
+    groups = {
+        area: ", ".join(name for name, value in Printed.areas.items() if value == area) or "Rigid"
+        for area in members.area.unique()
+    }
+    built = members.assign(group=members.area.map(groups))
+    rows = [(name, area, int((built.area == area).sum())) for area, name in groups.items()]
+    sheet.table(
+        1,
+        "The printed areas, which are inputs, and how many members have each.",
+        pd.DataFrame(rows, columns=["Groups", "Area (m2)", "Members"]),
+    )
+    study.plot("model", ax=sheet.panels(1, "The arch truss, as reconstructed.", study.nodes, size=(9, 3))[0])
+    (ax,), points = (
+        sheet.panels(2, "The member groups of the left half, and the members of Table 4.", built, size=(9, 4.6)),
+        study.nodes.set_index("node"),
+    )
+    for (name, group), colour in zip(built.groupby("group"), COLOURS, strict=False):
+        x, y = ([points[axis][group[end]].to_numpy() for end in "ij"] for axis in "xy")
+        ax.plot(x, y, color=colour)[0].set_label(name)
+    for letter, member in zip("abc", built.set_index("element").loc[marked].itertuples(), strict=True):
+        x, y = points.loc[[member.i, member.j], ["x", "y"]].mean()
+        ax.annotate(letter, (-abs(x), y), (-14, 14), textcoords="offset points", arrowprops={"arrowstyle": "-"})
+    ax.set(xlim=(-45, 0), aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    ax.legend(frameon=False, fontsize="small", loc="lower right")
+
+
+def _histories(sheet: Paper, study: Study) -> None:
+    rows = study.modal_coordinates.merge(study.modes[["mode", "participation"]])
+    waves = {name: f"Wave {number}" for number, name in enumerate(rows.motion.unique(), 1)}
+    displacements, accelerations = [], []
+    for (motion, mode), part in rows.groupby(["motion", "mode"]):
+        if mode < 5:
+            displacements.append(
+                line(
+                    waves[motion],
+                    f"Mode {mode}",
+                    part.time,
+                    part.participation * part.displacement,
+                    "Time (s)",
+                    "ΓD (m √kg)",
+                )
+            )
+        if waves[motion] == "Wave 1":
+            accelerations.append(
+                line(
+                    f"Mode {mode}",
+                    f"Mode {mode}",
+                    part.time,
+                    part.participation * part.relative_acceleration,
+                    "Time (s)",
+                    "ΓA (m/s² √kg)",
+                )
+            )
+    sheet.lines(5, "Modal displacements in nonlinear THA (Eq. 4a).", pd.concat(displacements), 1, (8, 2.6))
+    sheet.lines(6, "Modal accelerations under wave 1 (Eq. 4b).", pd.concat(accelerations), 1, (8, 2.2))
+
+
+def _curves(sheet: Paper, study: Study) -> None:
+    names = {1: "Mode 1", 3: "Mode 3", 5: "Mode 5", "(1, 1, 1)": "(1, 1, 1)"}
+    curves = {name: study.capacity[study.capacity.pattern == pattern] for pattern, name in names.items()}
+    shears = [
+        line(
+            "",
+            name,
+            c.control_displacement.abs(),
+            c.base_shear / 1e3,
+            "Horizontal displacement of the centre (m)",
+            "Base shear (kN)",
+        )
+        for name, c in curves.items()
+    ]
+    sheet.lines(7, "Base shear against the centre node's displacement.", pd.concat(shears))
+    general = [
+        line(
+            "",
+            name,
+            c.displacement,
+            c.acceleration,
+            "Representative displacement D (m)",
+            "Representative acceleration A (m/s²)",
+        )
+        for name, c in curves.items()
+    ]
+    sheet.lines(8, "Representative acceleration against displacement.", pd.concat(general))

@@ -1,0 +1,266 @@
+"""Seraj, Noor and Ansary: response spectrum analysis of concrete frames, with proposed spectra."""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ground_motions import G, design_spectrum, fit_tail
+from models import rc_frame
+
+from ..analyses import estimate, modes
+from ..methods.ubc94 import PERIOD_FACTORS, code_period
+from ..post.combination import correlation
+from ..study import Study
+from .published import Seraj as Printed
+from .sheet import Paper, beside, line
+
+TITLE = "Seraj, Noor and Ansary: Application and assessment of a proposed response spectra"
+STOREYS, TALL = range(1, 17), (10, 16)
+SPECTRA = {"UBC 1994": "ubc94-coefficient", "Proposed": "seraj"}
+SITE = {"soil": 2, "z": 0.4, "i": 1.0, "rw": 12}
+LOCKS = {"short": "Short direction", "long": "Long direction", "none": "Whole building"}
+
+
+def regenerate(sheet: Paper) -> None:
+    sheet.notes += [
+        "The building is a reconstruction, calibrated to Tables 1 and 2.",
+        'The printed "Z = 4.0" is read as zone 4, Z = 0.4.',
+    ]
+    sheet.notes += ["The proposed spectra's rising branch is only in a figure, so their plateau runs to T = 0."]
+
+    def analyse(case: tuple[int, str]) -> Study:
+        storeys, what = case
+        if what in LOCKS:
+            return sheet.run(
+                modes, rc_frame(storeys, lock=what), modes=range(1, 10), direction="y" if what == "long" else "x"
+            )
+        spectrum = design_spectrum(SPECTRA[what], **SITE)
+        return sheet.run(
+            estimate, rc_frame(storeys, lock="short"), spectrum, methods=["rsa", "ubc94"], modes=range(1, 7)
+        )
+
+    cases = list(product(STOREYS, ["long", "none", *SPECTRA]))
+    with ThreadPoolExecutor(4) as threads:  # each study is one small analysis after another
+        studies = dict(zip(cases, threads.map(analyse, cases), strict=True))
+    studies |= {(storeys, "short"): studies[storeys, "UBC 1994"] for storeys in STOREYS}
+    _modes(sheet, studies)
+    _building(sheet, studies[10, "none"])
+    _correlation(sheet)
+    _periods(sheet, studies)
+    _shears(sheet, studies)
+    _spectra(sheet)
+
+
+def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
+    ubc, ours, printed = design_spectrum("ubc94-coefficient", soil=2, z=1.0), {}, {}
+    for storeys in TALL:
+        found, name = studies[storeys, "short"].modes.set_index("mode"), f"{storeys} storeys"
+        ours |= {
+            f"{name}: Hz": found.frequency,
+            f"{name}: ordinate": pd.Series(ubc.psa(found.period) / G, found.index),
+        }
+        printed |= {f"{name}: Hz": Printed.frequencies[storeys], f"{name}: ordinate": Printed.ordinates[storeys]}
+        for mode, (hertz, ordinate) in enumerate(
+            zip(Printed.frequencies[storeys], Printed.ordinates[storeys], strict=True), 1
+        ):
+            sheet.near(
+                f"Table 1: {name}, mode {mode}, Hz", hertz, found.frequency[mode], 0.03 * hertz, calibrated=True
+            )
+            sheet.near(
+                f"Table 1: {name}, mode {mode}, ordinate at the printed frequency",
+                ordinate,
+                ubc.psa(1 / hertz) / G,
+                0.01,
+            )
+    sheet.table(
+        1,
+        "Frequencies and spectral ordinates, short direction.",
+        beside(pd.DataFrame(ours), pd.DataFrame(printed, range(1, 7))),
+    )
+
+    ours, printed = {}, {}
+    for (storeys, lock), shares in Printed.mass.items():
+        name, found = (
+            f"{storeys} storeys: {LOCKS[lock].lower()}",
+            100 * studies[storeys, lock].modes.mass_ratio.round(9),
+        )
+        rows = [*map(str, range(1, len(shares) + 1)), "Total"]
+        ours[name], printed[name] = (
+            pd.Series([*found, found.sum()], rows),
+            pd.Series([*shares, Printed.totals[storeys, lock]], rows),
+        )
+        for row in rows:
+            cause = (
+                "Modes 5 and 6 lie among vertical ones, whose order depends on how vertical mass is shared out."
+            )
+            sheet.near(
+                f"Table 2: {name}, {f'mode {row}' if row.isdigit() else 'total'}, %",
+                printed[name][row],
+                ours[name][row],
+                0.5,
+                calibrated=True,
+                cause=cause,
+            )
+    sheet.table(
+        2,
+        "Mass participation along the short direction, %.",
+        beside(pd.DataFrame(ours).rename_axis("Mode"), pd.DataFrame(printed)),
+    )
+
+
+def _building(sheet: Paper, study: Study) -> None:
+    plan, elevation = sheet.panels(1, "The 10-storey building, as reconstructed.", study.nodes, 1, 2, (4, 4.4))
+    xs, ys, zs = (study.nodes[study.nodes.node % 1000 > 0][axis].unique() for axis in "xyz")
+    for ax, lines, levels, name in ((plan, ys, ys, "y"), (elevation, zs[1:], zs, "z")):
+        ax.vlines(xs, 0, levels.max(), color="0.25")
+        ax.hlines(lines, 0, xs.max(), color="0.25")
+        ax.set(aspect="equal", xlabel="x (m)", ylabel=f"{name} (m)", title="Plan" if name == "y" else "Elevation")
+        ax.grid(False)
+    plan.plot(*np.array(list(product(xs, ys))).T, "s", color="0.25")
+
+
+def _correlation(sheet: Paper) -> None:
+    ratios = np.linspace(0.3, 1, 141)
+    rows = [
+        line(
+            "",
+            f"ξ = {zeta:g}",
+            ratios,
+            correlation(ratios, zeta)[-1],
+            "Period ratio r",
+            "Cross-modal coefficient ρ",
+        )
+        for zeta in (0.02, 0.05, 0.1, 0.2)
+    ]
+    sheet.lines(2, "CQC's cross-modal coefficient (Eq. 9).", pd.concat(rows))
+    sheet.within(
+        "ρ at r = 0.67 and 5% damping",
+        0.1,
+        correlation([1, Printed.negligible_ratio], 0.05)[0, 1],
+        note='"Negligible" is read as under 0.1.',
+    )
+
+
+def _periods(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
+    period = pd.DataFrame(
+        {name: [studies[n, lock].modes.period[0] for n in STOREYS] for lock, name in LOCKS.items()}, STOREYS
+    )
+    rows = [line("", name, STOREYS, period[name], "Storeys", "Fundamental period (s)") for name in period]
+    sheet.lines(4, "The fundamental period. The whole building's is the long direction's.", pd.concat(rows))
+    code = [code_period(studies[n, "short"].nodes.z.max(), PERIOD_FACTORS["concrete-frame"]) for n in STOREYS]
+    rows = [*rows[:2], line("", "UBC 1994, 0.030 h^¾", STOREYS, code, "Storeys", "Fundamental period (s)")]
+    sheet.lines(
+        5, "Computed periods against the code's formula. The paper does not name its other codes.", pd.concat(rows)
+    )
+    cause = "It does not hold: the long direction's beams are shallower. The paper's own Table 2 puts a mode across the shaking first."
+    sheet.near(
+        "Conclusion: the period does not depend on the direction (long over short, 10 storeys)",
+        1,
+        period.loc[10].iloc[1] / period.loc[10].iloc[0],
+        0.05,
+        cause=cause,
+    )
+    sheet.within(
+        "Conclusion: computed periods exceed the code's (least ratio, 1 to 16 storeys)",
+        1,
+        (period.min(axis=1) / code).min(),
+        above=True,
+        cause="It holds from two storeys up, but not for one storey in the short direction.",
+    )
+
+
+def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
+    def shears(storeys: int, spectrum: str, method: str = "rsa") -> pd.Series:
+        return (
+            studies[storeys, spectrum]
+            .peaks.query("method == @method and quantity == 'storey_shear'")
+            .value.reset_index(drop=True)
+        )
+
+    first = pd.DataFrame([studies[n, "short"].modes.iloc[0] for n in STOREYS], STOREYS)
+    weight = first.participation**2 / first.mass_ratio * G
+    ratio = pd.DataFrame({name: [shears(n, name)[0] / weight[n] for n in STOREYS] for name in SPECTRA}, STOREYS)
+    rows = [
+        line("", name, first.period, ratio[name], "Fundamental period (s)", "Base shear / weight")
+        for name in SPECTRA
+    ]
+    sheet.lines(
+        6, "The base shear coefficient for 1 to 16 storeys: soil type II, Z = 0.4, Rw = 12.", pd.concat(rows)
+    )
+    over = ratio["Proposed"] / ratio["UBC 1994"]
+    sheet.within(
+        "Conclusion: the proposed base shear is higher at short periods (over UBC's, 1 storey)",
+        1,
+        over[1],
+        above=True,
+    )
+    sheet.within(
+        "Conclusion: it falls faster (that ratio at 16 storeys, over its value at 4)", 1, over[16] / over[4]
+    )
+
+    rows = []
+    for storeys in TALL:
+        lines = {name: shears(storeys, name) for name in SPECTRA} | {
+            "UBC 1994, static": shears(storeys, "UBC 1994", "ubc94")
+        }
+        heights = np.unique(studies[storeys, "short"].nodes.z)[1:]
+        rows += [
+            line(
+                f"{storeys} storeys",
+                name,
+                v / v[0],
+                100 * heights / heights[-1],
+                "Storey shear / base shear",
+                "Height (%)",
+            )
+            for name, v in lines.items()
+        ]
+        apart = (lines["Proposed"] / lines["Proposed"][0] - lines["UBC 1994"] / lines["UBC 1994"][0]).abs().max()
+        sheet.within(
+            f"Conclusion: the spectra distribute shear alike (largest difference, {storeys} storeys)",
+            0.1,
+            apart,
+            note='"Very little" is read as under 0.1.',
+        )
+    sheet.lines(7, "The distribution of storey shear, soil type II.", pd.concat(rows))
+
+
+def _spectra(sheet: Paper) -> None:
+    sites, periods, rows = Printed.sites, np.linspace(0, 4, 401), []
+    sheet.table(
+        3,
+        "The simulated spectra's peaks and tails, S = aTᵇ. They come from a companion paper, and are inputs.",
+        sites.iloc[:, :4].reset_index(),
+    )
+    constants = sites["Period (s)"] * sites["Peak ordinate"]
+    sheet.table(
+        4,
+        "The constant of S = constant/T: Table 3's peak times its period.",
+        beside(constants.to_frame("Constant"), sites),
+    )
+    for site, printed in sites.Constant.items():
+        sheet.near(f"Table 4: site {site}, constant", printed, constants[site], 0.005)
+        ordinates = design_spectrum("seraj", soil=site, z=1.0).psa(periods) / G
+        rows.append(line("", f"Site {site}", periods, ordinates, "Period (s)", "Sa / (Z g)"))
+    sheet.near(
+        "Table 3: the exponent b furthest from −1",
+        -1,
+        sites.b[(sites.b + 1).abs().idxmax()],
+        0.15,
+        note='"Near or greater than 1" in size.',
+    )
+    sheet.lines(8, "The proposed design spectra.", pd.concat(rows))
+    ubc, proposed = (design_spectrum(name, soil=2).psa(periods) for name in SPECTRA.values())
+    sheet.within(
+        "Conclusion: the proposed spectrum is higher at short periods (peak over UBC's)",
+        1,
+        proposed.max() / ubc.max(),
+        above=True,
+    )
+    sheet.within(
+        "Conclusion: the proposed spectrum falls faster (its fitted b, against UBC's −⅔)",
+        -2 / 3,
+        fit_tail(periods, proposed)[1],
+    )

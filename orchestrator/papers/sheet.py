@@ -1,0 +1,158 @@
+"""What a paper's file fills in: checks against printed values, tables and figures."""
+
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any, Self
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ground_motions.files import FilePath
+
+from ..plots.style import COLOURS, axes, legend
+from ..results import versions
+from ..study import Study, writable
+
+CHECK = ["item", "published", "computed", "tolerance", "status", "note"]
+
+
+class Paper(Study):
+    figures: dict[str, Figure]
+    _where: dict[str, Any]
+    _checks: list[tuple[Any, ...]]
+    _runs: list[pd.DataFrame]
+
+    @classmethod
+    def blank(cls, title: str, where: dict[str, Any]) -> Self:
+        sheet = cls({}, [], {"analysis": "paper", "title": title, "captions": {}}, versions())
+        sheet.figures, sheet._where, sheet._checks, sheet._runs = {}, where, [], []
+        return sheet
+
+    def run(self, analysis: Callable[..., Study], *arguments: Any, **settings: Any) -> Study:
+        study = analysis(*arguments, **settings, **self._where)
+        self._runs.append(study.runs)
+        return study
+
+    def near(
+        self,
+        item: str,
+        published: float,
+        computed: float,
+        tolerance: float,
+        *,
+        calibrated: bool = False,
+        note: str = "",
+        cause: str = "",
+    ) -> None:
+        """`tolerance` is in the value's own units. `cause` explains a difference, if there is one."""
+        agrees = abs(computed - published) <= tolerance
+        self._add(item, published, computed, tolerance, agrees, calibrated, note, cause)
+
+    def within(
+        self, item: str, bound: float, computed: float, *, above: bool = False, note: str = "", cause: str = ""
+    ) -> None:
+        """For a statement that something stays under `bound`, or goes `above` it."""
+        agrees = computed > bound if above else computed < bound
+        self._add(
+            f"{item} ({'over' if above else 'under'} the published value)",
+            bound,
+            computed,
+            0.0,
+            agrees,
+            False,
+            note,
+            cause,
+        )
+
+    def _add(
+        self,
+        item: str,
+        published: float,
+        computed: float,
+        tolerance: float,
+        agrees: bool,
+        calibrated: bool,
+        note: str,
+        cause: str,
+    ) -> None:
+        status = "differs" if not agrees else "calibrated" if calibrated else "match"
+        note = (
+            note
+            if agrees
+            else f"{note} {'It was used to choose the model.' * calibrated} {cause or 'The cause is unknown.'}"
+        )
+        self._checks.append(
+            (item, float(published), float(computed), float(tolerance), status, " ".join(note.split()))
+        )
+
+    def table(self, number: int | str, caption: str, table: pd.DataFrame) -> None:
+        self.tables[f"table_{number}"] = table.reset_index(drop=True)
+        self.settings["captions"][f"table_{number}"] = caption
+
+    def panels(
+        self,
+        number: int,
+        caption: str,
+        data: pd.DataFrame,
+        rows: int = 1,
+        columns: int = 1,
+        size: tuple[float, float] = (3.6, 3.4),
+    ) -> list[Axes]:
+        """Enter a figure and its data, and return its empty panels."""
+        name = f"figure_{number:02d}"
+        self.tables[name], self.settings["captions"][name] = data.reset_index(drop=True), caption
+        self.figures[name] = Figure(figsize=(max(size[0] * columns, 5.5), size[1] * rows), layout="constrained")
+        return [axes(ax) for ax in self.figures[name].subplots(rows, columns, squeeze=False).flat]
+
+    def lines(
+        self,
+        number: int,
+        caption: str,
+        data: pd.DataFrame,
+        columns: int = 0,
+        size: tuple[float, float] = (3.6, 3.4),
+    ) -> list[Axes]:
+        """A figure from rows of `panel`, `line`, `x`, `y`, `x_label` and `y_label`. THA is black."""
+        groups = list(data.groupby("panel", sort=False))
+        columns = columns or len(groups)
+        panels = self.panels(number, caption, data, -(-len(groups) // columns), columns, size)
+        colours = dict(zip((line for line in data.line.unique() if line != "THA"), cycle(COLOURS), strict=False))
+        for ax, (title, rows) in zip(panels, groups, strict=False):
+            for line, points in rows.groupby("line", sort=False):
+                style = {"color": colours.get(line, "black"), "marker": "o" * (len(points) < 12), "markersize": 3}
+                ax.plot(points.x, points.y, label=line, linewidth=0.8 if len(points) > 500 else 1.3, **style)
+            ax.set(xlabel=rows.x_label.iloc[0], ylabel=rows.y_label.iloc[0])
+            ax.set_title(title, fontsize="medium")
+            if rows.line.nunique() > 1 and (ax is panels[0] or set(rows.line) != set(groups[0][1].line)):
+                legend(ax, ncols=1 + (rows.line.nunique() > 6))
+        return panels
+
+    def finish(self) -> None:
+        runs = pd.concat(self._runs, ignore_index=True)
+        self.tables = {"check": pd.DataFrame(self._checks, columns=CHECK)} | self.tables | {"runs": runs}
+        self._where = {}
+
+    def save(self, folder: FilePath) -> None:
+        """As `Study.save`, with a PNG for each figure."""
+        for name, figure in self.figures.items():
+            figure.savefig(writable(folder) / f"{name}.png", dpi=130)
+        super().save(folder)
+
+
+def line(panel: str, name: str, x: Any, y: Any, x_label: str, y_label: str) -> pd.DataFrame:
+    """Rows for `Paper.lines`."""
+    points = pd.DataFrame({"x": list(x), "y": list(y)}, dtype=float)
+    return points.assign(panel=panel, line=name, x_label=x_label, y_label=y_label)[
+        ["panel", "line", "x", "y", "x_label", "y_label"]
+    ]
+
+
+def beside(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """Each of our columns followed by the printed one, in the paper's own rows."""
+    columns = {}
+    for name in ours:
+        columns[name] = ours[name]
+        if name in printed:
+            columns[f"{name}, printed"] = printed[name].reindex(ours.index)
+    return pd.DataFrame(columns).reset_index()

@@ -1,0 +1,242 @@
+"""Zhang, Ohsaki and Uchida 2008: equivalent static loads from phase differences, on an arch truss."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ground_motions import artificial_motions, el_centro
+from models import arch2008, displacement
+
+from ..analyses import compare, estimate, modes
+from ..methods.phase import coefficients, phase_angles
+from ..study import Study
+from .arches import MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
+from .published import ZhangOhsakiUchida as Printed
+from .sheet import Paper, beside, line
+
+TITLE = "Zhang, Ohsaki and Uchida 2008: Equivalent static loads for nonlinear seismic design of spatial structures"
+MODES, POINTS = [1, 3], {"A": 2005, "B": 2010, "C": 2020, "D": 3000}
+RESPONSES = {
+    "d1": ("displacement_x", "A"), "d2": ("displacement_x", "B"), "d3": ("displacement_x", "C"), "F1": ("reaction_x", "D"),
+    "d4": ("displacement_y", "A"), "d5": ("displacement_y", "B"), "F2": ("reaction_y", "D"),
+}  # fmt: skip
+SIGNS = {1: "++", 2: "+-"}
+UNKNOWN = f"The cause is not known exactly. {OTHER}"
+
+
+def regenerate(sheet: Paper) -> None:
+    motions = artificial_motions(SPECTRUM, MOTIONS, SEED, phases=el_centro("ew"))
+    sheet.notes += [
+        OTHER,
+        "Nodes A, B and C cannot be identified; they are upper nodes 5, 10 and 20 from the left.",
+    ]
+    sheet.notes += ["The intensity is 6.25, which Table 4 shows; and θ₃ = (i − 1)π/8, which Table 2 shows."]
+    elastic, inelastic = (
+        sheet.run(
+            compare,
+            arch2008(inelastic=yields),
+            [*motions, SPECTRUM],
+            methods="phase",
+            modes=MODES,
+            time_step=TIME_STEP,
+        )
+        for yields in (False, True)
+    )
+    # Pattern 1 alone, read as its rows of Table 4 must have been.
+    swaying = replace(arch2008(), quantities=(), responses=(displacement(POINTS["C"], "x"),))
+    other = sheet.run(estimate, swaying, SPECTRUM, methods="phase:diagram=base-shear,behaviour=0.67", modes=MODES)
+    _example(sheet)
+    _modes(sheet, sheet.run(modes, arch2008(), SPECTRUM, modes=[1, 2, 3, 4, 5]))
+    _coefficients(sheet, elastic)
+    _ratios(sheet, 3, "the elastic arch", elastic, Printed.elastic)
+    _points(sheet, inelastic, other)
+    _ratios(sheet, 5, "the inelastic arch", inelastic, Printed.inelastic)
+    _figures(sheet, inelastic)
+    draw_modes(sheet, 5, elastic, MODES)
+    draw_spectra(sheet, 6, motions)
+
+
+def _example(sheet: Paper) -> None:
+    c, omega, theta, t = (
+        np.array([2.0, 1.0]),
+        np.pi * np.array([1, 2]),
+        np.radians([0, 30]),
+        np.linspace(0, 1, 201),
+    )
+    alpha = coefficients(c, omega, theta)
+    peak, waves = float(np.arcsin(alpha[0]) / omega[0]), c * np.sin(np.outer(t, omega) - theta)
+    note = "The exact peak is at 7/18 s; the printed coefficients are those at 0.4 s."
+    for item, printed, value, tolerance in zip(
+        ("time of the peak, s", "α1", "α2"), Printed.example, (peak, *alpha), (0.05, 0.005, 0.005), strict=True
+    ):
+        sheet.near(f"Figure 1: {item}", printed, value, tolerance, cause=note)
+    rows = [
+        line("", name, t, y, "Time (s)", "c")
+        for name, y in {"Mode 1": waves[:, 0], "Mode 2": waves[:, 1], "Sum": waves.sum(axis=1)}.items()
+    ]
+    sheet.lines(1, "The coefficients are read where the sum peaks.", pd.concat(rows))[0].axvline(
+        peak, color="0.4", linestyle=":"
+    )
+
+
+def _modes(sheet: Paper, study: Study) -> None:
+    found, printed = study.modes.set_index(study.modes["mode"].rename("Mode")).round(9), Printed.modes
+    ours = pd.DataFrame(
+        {"T (s)": found.period, "Γ": found.mass_ratio**0.5, "ρ": found.mass_ratio, "E": found.strain_energy}
+    )
+    sheet.table(1, "The modes. Γ is for a total mass of 1; our E is in N m.", beside(ours, printed))
+    for mode, row in printed.iterrows():
+        sheet.near(
+            f"Table 1: mode {mode}, T (s)",
+            row["T (s)"],
+            ours.loc[mode, "T (s)"],
+            0.06 * row["T (s)"],
+            calibrated=True,
+        )
+        if row["ρ"]:
+            for name in ("Γ", "ρ"):
+                sheet.near(f"Table 1: mode {mode}, {name}", row[name], ours.loc[mode, name], 0.05, calibrated=True)
+            sheet.near(
+                f"Table 1: mode {mode}, E",
+                row.E,
+                ours.E[mode],
+                0.15 * row.E,
+                cause="The cause is unknown: the printed E does not follow from the table's other columns.",
+            )
+    sheet.within(
+        "Share of the strain energy in modes 1 and 3, %", 95, 100 * ours.E[MODES].sum() / ours.E.sum(), above=True
+    )
+
+
+def _coefficients(sheet: Paper, study: Study) -> None:
+    alpha = study.coefficients.set_index(["pattern", "mode"]).alpha
+    rows = [
+        [alpha[f"phase {k}/8 {SIGNS[pattern]}", mode] for k in range(1, 9)]
+        for pattern, mode in product(SIGNS, MODES)
+    ]
+    ours = pd.DataFrame(rows, Printed.alphas.index, Printed.alphas.columns)
+    sheet.table(2, "Modal combination coefficients.", beside(ours, Printed.alphas))
+    period, gamma = Printed.modes.loc[MODES, ["T (s)", "Γ"]].to_numpy().T
+    for pattern, sign in zip(SIGNS, ([1, 1], [1, -1]), strict=True):
+        amplitude = sign * gamma * SPECTRUM.sd(period, 0.02)
+        theirs = np.array([coefficients(amplitude, 2 * np.pi / period, theta) for theta in phase_angles(2, 8)]).T
+        for values, source in ((theirs, "the printed Table 1"), (ours.loc[pattern].to_numpy(), "our arch")):
+            worst = np.abs(values - Printed.alphas.loc[pattern].to_numpy()).max()
+            sheet.near(
+                f"Table 2: pattern {pattern}, largest difference in α, from {source}",
+                0,
+                worst,
+                0.1,
+                cause="α is sensitive to T1/T3, which is 2.98 in the paper and 2.86 here.",
+            )
+
+
+def _ratios(sheet: Paper, number: int, what: str, study: Study, printed: pd.DataFrame) -> None:
+    rows = study.phase_peaks.merge(study.ratios[["quantity", "location", "tha"]])
+    ratios = (rows.value / rows.tha).groupby([rows.quantity, rows.location]).agg(["mean", "std"])
+    ours = pd.DataFrame(
+        {name: ratios.loc[quantity, POINTS[point]].to_numpy() for name, (quantity, point) in RESPONSES.items()},
+        printed.index,
+    )
+    sheet.table(number, f"Estimation ratios for {what}, over the eight phases.", beside(ours, printed))
+    for (statistic, tolerance), name in product({"Mean": 0.15, "St. dev.": 0.05}.items(), RESPONSES):
+        sheet.near(
+            f"Table {number}: {name}, {statistic.lower()}",
+            printed.loc[statistic, name],
+            ours.loc[statistic, name],
+            tolerance,
+            cause=UNKNOWN,
+        )
+
+
+def _points(sheet: Paper, study: Study, other: Study) -> None:
+    def table(targets: pd.DataFrame, patterns: list[int]) -> pd.DataFrame:
+        rows = targets.set_index("pattern").loc[[f"phase {k}/8 {SIGNS[p]}" for p in patterns for k in range(1, 9)]]
+        rows = rows.assign(damping=100 * rows.damping)
+        columns = [
+            "yield_acceleration",
+            "yield_displacement",
+            "period",
+            "damping",
+            "ductility",
+            "acceleration",
+            "displacement",
+        ]
+        return pd.DataFrame(rows[columns].to_numpy(), Printed.points.index[: len(rows)], Printed.points.columns)
+
+    ours, reread = table(study.targets, [1, 2]), table(other.targets, [1])
+    sheet.table(
+        4, "The performance points by the method as printed: Eq. 17, and κ = 0.33.", beside(ours, Printed.points)
+    )
+    sheet.table(
+        "4_base_shear",
+        "Pattern 1 on a diagram of base shear, with κ = 0.67, which its printed rows fit.",
+        beside(reread, Printed.points),
+    )
+    misread = "The printed rows of pattern 1 fit a diagram of base shear with κ = 0.67, not the printed method."
+    for how, values, pattern, cause in (
+        ("", ours, 1, misread),
+        (" by base shear", reread, 1, UNKNOWN),
+        ("", ours, 2, UNKNOWN),
+    ):
+        for phase, name in product((1, 8), Printed.points.columns):
+            printed, fitted = (
+                Printed.points.loc[(pattern, phase), name],
+                name.startswith("Ay") and cause != misread,
+            )
+            item = f"Table 4: pattern {pattern}{how}, phase {phase}, {name}"
+            sheet.near(
+                item, printed, values.loc[(pattern, phase), name], 0.15 * printed, calibrated=fitted, cause=cause
+            )
+
+
+def _figures(sheet: Paper, study: Study) -> None:
+    pattern = "phase 8/8 ++"
+    point, curve = (
+        study.targets.set_index("pattern").loc[pattern],
+        study.capacity[study.capacity.pattern == pattern],
+    )
+    demand = study.demands[study.demands.pattern == pattern]
+    data = pd.concat([curve.assign(line="capacity"), demand.assign(line="demand")])[
+        ["line", "displacement", "acceleration"]
+    ]
+    study.plot(
+        "demand",
+        ax=sheet.panels(2, "The capacity spectrum method, for pattern 1 at phase 8.", data)[0],
+        pattern=pattern,
+    )
+    axes, curve = ("D (m)", "A (m/s²)"), curve[curve.displacement < 1.3 * point.displacement]
+    rows = [
+        line("", "Capacity diagram", curve.displacement, curve.acceleration, *axes),
+        line(
+            "",
+            "Bilinear",
+            [0, point.yield_displacement, point.displacement],
+            [0, point.yield_acceleration, point.acceleration],
+            *axes,
+        ),
+        line(
+            "",
+            f"Equivalent linear, T = {point.period:.2f} s",
+            [0, point.displacement],
+            [0, point.acceleration],
+            *axes,
+        ),
+    ]
+    sheet.lines(3, "The idealisation of that capacity diagram.", pd.concat(rows))
+    ax = study.plot(
+        "model",
+        ax=sheet.panels(
+            4, "The arch as reconstructed, and the nodes whose responses are compared.", study.nodes, size=(9, 3)
+        )[0],
+    )
+    for name, node in POINTS.items():
+        ax.annotate(
+            name,
+            tuple(study.nodes.set_index("node").loc[node, ["x", "y"]]),
+            (-14, 12),
+            textcoords="offset points",
+            arrowprops={"arrowstyle": "-"},
+        )
