@@ -30,21 +30,31 @@ def artificial_motions(
     if not 10 <= duration <= 600 or not 0.001 <= dt <= 0.02:
         raise InputError("Artificial motions need a duration of 10 to 600 s and a time step of 0.001 to 0.02 s.")
     time = np.arange(round(duration / dt) + 1) * dt
-    period = np.geomspace(*np.clip((max(BAND[0], 4 * dt), BAND[1]), *spectrum.span), 200)
+    period = _covered(spectrum, max(BAND[0], 4 * dt), BAND[1], 200)
     motions = []
     for number, entropy in enumerate(np.random.SeedSequence(whole("The seed", seed, 0, 2**63)).spawn(count), 1):
         random = np.random.default_rng(entropy)
-        start, envelope = _like(phases, time, random) if phases else _enveloped(time, random)
-        values = _correct(_rescale(start, dt, period, spectrum), envelope, dt, period, spectrum.sd(period))
+        tries = []
+        for _ in range(4):  # a few draws of phases cannot be corrected well
+            start, envelope = _like(phases, time, random) if phases else _enveloped(time, random)
+            values = _correct(_rescale(start, dt, period, spectrum), envelope, dt, period, spectrum.sd(period))
+            tries.append((misfit(Record(values, dt), spectrum)[1], values))
+            if tries[-1][0] < 0.09:
+                break
+        values = min(tries, key=lambda attempt: attempt[0])[1]
         motions.append(Record(values, dt, f"artificial-{seed}-{number:02d}"))
     return motions
 
 
 def misfit(record: Record, spectrum: DesignSpectrum) -> tuple[float, float]:
     """The mean and the worst relative error from 0.1 to 4 s, at periods other than the fitted ones."""
-    period = np.geomspace(*np.clip((0.1, 4.0), *spectrum.span), 311)
+    period = _covered(spectrum, 0.1, 4.0, 311)
     error = np.abs(record.psa(period) / spectrum.psa(period) - 1)
     return float(error.mean()), float(error.max())
+
+
+def _covered(spectrum: DesignSpectrum, shortest: float, longest: float, count: int) -> Array:
+    return np.geomspace(max(shortest, spectrum.span[0]), min(longest, spectrum.span[1]), count)
 
 
 def _enveloped(time: Array, random: np.random.Generator) -> tuple[Array, Array]:
@@ -85,29 +95,34 @@ def _correct(values: Array, envelope: Array, dt: float, period: Array, target: A
     """Damped Gauss-Newton steps on the peaks, keeping the best.
 
     An oscillator's peak is its impulse response, reversed from the time of the peak, times the motion. So the
-    least change under the envelope that moves every peak to its target is a sum of those responses. Two more
+    least change under the envelope that moves every peak to its target is a sum of those responses. Further
     rows hold the final velocity and displacement at zero.
     """
     count, omega = len(values), 2 * np.pi / period[:, None]
     time, weight = np.arange(count) * dt, envelope * _taper(count, dt)
     damped = omega * np.sqrt(1 - DAMPING**2)
     impulse = -dt * np.exp(-DAMPING * omega * time) * np.sin(damped * time) / damped / target[:, None]
-    rest = np.array([np.ones(count), time[-1] - time])
-    to_rest = np.linalg.solve((rest * weight**2) @ rest.T, rest * weight**2)
+    # Waves far longer than any matched period would only make the ground wander, so they are held at zero too.
+    waves = np.cos(np.pi * np.outer(np.arange(int(time[-1] / period[-1]) + 1), time / time[-1]))
+    rest = np.vstack([waves, 1 - time / time[-1]])
+    to_rest = np.linalg.pinv(rest * weight).T * weight
+    basis = np.linalg.qr((rest * weight).T)[0].T
     best, least = values, np.inf
-    for _ in range(40):
+    for iteration in range(45):
         values = values - (rest @ values) @ to_rest
         peak, when = linear_peaks(Record(values, dt), period, DAMPING)
         error = np.sign(peak) - peak / target
         if (worst := np.abs(error).max()) < least:
             best, least = values, worst
-        if worst < 0.02:
+        if worst < 0.03:
             break
         rows = np.zeros((len(period), count))
         for row, response, index in zip(rows, impulse, np.rint(when / dt).astype(int), strict=True):
             row[: index + 1] = response[index::-1] * weight[: index + 1]
+        rows -= rows @ basis.T @ basis
         gram = rows @ rows.T
-        values = values + weight * (np.linalg.solve(gram + 0.02 * np.diag(np.diag(gram)), 0.9 * error) @ rows)
+        stride = 0.9 if iteration < 20 else 0.4  # late on, full steps only trade one peak for another
+        values = values + weight * (np.linalg.solve(gram + 0.02 * np.diag(np.diag(gram)), stride * error) @ rows)
     return best
 
 

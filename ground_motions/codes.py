@@ -11,7 +11,7 @@ from . import named
 from .design import DesignSpectrum
 from .errors import InputError, choose, positive
 from .spectrum import periods_of
-from .units import G, Array
+from .units import Array, G
 
 UBC_SITE = {1: 1.0, 2: 1.2, 3: 1.5, 4: 2.0}  # the coefficient S of each soil type
 EC8_GROUND = {  # S, TB, TC, TD

@@ -64,9 +64,10 @@ def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") 
     period, ordinate = np.unique([period, ordinate], axis=1)
     if not (np.diff(period) > 0).all():
         raise InputError(f"The period {period[np.diff(period).argmin()]:g} s has two ordinates. Keep one.")
-    corner = float(
-        (ordinate * period).max() / ordinate.max()
-    )  # where the peak velocity meets the peak acceleration
+    # Without a plateau, the corner is where the peak velocity meets the peak acceleration. With one, it is read
+    # from the ordinate that follows, which is exact for a 1/T branch.
+    plateau = np.flatnonzero(ordinate > 0.999 * ordinate.max())
+    corner = float((ordinate * period)[: plateau[-1] + 2 if len(plateau) > 1 else None].max() / ordinate.max())
     span = float(period[0]), float(period[-1])
     return DesignSpectrum(name, lambda t: np.interp(t, period, ordinate), corner, span=span)
 
@@ -82,12 +83,13 @@ def read_spectrum(path: FilePath, *, units: str | None = None) -> DesignSpectrum
         if titles and re.match(r"(?i)freq|f\b|time", titles[0]):
             raise InputError(f"its first column is {titles[0]!r}. Give periods in seconds.")
         named = [index for index, title in enumerate(titles) if re.match(r"(?i)p?sa|acc", title)]
-        if len(columns) != 2 and len(named) != 1:
+        if len(columns) < 2 or (len(columns) > 2 and len(named) != 1):
             raise InputError("a spectrum needs two columns, period and pseudo-acceleration, or one titled psa.")
-        index = named[0] if len(columns) != 2 else 1
+        first = next((index for index, title in enumerate(titles) if re.match(r"(?i)period|t\b", title)), 0)
+        index = named[0] if len(columns) > 2 else 1 - first
         unit = unit_in(titles[index] if titles else "") or unit_in("\n".join(table.header))
         if unit is None and units is None:
             raise InputError("it does not state the units of its ordinates. Give --units g|m/s2|cm/s2|gal|in/s2.")
         return tabulated_spectrum(
-            columns[0], columns[index] * (unit or choose("unit", units, ACCELERATIONS)), path.stem
+            columns[first], columns[index] * (unit or choose("unit", units, ACCELERATIONS)), path.stem
         )

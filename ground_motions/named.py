@@ -8,6 +8,12 @@ from typing import Any
 
 from .errors import InputError, unknown
 
+KINDS: dict[type, tuple[type, ...]] = {
+    bool: (bool,),
+    float: (int, float),
+    tuple: (tuple, list),
+}  # by a default's type
+
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:
     """Split `name:key=value,…`. A value is a Python literal, or else text."""
@@ -27,6 +33,10 @@ def check(name: str, function: Callable[..., Any], settings: dict[str, Any], ski
     named = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     for key in settings.keys() - named.keys():
         raise unknown(f"setting of {name}", key, named)
+    for key, value in settings.items():
+        kinds = KINDS.get(type(usual := named[key].default))
+        if kinds and not isinstance(value, kinds):
+            raise InputError(f"Cannot use {key}={value!r} for {name}. Write it like {key}={usual!r}.")
     if missing := [key for key, p in named.items() if p.default is p.empty and key not in settings]:
         raise InputError(f"{name} needs more settings. Write {name}:{','.join(f'{key}=…' for key in missing)}.")
 

@@ -42,6 +42,7 @@ def arch_truss(
     "rising". `supports` puts the pins under the columns' "inner" or "outer" line. `groups` are where each member
     group ends, as a share of the way to the crown; diagonals take the struts' areas. `column_areas` are the
     verticals' and the bracing's. Masses are a node's, in kg; a column's lie on its outer line.
+    `gravity` applies their weight, with no P-delta; the default sections, like the paper, ignore it and would yield.
 
     Lower nodes are 1000 + i and upper nodes 2000 + i, with i from 0 at the left. The pins are 3000 and 4000, and
     their columns' nodes follow by tens a level, + 1 inside and + 2 outside.
@@ -110,12 +111,12 @@ def arch_truss(
     )
 
 
-def arch(*, inelastic: bool = True, gravity: bool = False) -> Model:
+def arch(*, inelastic: bool = True) -> Model:
     """Ohsaki and Zhang's arch: a reconstruction, calibrated to their Table 2."""
-    return arch_truss(name="arch", inelastic=inelastic, gravity=gravity)
+    return arch_truss(name="arch", inelastic=inelastic)
 
 
-def arch2008(*, inelastic: bool = True, gravity: bool = False) -> Model:
+def arch2008(*, inelastic: bool = True) -> Model:
     """Zhang, Ohsaki and Uchida's arch: a reconstruction, calibrated to their Table 1 and to Table 4's strengths."""
     return arch_truss(
         name="arch2008",
@@ -130,5 +131,4 @@ def arch2008(*, inelastic: bool = True, gravity: bool = False) -> Model:
         upper_mass=1856.0,
         column_mass=1218.0,
         inelastic=inelastic,
-        gravity=gravity,
     )

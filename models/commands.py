@@ -20,6 +20,8 @@ def _plain(arguments: Any) -> Iterator[Any]:
         if isinstance(argument, str):
             yield str(argument)
         elif isinstance(argument, Real):
+            if argument != argument:
+                raise InputError("one of its numbers is NaN")
             yield int(argument) if isinstance(argument, Integral) else float(argument)
         elif hasattr(argument, "tolist"):
             yield from _plain([argument.tolist()])

@@ -63,8 +63,16 @@ class Mesh:
         return reach(nodes, self.ties[self.ties[:, 2] == axis, :2].tolist())
 
     def ground(self, axis: int) -> set[int]:
-        """The nodes that are held along `axis`, by a support or by a tie to one."""
-        return self.tied(self.supports[self.supports[:, 1] == axis, 0].tolist(), axis)
+        """The nodes that are held along `axis`, by a support or by a tie to one, unless that is an arm that can swing."""
+        fixed = set(map(tuple, self.supports.tolist()))
+        turning = [
+            (master, node)
+            for master, node, dof in self.ties.tolist()
+            if dof >= self.ndm and (master, dof) not in fixed
+        ]
+        arms = {(master, node) for master, node in turning if (self.points[master] != self.points[node]).any()}
+        links = [pair for pair in self.ties[self.ties[:, 2] == axis, :2].tolist() if tuple(pair) not in arms]
+        return reach(self.supports[self.supports[:, 1] == axis, 0].tolist(), links)
 
 
 def reach(start: Iterable[int], links: Iterable[list[int]]) -> set[int]:

@@ -1,6 +1,7 @@
 """The model: the OpenSees commands that a builder emitted, with its units, damping and responses."""
 
 import hashlib
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -37,12 +38,15 @@ class Model:
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        for what, value, choices in (
+        checks: list[tuple[str, str, Collection[str]]] = [
             ("length unit", self.length_unit, METRES),
-            ("vertical axis", self.up or "x", AXES),
             ("system", self.system, SYSTEMS),
-            *(("quantity", quantity, QUANTITIES) for quantity in self.quantities),
-        ):
+        ]
+        checks += [
+            ("vertical axis", self.up or "x", AXES),
+            *(("quantity", name, QUANTITIES) for name in self.quantities),
+        ]
+        for what, value, choices in checks:
             if value not in choices:
                 raise unknown(what, value, choices)
         if len(self.floors) == 1 or len(set(self.floors)) < len(self.floors):

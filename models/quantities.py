@@ -24,8 +24,9 @@ def responses(model: Model, mesh: Mesh, axis: int, massive: set[int]) -> list[Re
     """Every response of `model`. `massive` are the nodes that have mass."""
     found = list(_storeys(model, mesh, axis)) if model.floors else []
     axes = list(AXES.items())[: mesh.ndm]
-    if "base_shear" in model.quantities:
-        found.append(Response("base_shear", 0, "{force}", _forces(mesh, mesh.ground(axis), axis, -1), "force"))
+    base = mesh.tied(ground := mesh.ground(axis), axis)
+    if "base_shear" in model.quantities and not (base - ground) & massive:
+        found.append(Response("base_shear", 0, "{force}", _forces(mesh, base, axis, -1), "force"))
     if "displacement" in model.quantities:
         for name, index in axes:
             moving = sorted(massive - mesh.ground(index))
@@ -52,7 +53,7 @@ def responses(model: Model, mesh: Mesh, axis: int, massive: set[int]) -> list[Re
             raise InputError(
                 f"A response names degree of freedom {term.position + 1} of node {term.tag}; there is none."
             )
-    return [r for r in found if (r.quantity, r.location) not in named] + list(model.responses)
+    return [r for r in found if r.terms and (r.quantity, r.location) not in named] + list(model.responses)
 
 
 def floor_heights(model: Model, mesh: Mesh) -> Array | None:
@@ -61,7 +62,7 @@ def floor_heights(model: Model, mesh: Mesh) -> Array | None:
     if model.up is None or not np.ptp(points[:, AXES[model.up]]):
         return None
     levels = points[:, AXES[model.up]]
-    if not (np.diff(levels) > 0).all():
+    if not (np.diff(levels) >= 0).all():
         raise InputError(
             f"The floors' nodes must rise along {model.up}, but lie at {levels.tolist()}. Check --floors."
         )
@@ -69,20 +70,25 @@ def floor_heights(model: Model, mesh: Mesh) -> Array | None:
 
 
 def above(model: Model, mesh: Mesh, axis: int) -> list[set[int]]:
-    """For each storey, the nodes above a cut at its mid-height."""
-    ground = mesh.ground(axis)
-    if floor_heights(model, mesh) is not None and model.up:
-        height = mesh.coordinates[:, AXES[model.up]]
-        levels = [mesh.point(node)[AXES[model.up]] for node in model.floors]
-        cuts = [low + 0.501 * (high - low) for low, high in pairwise(levels)]  # clear of nodes at mid-height
-        return [set(mesh.nodes[height > cut].tolist()) - ground for cut in cuts]
-    # With no heights, a storey carries what can be reached from its top without passing a lower floor.
+    """For each storey, the nodes above a cut at its mid-height. The cut passes around whatever a constraint joins."""
+    levels, ground = floor_heights(model, mesh), mesh.ground(axis)
+    sets: list[set[int]] = []
     links = [*mesh.elements.values(), *mesh.ties[mesh.ties[:, 2] == axis, :2].tolist()]
-    lower = [ground | mesh.tied(model.floors[:storey], axis) for storey in range(1, len(model.floors))]
-    return [
-        reach(model.floors[storey:], [[node for node in link if node not in barred] for link in links])
-        for storey, barred in enumerate(lower, 1)
-    ]
+    for storey in range(1, len(model.floors)):
+        below = mesh.tied([*ground, *model.floors[:storey]], axis)
+        if model.floors[storey] in below:  # a rigid storey
+            sets.append(set())
+        elif levels is not None and model.up and levels[storey] > levels[storey - 1]:
+            height = mesh.coordinates[:, AXES[model.up]] - mesh.point(model.floors[0])[AXES[model.up]]
+            cut = levels[storey - 1] + 0.501 * (
+                levels[storey] - levels[storey - 1]
+            )  # clear of nodes at mid-height
+            sets.append(mesh.tied(set(mesh.nodes[height > cut].tolist()) - below, axis))
+        else:  # with no height, it carries what can be reached from its top without passing a lower floor
+            sets.append(
+                reach(model.floors[storey:], [[node for node in link if node not in below] for link in links])
+            )
+    return sets
 
 
 def _storeys(model: Model, mesh: Mesh, axis: int) -> Iterator[Response]:
@@ -91,20 +97,23 @@ def _storeys(model: Model, mesh: Mesh, axis: int) -> Iterator[Response]:
         raise InputError(
             f"Floors start at the ground, but node {model.floors[0]} is free. Put a support's node first."
         )
+    heights = [0.0] * (len(model.floors) - 1) if levels is None else np.diff(levels).tolist()
     for floor, node in enumerate(model.floors[1:], 1):
         yield Response("floor_displacement", floor, "{length}", (Term(node, axis),))
-    for storey, (lower, upper) in enumerate(pairwise(model.floors), 1):
-        factor = 1.0 if levels is None else float(1 / (levels[storey] - levels[storey - 1]))
-        quantity, unit = ("storey_drift", "{length}") if levels is None else ("storey_drift_ratio", "-")
+    for storey, ((lower, upper), height) in enumerate(zip(pairwise(model.floors), heights, strict=True), 1):
+        quantity, unit, factor = (
+            ("storey_drift_ratio", "-", 1 / height) if height else ("storey_drift", "{length}", 1.0)
+        )
         yield Response(quantity, storey, unit, (Term(upper, axis, factor), Term(lower, axis, -factor)))
     shears = [_forces(mesh, nodes, axis, 1) for nodes in above(model, mesh, axis)]
     for storey, terms in enumerate(shears, 1):
         yield Response("storey_shear", storey, "{force}", terms, "force")
-    if levels is not None and (
-        mesh.ndm == 1 or model.up != "xyz"[axis]
-    ):  # of the lateral forces, about the ground
-        arms = zip(shears, np.diff(levels).tolist(), strict=True)
-        terms = tuple(term._replace(factor=height) for shear, height in arms for term in shear)
+    if (
+        any(heights) and all(shears) and (mesh.ndm == 1 or model.up != "xyz"[axis])
+    ):  # of lateral forces, about the ground
+        terms = tuple(
+            term._replace(factor=height) for shear, height in zip(shears, heights, strict=True) for term in shear
+        )
         yield Response("overturning_moment", 0, "{force} {length}", terms, "force")
 
 

@@ -71,7 +71,10 @@ def pushover(
             else patterns or [mode.number for mode in structure.modes]
         )
         loads = list(
-            {p.name: p for p in (named_pattern(structure, n, shaking and shaking.typical) for n in names)}.values()
+            {
+                p.name: p
+                for p in (named_pattern(structure, n, shaking.typical if shaking else None) for n in names)
+            }.values()
         )
         ends = [
             min(3, 2 / load.period) * G / model.metres * (load.period / (2 * math.pi)) ** 2
@@ -224,7 +227,10 @@ def _methods(given: Methods) -> list[Method]:
         methods = [replace(as_method(method), name=str(name)) for name, method in given.items()]
     else:
         methods = [
-            as_method(method) for method in dict.fromkeys(given if isinstance(given, list | tuple) else [given])
+            as_method(method)
+            for method in dict.fromkeys(
+                [given] if isinstance(given, str) or not isinstance(given, Sequence) else given
+            )
         ]
     names = [method.name for method in methods]
     if not names or len(set(names)) < len(names) or {"tha", "eigen", "static", "pushover"} & set(names):
@@ -235,9 +241,7 @@ def _methods(given: Methods) -> list[Method]:
 
 
 def _structure(model: Model, settings: dict[str, Any], shaking: Shaking | None) -> Structure:
-    structure = Structure(
-        model, Settings.of(settings), shaking and (lambda t, zeta: float(shaking.typical.psa(t, zeta)))
-    )
+    structure = Structure(model, Settings.of(settings), shaking.typical if shaking else None)
     if shaking:
         for note in (note for record in shaking.records for note in record.notes):
             structure.log.note(note)
@@ -262,7 +266,7 @@ def _add_pushover(tables: Tables, curve: Curve, end: float) -> None:
 def _study(kind: str, tables: Tables, shaking: Shaking | None, **asked: Any) -> Study:
     structure, model, settings = tables.structure, tables.structure.model, tables.structure.settings
     tables.add_demands(shaking.demands if shaking else [])
-    made = tables.finish(shaking and shaking.typical)
+    made = tables.finish(shaking.typical if shaking else None)
     if shaking and kind not in ("modes", "pushover"):
         made["peaks"] = tables.peaks_table()
         made |= {
@@ -273,10 +277,15 @@ def _study(kind: str, tables: Tables, shaking: Shaking | None, **asked: Any) -> 
         first = " ".join(str(failed[0][key]) for key in ("analysis", "pattern", "motion") if key in failed[0])
         first += f" at scale {failed[0]['scale']:g}" if "scale" in failed[0] else ""
         structure.log.warn(
-            f"{len(failed)} of the runs gave no result, and their motions are left out of the means and ratios; `runs` "
+            f"{len(failed)} of the runs gave no result, and their motions leave both sides of the ratios; `runs` "
             f"lists them. The first, {first}: {failed[0]['status']}. {failed[0]['message']}"
         )
-    about = {"analysis": kind, "model": model.name, "model_digest": model.digest, "length_unit": model.length_unit}
+    about: dict[str, Any] = {
+        "analysis": kind,
+        "model": model.name,
+        "model_digest": model.digest,
+        "length_unit": model.length_unit,
+    }
     about |= {
         "metres": model.metres,
         "force_unit": model.force_unit,

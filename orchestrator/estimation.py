@@ -37,11 +37,7 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
     cases: list[tuple[Demand, float, str]] = []
     for scale in shaking.scales:
         if source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
-            failed = {
-                key[1]
-                for key, run in structure.log.runs.items()
-                if key[::2] == ("tha", scale) and run["status"] != "ok"
-            }
+            failed = _unfinished(tables, scale)
             kept = [record for record in shaking.records if record.name not in failed]
             cases += [(Suite(kept), scale, f" scale {scale:g}" if failed else "")] * bool(kept)
         elif source == "records":
@@ -51,6 +47,15 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
         elif shaking.spectrum:
             cases.append((shaking.spectrum, scale, ""))
 
+    if (
+        source == "spectrum"
+        and shaking.spectrum
+        and shaking.spectrum.site.get("rw", 1) > 1
+        and method.name.partition(":")[0] not in ("rsa", "ubc94")
+    ):
+        structure.log.warn(
+            f"{method.name} finds its own reduction for yielding, but the spectrum is already divided by Rw."
+        )
     illustrated = set()
     for demand, scale, suffix in progress(cases[:limit], method.name, len(cases)):
         case = Case(
@@ -61,6 +66,7 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
             estimate = _checked(method, case)
         except NoEstimate as error:
             structure.log.run(method.name, error.status, 0, str(error), motion=demand.name, scale=scale)
+            tables.add_targets(error.found, False, **whose)
             continue
         notes = [
             f"Pattern {target.curve.pattern.name}: {target.note}" for target in estimate.targets if target.note
@@ -77,6 +83,15 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
             tables.add(name, table, **whose)
         if estimate.history:
             tables.add_history(estimate.history, **whose)
+
+
+def _unfinished(tables: Tables, scale: float) -> set[str]:
+    """The motions whose THA at this scale has run and given no result."""
+    return {
+        key[1]
+        for key, run in tables.structure.log.runs.items()
+        if key[::2] == ("tha", scale) and run["status"] != "ok"
+    }
 
 
 def _checked(method: Method, case: Case) -> Estimate:
@@ -121,8 +136,8 @@ def spot_check(tables: Tables, methods: Sequence[Method], shaking: Shaking, coun
 
     for name, scale in product(names, shaking.scales):
         checked = [("tha", shaking.records[index].name, scale) for index in draws.get(scale, [()])[0]]
-        if (name, scale) not in static or not all(key in tables.peaks for key in checked):
-            which = "a checked THA" if (name, scale) in static else name
+        if (name, scale) not in static or _unfinished(tables, scale):
+            which = "a THA" if (name, scale) in static else name
             message = f"No corrected estimate: {which} collapsed or failed, and a mean of the survivors would be too low."
             structure.log.run(f"{name}+tha", "failed", 0, message, motion="suite", scale=scale)
             continue

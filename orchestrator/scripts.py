@@ -114,8 +114,9 @@ def write_script(model: Model, path: FilePath, **settings: Any) -> None:
         part for command in structure.model.commands for part in (gravity if command == GRAVITY else [command])
     ]
     if ratios := dynamics.modal_ratios[: len(dynamics.found)]:
-        eigen = ("eigen", "-fullGenLapack" if len(mesh.dofs) < 600 else "-genBandArpack", len(ratios))
+        eigen = ("eigen", "-fullGenLapack" if len(mesh.dofs) < 600 and not dynamics.tangled else "-genBandArpack", len(ratios))
         commands += [*solver[:2], eigen, ("modalDamping", *ratios), ("wipeAnalysis",)]
+    solver[0] = ("constraints", *handler(dynamics.tangled or bool(ratios and len(mesh.ties)), bool(len(mesh.ties))))
     lines = [
         f"ops.{name}({', '.join(map(repr, rest))})\n"
         for name, *rest in (*commands, *dynamics.damping_commands, solver[0])
@@ -134,7 +135,7 @@ def _vertical(found: dict[str, Any], commands: tuple[Command, ...], floors: tupl
     points = {command[1]: command[2:5] for command in commands if command[0] == "node"}
     if up is None and ndm == 3 and floors and {floors[0], floors[-1]} <= points.keys():
         rise = np.abs(np.subtract(points[floors[-1]], points[floors[0]]))
-        up = int(rise.argmax()) if rise.any() else None
+        up = 1 + int(rise[1:].argmax()) if rise[1:].any() else None
     return "xyz"[up] if up is not None else {1: "x", 2: "y"}.get(ndm)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..record import MOST_POINTS
-from ..units import ACCELERATIONS, G, Array
+from ..units import ACCELERATIONS, Array, G
 
 VERTICAL = re.compile(r"(?i)(^|[^a-z])(up|dwn|down|dn|u-?d\d?|v|ver|vrt|vert|vertical|z|[bhe][nlhg]z)($|[^a-z])")
 LENGTH = r"(?<![a-z])(mm|cm|m|in|ft)(?:ch|ches)?\s*[/_ ]\s*"

@@ -20,6 +20,11 @@ def read(lines: list[str]) -> list[Channel]:
         raise NotAcceleration("it is a list of search results. Give the records themselves.")
     table, dt = _without_size(read_table(lines))
     titles, header = table.titles(), "\n".join(table.header)
+    if (clock := next((k for k, title in enumerate(titles) if re.match(TIME, title)), 0)) > 0:  # time goes first
+        titles.insert(0, titles.pop(clock))
+        table = replace(
+            table, rows=[row[clock : clock + 1] + row[:clock] + row[clock + 1 :] for row in table.rows]
+        )
     if titles and re.match(r"(?i)period|freq", titles[0]):
         raise NotAcceleration("it holds a spectrum, not a record. Give it to --spectrum.")
     head = [row[0] for row in table.rows[:200]]

@@ -20,6 +20,7 @@ def read(lines: list[str]) -> list[Channel]:
     direction = find(r"^\s*Dir\.\s+(\S+)", header, "the direction")[1]
     gal, full = find(rf"Scale Factor\s+{DECIMAL}\s*\(gal\)\s*/\s*{DECIMAL}", header, "the scale").groups()
     counts = block(lines, lines.index(find(r"^\s*Memo", header, "its last line, Memo").string) + 1)
-    first(counts[: stated_count(round(duration * rate))], round(duration * rate))
+    count = stated_count(round(duration * rate, 0))
+    first(counts[:count], count)  # only to refuse a truncated file
     unit = ACCELERATIONS["gal"] * float(gal) / positive("the scale factor", float(full))
     return [Channel(counts - counts.mean(), 1 / rate, unit, KIK_NET.get(direction, direction))]

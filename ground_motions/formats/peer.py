@@ -35,6 +35,6 @@ def read(lines: list[str]) -> list[Channel]:
 
 def write(record: Record) -> str:
     values = [f"{value:16.8E}" for value in record.acceleration / G]
-    header = ["Written by modalpush", " ".join(record.name.replace(",", " ").split())]
+    header = ["Written by modalpush", " ".join(re.findall(r"[\w.+-]+", record.name))]
     header += ["ACCELERATION TIME SERIES IN UNITS OF G", f"NPTS= {record.npts}, DT= {record.dt:.10g} SEC"]
     return "\n".join(header + ["".join(values[i : i + 5]) for i in range(0, len(values), 5)]) + "\n"

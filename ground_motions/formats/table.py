@@ -14,6 +14,7 @@ from .channel import NotAcceleration
 from .text import numbers
 
 COMMENT = ("#", "%", "!", "//")
+WORD = re.compile(r'(?i)\s*"?(?!nan|inf)[^\W\d]')
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Table:
 
 
 def read_table(lines: list[str], start: int = 0) -> Table:
+    lines = lines[:start] + _without_text_columns(lines[start:])
     parse = _dialect(lines[start:])
     table = Table([], [], [], [])
     ended = 0
@@ -78,7 +80,31 @@ def read_table(lines: list[str], start: int = 0) -> Table:
         raise NotAcceleration(
             "it holds no table of numbers, and is in no known format. Check that it is the right file."
         )
+    above = (
+        re.split(r"[;,\s]+", table.header[-1]) if table.header and not table.header[-1].startswith(COMMENT) else []
+    )
+    words = sum(numbers(cell) is None for cell in above)
+    if (
+        words == 1 and 1 < len(above) == len(table.rows[0]) and "." in "".join(above)
+    ):  # no title: a damaged first row
+        raise _not_numbers(max(n for n in range(1, table.lines[0]) if table.header[-1] in lines[n - 1]), lines)
     return table
+
+
+def _without_text_columns(lines: list[str]) -> list[str]:
+    """A spreadsheet may have a column of names or remarks beside its numbers."""
+    sample = [line for line in lines[len(lines) // 2 :: len(lines) // 40 + 1] if line.strip()]
+    mark = next((mark for mark in ";\t," if len(sample) > 1 and all(mark in line for line in sample)), "")
+    rows = [line.split(mark) for line in sample] if mark else []
+    if len({len(row) for row in rows}) != 1:
+        return lines
+    wordy = [all(WORD.match(cell) for cell in column) for column in zip(*rows, strict=True)]
+    if all(wordy) or not any(wordy):
+        return lines
+    cells = (line.split(mark) for line in lines)
+    return [
+        mark.join(cell for k, cell in enumerate(row) if len(row) != len(wordy) or not wordy[k]) for row in cells
+    ]
 
 
 def _not_numbers(number: int, lines: list[str]) -> InputError:

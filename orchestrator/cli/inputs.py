@@ -41,16 +41,13 @@ def model(arguments: Namespace) -> Model:
     name, _, rest = text.partition(":")
     size, _, others = rest.partition(",")
     sizes = [int(size)] if size.isdecimal() and name in ("rc-frame", "dome") else []  # storeys, or rings
-    builder, options = (
-        choose("model", name, BUILDERS | {"script.py": load_model}),
-        named.parse(f"{name}:{others if sizes else rest}")[1],
-    )
+    builder, options = choose("model", name, BUILDERS), named.parse(f"{name}:{others if sizes else rest}")[1]
     named.check(name, builder, options, skip=len(sizes))
     if described.pop("length_unit", "m") != "m" or described.pop("force_unit", "N") != "N":
         raise InputError(f"{name} is in m and N. Leave out --length-unit and --force-unit.")
-    return replace(
-        builder(*sizes, **options), **{k: tuple(v) if k == "floors" else v for k, v in described.items()}
-    )
+    if "floors" in described:
+        described["floors"] = tuple(described["floors"])
+    return replace(builder(*sizes, **options), name=text, **described)
 
 
 def settings(arguments: Namespace) -> dict[str, Any]:

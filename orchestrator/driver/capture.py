@@ -8,6 +8,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,27 @@ import numpy as np
 
 from ground_motions.errors import InputError, unknown
 from ground_motions.units import Array
-from models.commands import command
+from models.commands import Command, command
 
 from .analysis import Analysis, AnalysisError, Run
 from .draft import Draft
-from .mirror import mirror
+from .mirror import Guard, mirror
 from .opensees import opensees
+
+OUTPUTS = (
+    "-file",
+    "-fileAdd",
+    "-fileCSV",
+    "-csv",
+    "-xml",
+    "-nees",
+    "-binary",
+    "file",
+    "PVD",
+    "mpco",
+    "vtk",
+    "printGID",
+)
 
 
 class _Stop(BaseException):
@@ -46,7 +62,8 @@ class Capture(Analysis):
         os.chdir(home)
         os.environ["MPLBACKEND"] = "Agg"
         sys.dont_write_bytecode, sys.stdin = True, open(os.devnull)  # noqa: SIM115
-        recorder = _Recorder(self.up, self.floors)
+        recorder = _Recorder(self.up, self.floors, Guard(self.home, folder / "mirror"))
+        recorder.guard.install()
         try:
             self._call(home, recorder)
         except _Stop:
@@ -100,10 +117,10 @@ class Capture(Analysis):
 class _Recorder:
     """Wraps every function of OpenSeesPy. Each still runs, since scripts ask OpenSees about what they have built."""
 
-    def __init__(self, up: int | None, floors: tuple[int, ...]) -> None:
-        self.ops, self.up, self.floors = opensees(), up, floors
+    def __init__(self, up: int | None, floors: tuple[int, ...], guard: Guard) -> None:
+        self.ops, self.up, self.floors, self.guard = opensees(), up, floors, guard
         self.drafts, self.stopped, self.importing = [Draft(up)], 0, False
-        self.real = {name: f for name, f in vars(self.ops).items() if type(f) is type(len)}
+        self.real: dict[str, Any] = {name: f for name, f in vars(self.ops).items() if type(f) is type(len)}
         compiled = sys.modules[self.ops.node.__module__]
         for name, function in self.real.items():
             for module in (self.ops, compiled):
@@ -116,7 +133,7 @@ class _Recorder:
             plain = command(name, *(os.fspath(a) if isinstance(a, os.PathLike) else a for a in arguments))
             if name == "analyze":
                 return self._analyze(plain[1:])
-            result = None if name == "logFile" else function(*plain[1:])
+            result = None if name in ("logFile", "database", "save") else function(*self._redirected(plain))
             if name == "wipe":
                 self.drafts.append(Draft(self.up))
             else:
@@ -125,25 +142,37 @@ class _Recorder:
 
         return wrapper
 
+    def _redirected(self, plain: Command) -> list[Any]:
+        """The arguments, with any file that OpenSees would write moved into the mirror."""
+        writes = plain[0] == "recorder" or plain[0].startswith("print")
+        return [
+            self.guard.own(word)
+            if writes and flag in OUTPUTS and isinstance(word, str) and word not in OUTPUTS
+            else word
+            for flag, word in pairwise(plain)
+        ]
+
     def _analyze(self, arguments: tuple[Any, ...]) -> int:
         if self.importing:
             return 0
         draft, real = self.drafts[-1], self.real
         if draft.up is None and draft.ndm == 3 and self.floors and set(self.floors) <= set(real["getNodeTags"]()):
             rise = np.subtract(real["nodeCoord"](self.floors[-1]), real["nodeCoord"](self.floors[0]))
-            draft.up = int(rise.argmax()) or None
+            draft.up = 1 + int(rise[1:].argmax()) if rise[1:].any() else None
         active = {tag: pattern for tag, pattern in draft.patterns.items() if not pattern.held}
         active = {tag: pattern for tag, pattern in active.items() if pattern.loads or not pattern.series}
         static = draft.analysis == "Static"
         draft.pushed = static and draft.integrator != "LoadControl"
-        if not static or draft.pushed or not all(map(draft.is_gravity, active.values())):
+        if not static or draft.pushed or not all(draft.is_gravity(p, checked=True) for p in active.values()):
             self._stop()
         unsure = [
             p for p in active.values() if p.applied is None and any(load[0] == "eleLoad" for load in p.loads)
         ]
         before = self._resultant() if unsure and any(p.applied for p in draft.patterns.values()) else 0.0
         if real["analyze"](*arguments) != 0:
-            raise self.ops.OpenSeesError("its gravity analysis does not converge")
+            raise self.ops.OpenSeesError(
+                "its gravity analysis does not converge, so it may be a mechanism or overloaded"
+            )
         if unsure and not draft.points_down(before - self._resultant()):
             for pattern in unsure:
                 pattern.lateral = True
@@ -180,4 +209,4 @@ def _explain(error: BaseException, home: Path) -> str:
         return what
     file, line = theirs[-1]
     source = linecache.getline(file, line).strip()
-    return f"{Path(file).name}, line {line}{f' (`{source}`)' if source else ''}: {what}. Correct that line."
+    return f"{Path(file).name}, line {line}{f' (`{source}`)' if source else ''}: {what}."

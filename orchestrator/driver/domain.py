@@ -17,7 +17,7 @@ from models.quantities import STRESS
 from .analysis import AnalysisError
 from .opensees import opensees
 
-LARGE = 400  # equations; a sparse solver overtakes the profile one about here
+LARGE = 250  # equations; a sparse solver overtakes the profile one about here
 NEWMARK = ("Newmark", 0.5, 0.25)
 
 
@@ -44,6 +44,7 @@ class Domain:
     def __init__(self, model: Model) -> None:
         self.model, self.ops = model, opensees()
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
+        self.modally_damped = False
         self.ops.wipe()
         for command in model.commands:
             if command == GRAVITY:
@@ -97,8 +98,13 @@ class Domain:
         return sorted(nodes)
 
     @property
+    def penalised(self) -> bool:
+        """Whether ties are held by penalties. Modal damping needs that too: it misreads transformed nodes' modes."""
+        return bool(self.tangled or (self.modally_damped and len(self.ties)))
+
+    @property
     def equations(self) -> int:
-        return len(self.dofs) - len(self.supports) - (0 if self.tangled else len(self.ties))
+        return len(self.dofs) - len(self.supports) - (0 if self.penalised else len(self.ties))
 
     def mesh(self) -> Mesh:
         ops, elements = self.ops, sorted(self.ops.getEleTags())
@@ -145,7 +151,7 @@ class Domain:
         """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
         ops = self.ops
         ops.wipeAnalysis()
-        ops.constraints(*handler(bool(self.tangled), bool(len(self.ties))))
+        ops.constraints(*handler(self.penalised, bool(len(self.ties))))
         ops.numberer("RCM")
         ops.system("SparseGeneral" if self.equations > LARGE else "ProfileSPD" if definite else "BandGeneral")
 
@@ -183,8 +189,8 @@ class Domain:
             self.__dict__.pop(name, None)
 
 
-def handler(tangled: bool, tied: bool) -> tuple[Any, ...]:
-    return ("Auto", "-autoPenalty", 6) if tangled else ("Transformation" if tied else "Plain",)
+def handler(penalised: bool, tied: bool) -> tuple[Any, ...]:
+    return ("Auto", "-autoPenalty", 6) if penalised else ("Transformation" if tied else "Plain",)
 
 
 def _rows(rows: Any, width: int) -> Array:

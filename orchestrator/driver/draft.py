@@ -49,6 +49,7 @@ class Draft:
     integrator: str = "LoadControl"
     modes: int = 1
     recorders: int = 0
+    damped: int | None = None  # how many commands came before `rayleigh`, which reaches only what exists by then
     pushed: bool = False  # the script went on to a displacement-controlled analysis
 
     def add(self, command: Command) -> None:
@@ -78,6 +79,7 @@ class Draft:
             self._damp(("modalDamping", *(arguments * self.modes if len(arguments) == 1 else arguments)))
         elif name == "rayleigh":
             self._damp(command)
+            self.damped = len(self.commands)
         elif name.startswith("setElementRayleigh") or (name == "region" and "-rayleigh" in command):
             self.damping.append(command)
         elif not IGNORED.match(name) and not (
@@ -94,11 +96,13 @@ class Draft:
     def is_model(self) -> bool:
         return any(command[0] in ("element", "block2D", "block3D", "mesh") for command in self.commands)
 
-    def is_gravity(self, pattern: LoadPattern) -> bool:
-        """Whether its nodal loads point down. Element loads pass, until their reactions show otherwise."""
+    def is_gravity(self, pattern: LoadPattern, checked: bool = False) -> bool:
+        """Whether its nodal loads point down. With element loads it passes, if reactions will be `checked`."""
         kinds = {load[0] for load in pattern.loads}
         if pattern.lateral or not pattern.series or not kinds or kinds - {"load", "eleLoad"} or self.ndm < 2:
             return False
+        if checked and "eleLoad" in kinds:
+            return True
         forces = np.array([load[2 : 2 + self.ndm] for load in pattern.loads if load[0] == "load"], ndmin=2)
         return self.points_down(forces * np.sign(pattern.unit_factor)) if forces.any() else "eleLoad" in kinds
 
@@ -135,6 +139,13 @@ class Draft:
                         *loads,
                     ]
             commands[position:position] = [*stage, GRAVITY]
+        for kind, flag, where in (("element", "-eleOnly", 2), ("node", "-nodeOnly", 1)):
+            if self.damped is not None and (
+                later := [c[where] for c in self.commands[self.damped :] if c[0] == kind]
+            ):
+                after = 1 + [command[0] for command in self.damping].index("rayleigh")
+                none = "-rayleigh", 1e-30, 0.0, 0.0, 0.0  # a region ignores factors that are all zero
+                self.damping.insert(after, ("region", 2**30 + where, flag, *later, *none))
         left = [tag for tag in self.patterns if tag not in gravity]
         found = {
             "commands": commands,

@@ -11,7 +11,7 @@ from models import Model
 from models.commands import Command
 from models.mesh import Mesh
 
-from .analysis import Analysis, AnalysisError, Run
+from .analysis import Analysis, Run
 from .domain import Domain, Strategy
 from .matrices import mass_matrix, products
 
@@ -31,17 +31,22 @@ class Eigen(Analysis):
         domain = Domain(self.model)
         mesh = domain.mesh()
         mass = Mass(domain, mesh)
+        domain.ops.reactions()
+        if (
+            not self.model.has_gravity
+            and np.abs(domain.gather("nodeReaction") / mass.token).max() > 1e-5 / TOKEN / self.model.metres
+        ):
+            return Run(arrays={"unbalanced": np.array(True)})  # by prestress or body forces, with no load pattern
         squares, shapes = lowest_modes(domain, mass, self.count)
         for name, *arguments in self.damping:
             getattr(domain.ops, name)(*arguments)
-        real = np.isfinite(squares)
         arrays = {item.name: getattr(mesh, item.name) for item in fields(mesh)} | {
             "mass_index": np.array([mass.rows, mass.columns]),
             "mass": mass.values,
-            "omega": np.sqrt(squares[real]),
-            "shapes": shapes[real],
-            "damping": shapes[real] @ products(domain, "setNodeVel", shapes[real]).T,
-            "complete": np.array(real.sum() < self.count or real.sum() >= mass.rank(domain)),
+            "omega": np.sqrt(squares),
+            "shapes": shapes,
+            "damping": shapes @ products(domain, "setNodeVel", shapes).T,
+            "complete": np.array(len(squares) < self.count or len(squares) >= mass.rank(domain)),
             "tangled": np.array(domain.tangled, int),
         }
         return Run(arrays=arrays)
@@ -57,13 +62,16 @@ class Mass:
         self.rows, self.columns, self.values = mass_matrix(domain, mesh)
         self.free = np.ones(len(mesh.dofs), bool)
         self.free[[mesh.row[node, dof] for node, dof in mesh.supports.tolist()]] = False
-        diagonal = self.values[(self.rows == self.columns) & self.free[self.rows]]
-        if not diagonal.size or diagonal.min() < 0:
+        diagonal = np.bincount(self.rows, self.values * (self.rows == self.columns), len(self.free)) * self.free
+        if not diagonal.any() or diagonal.min() < 0:
             raise InputError(
-                f"The model has {'negative' if diagonal.size else 'no'} mass where it is free to move. Give its nodes "
-                "mass with `mass`, or its elements a density."
+                f"The model has {'negative' if diagonal.any() else 'no'} mass where it is free to move. Give its nodes "
+                "mass, or its elements a density. If the script builds several models, name one: script.py:function."
             )
-        self.token = TOKEN * diagonal.max()
+        # A rotation's mass is weighed at an arm of one metre, so that the model's units make no difference.
+        arm = np.where(mesh.dofs[:, 1] < mesh.ndm, 1.0, domain.model.metres**-2)
+        masses = np.where(mesh.dofs[:, 1] < mesh.ndm, diagonal, 0)
+        self.token = TOKEN * (masses.max() or (diagonal / arm).max()) * arm
         for node, part in domain.by_node(domain.gather("nodeMass") + self.token):
             domain.ops.mass(node, *part)
 
@@ -75,12 +83,13 @@ class Mass:
         return min(len(np.unique(self.rows[self.free[self.rows]])), domain.equations)
 
 
-def lowest_modes(domain: Domain, mass: Mass, count: int) -> tuple[Array, Array]:
-    """ω² and mass-normalised shapes, as the domain now holds them. ω² is infinite for a mode of token masses."""
-    count = min(count, mass.rank(domain))
-    solvers = ["-genBandArpack"] * (40 < domain.equations > count + 1) + ["-fullGenLapack"] * (
-        domain.equations <= DENSE
-    )
+def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, ...] = ()) -> tuple[Array, Array]:
+    """ω² and mass-normalised shapes of up to `count` modes, which are given their modal `damping` ratios if any."""
+    count, size = min(count, mass.rank(domain)), domain.equations
+    if domain.tangled:  # the dense solver takes penalties for masses
+        count, solvers = min(count, size - 1), ["-genBandArpack"]
+    else:
+        solvers = ["-genBandArpack"] * (40 < size > count + 1) + ["-fullGenLapack"] * (size <= DENSE)
     for solver in solvers:
         domain.choose_solver(definite=True)
         try:
@@ -88,12 +97,11 @@ def lowest_modes(domain: Domain, mass: Mass, count: int) -> tuple[Array, Array]:
         except domain.ops.OpenSeesError:
             continue
         shapes = np.array([domain.gather("nodeEigenvector", mode) for mode in range(1, count + 1)])
-        inertia = np.array([mass @ shape for shape in shapes])
-        modal = np.einsum("ij,ij->i", shapes, inertia)
         if not (np.isfinite(shapes).all() and np.isfinite(squares).all()):
             continue
-        real = modal > 1e3 * mass.token * (shapes**2).sum(axis=1)
-        loose = squares < (2 * np.pi / 1e4) ** 2
+        inertia = np.array([mass @ shape for shape in shapes])
+        modal = np.einsum("ij,ij->i", shapes, inertia)
+        real, loose = modal > 1e3 * (shapes**2 @ mass.token), squares < (2 * np.pi / 1e4) ** 2
         if loose.any() and solver == solvers[-1]:
             node, dof = domain.dofs[np.abs(shapes[loose.argmax()]).argmax()]
             raise InputError(
@@ -102,15 +110,15 @@ def lowest_modes(domain: Domain, mass: Mass, count: int) -> tuple[Array, Array]:
             )
         if loose.any() or not real.any():
             continue
-        real &= squares < 1e9 * squares[real].min()
-        shapes[real] /= np.sqrt(modal[real, None])
-        if _are_modes(domain, squares[real], shapes[real], inertia[real] / np.sqrt(modal[real, None])):
-            return np.where(real, squares, np.inf), shapes
+        real &= squares < (1e5 if domain.tangled else 1e9) * squares[real].min()  # beyond lie penalties and tokens
+        if damping:  # OpenSees takes these only straight after `eigen`, and assumes that φᵀMφ is 1
+            domain.ops.modalDampingQ(*(real / np.where(real, modal, 1) * damping[:count]).tolist())
+        size_of = np.sqrt(modal[real, None])
+        if _are_modes(domain, squares[real], shapes[real] / size_of, inertia[real] / size_of):
+            return squares[real], shapes[real] / size_of
     if not solvers:
-        raise InputError(f"{count} modes of a model of {domain.equations} equations are too many. Ask for fewer.")
-    raise AnalysisError(
-        "No valid modes were found. The model may be a mechanism: check its supports and connections."
-    )
+        raise InputError(f"{count} modes of a model of {size} equations are too many. Ask for fewer.")
+    raise InputError("The model has no valid modes, so it may be a mechanism. Check its supports and connections.")
 
 
 def _are_modes(domain: Domain, squares: Array, shapes: Array, inertia: Array) -> bool:

@@ -34,8 +34,8 @@ def mass_matrix(domain: Domain, mesh: Mesh) -> tuple[Array, Array, Array]:
     size = len(mesh.dofs)
     trial = np.random.default_rng(0).uniform(1, 2, size)
     lumped, check = products(domain, "setNodeAccel", np.array([np.ones(size), trial]))
-    if np.allclose(check, lumped * trial, rtol=1e-9, atol=1e-14 * np.abs(lumped).max()):
-        rows = np.flatnonzero(np.abs(lumped) > 1e-14 * np.abs(lumped).max())
+    if np.allclose(check, lumped * trial, rtol=1e-7, atol=0):
+        rows = np.flatnonzero(lumped)
         return rows, rows, lumped[rows]
 
     # Nodes with no neighbour in common can be probed together, so a few dozen products give the whole matrix.
@@ -59,5 +59,5 @@ def mass_matrix(domain: Domain, mesh: Mesh) -> tuple[Array, Array, Array]:
     ]
     rows, columns = np.array(pairs).T
     values = forces[probe.ravel()[columns], rows]
-    kept = np.abs(values) > 1e-14 * np.abs(values).max()
+    kept = values != 0
     return rows[kept], columns[kept], values[kept]

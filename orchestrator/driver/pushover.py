@@ -69,7 +69,7 @@ class _Push:
         self._start()
         domain = self.domain
         node, dof = domain.dofs.T
-        constrained = [] if domain.tangled else domain.ties[:, 1]
+        constrained = domain.ties[: 0 if domain.tangled else None, 1]
         fixed = {(n, d) for n, d in domain.supports.tolist()}
         free = np.array([(n, d) not in fixed for n, d in domain.dofs.tolist()]) & ~np.isin(node, constrained)
         # Translations are compared with each other; a rotation leads only where nothing else moves.

@@ -82,10 +82,8 @@ class Transient(Analysis):
     def _domain(self) -> Domain:
         domain = Domain(self.model)
         if self.modal_damping:
-            squares = lowest_modes(domain, Mass(domain, domain.mesh()), len(self.modal_damping))[0]
-            domain.ops.modalDampingQ(
-                *np.where(np.isfinite(squares), self.modal_damping[: len(squares)], 0.0).tolist()
-            )
+            lowest_modes(domain, Mass(domain, domain.mesh()), len(self.modal_damping), self.modal_damping)
+            domain.modally_damped = True
         for name, *arguments in self.damping:
             getattr(domain.ops, name)(*arguments)
         domain.load(
@@ -110,7 +108,7 @@ class _Stepper:
         large = self.domain.equations > LARGE
         strategy = Strategy(1, ("ModifiedNewton", "-factoronce"), 100) if large else Strategy(1, ("Newton",), 30)
         # Rounding in very stiff members can keep the residual above any tolerance; then test displacements.
-        hopeless = self.domain.tangled or self.retries > 10 + self.done / 10
+        hopeless = self.domain.penalised or self.retries > 10 + self.done / 10
         self.domain.prepare("Transient", NEWMARK, strategy, 0.0 if hopeless else self.unbalance)
 
     def advance(self, count: int) -> bool:

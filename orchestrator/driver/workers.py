@@ -12,6 +12,7 @@ from concurrent.futures import TimeoutError, as_completed
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from ground_motions import InputError
 
@@ -35,7 +36,7 @@ class Workers:
         """Each analysis's position and result, as it finishes."""
         from pebble import ProcessExpired
 
-        pending = {}
+        pending: dict[Any, tuple[int, Path]] = {}
         for index, analysis in enumerate(analyses):
             folder = self.folder / str(next(self.numbers))
             pending[self.pool.schedule(_execute, (analysis, folder), timeout=self.timeout)] = index, folder
@@ -72,7 +73,11 @@ def last_words(log: Path) -> str:
             lines = [" ".join(line.split()) for line in file.read().decode(errors="replace").splitlines()]
     except OSError:
         return ""
-    lines = [line for line in dict.fromkeys(reversed(lines)) if line and not line.endswith("Terminating")]
+    lines = [
+        line
+        for line in dict.fromkeys(reversed(lines))
+        if line and not line.endswith(("Terminating", "default eigen solver."))
+    ]
     return " | ".join(reversed(lines[:5]))
 
 

@@ -34,17 +34,19 @@ class Target:
 
     curve: Curve
     displacement: float
-    period: float
-    damping: float
+    period: float = np.nan
+    damping: float = np.nan
     fit: Bilinear | None = None
     demand: Callable[[Array], Array] | None = None  # the reduced spectrum's pseudo-acceleration at given periods
     note: str = ""
+    position: float = np.nan  # on the curve; it need be given only where D dips, and so does not fix it
 
     def __post_init__(self) -> None:
-        self.curve.position(self.displacement)  # there is no target beyond the end
+        if np.isnan(self.position):
+            object.__setattr__(self, "position", self.curve.position(self.displacement))  # refused beyond the end
 
     def read(self, values: Array) -> Array:
-        return self.curve.read(values, self.curve.position(self.displacement))
+        return self.curve.read(values, self.position)
 
     @property
     def responses(self) -> Array:
@@ -125,7 +127,7 @@ class Case:
     def push(self, patterns: Sequence[Pattern], diagram: Diagram | None = None) -> list[Curve]:
         """Each pattern's capacity curve; by default that of its equivalent oscillator."""
         pushovers = self.structure.pushovers
-        new = {pattern.name: pattern for pattern in patterns if pattern not in pushovers}.values()
+        new = [pattern for pattern in patterns if pattern not in pushovers]
         pushovers.run([(p, rounded_up(1.3 * self.strongest(p.period, p.damping))) for p in new])
         return [Curve.of(pushovers[pattern], diagram or equivalent(self.structure)) for pattern in patterns]
 
@@ -145,13 +147,13 @@ class Case:
                 except NoEstimate as error:
                     failures.append(type(error)(f"Pattern {curve.pattern.name}: {error}"))
                 del waiting[index]
-            self.structure.pushovers.extend(
-                list({c.pattern.name: c.pattern for c in waiting.values() if not c.final}.values())
-            )
+            self.structure.pushovers.extend([curve.pattern for curve in waiting.values() if not curve.final])
             waiting = {index: self._renewed(curve) for index, curve in waiting.items()}
         if failures:
-            kind = Collapse if any(isinstance(failure, Collapse) for failure in failures) else NoEstimate
-            raise kind(" ".join(map(str, failures)))
+            kind = Collapse if any(isinstance(one, Collapse) for one in failures) else NoEstimate
+            failure = kind(" ".join(map(str, failures)))
+            failure.found = tuple(found[index] for index in sorted(found))
+            raise failure
         return [found[index] for index in range(len(curves))]
 
     def combine(self, peaks: ArrayLike) -> Array:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from ground_motions import InputError
+
 from ..post.capacity import Curve
 from ..structure.diagrams import equivalent
 from .case import Case, Estimate, Target
@@ -17,6 +19,10 @@ def single_push(
         named_pattern(structure, pattern, case.demand, case.suffix),
         structure.pattern(structure.fundamental),
     )
+    if isinstance(load.name, int) and load.name != first.name and not own_shape:
+        raise InputError(
+            f"This procedure measures by mode {first.name}, so it cannot push mode {load.name}. Use mpa for that."
+        )
     diagram = equivalent(structure, None if own_shape or load.name == first.name else first)
     targets = case.find(case.push(case.both_ways([load]), diagram), rule)
     return Estimate(case.envelope(targets), targets)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ground_motions.errors import InputError, choose, positive
 
-from ..post.bilinear import Bilinear, secant_fit
+from ..post.bilinear import Bilinear, secant_fit, up_to_peak
 from ..post.capacity import Curve
 from .case import Case, Estimate, Target
 from .codes import single_push
@@ -36,12 +36,13 @@ def coefficient(
     mass_factor = usual if cm is None else positive("cm", cm)
 
     def idealised(curve: Curve, position: float) -> tuple[Bilinear, float]:
-        top = int(curve.acceleration[: math.ceil(position) + 1].argmax())
-        fit = secant_fit(curve, min(position, top))  # to the target, or to the peak shear if that comes first
-        peak = float(curve.acceleration[top])
-        if fit.strength < math.inf or top < position:
-            fit = replace(fit, strength=min(fit.strength, peak))
-        return fit, mode.period * math.sqrt(curve.stiffness / fit.stiffness)
+        end = up_to_peak(curve, position)
+        fit = secant_fit(curve, end)
+        if fit.strength < math.inf or end < position:  # Vy may not exceed the peak shear
+            fit = replace(fit, strength=min(fit.strength, curve.point(end)[1]))
+        return fit, round(
+            mode.period * math.sqrt(curve.stiffness / fit.stiffness), 6
+        )  # C1 and C2 jump at round periods
 
     def demanded(curve: Curve, position: float) -> float:
         fit, period = idealised(curve, position)

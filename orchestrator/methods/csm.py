@@ -39,8 +39,8 @@ def performance_point(curve: Curve, demand: Demand, behaviour: str) -> Target:
             else math.inf
         )
 
-    d, note = meet(curve, demanded)
-    position = curve.position(d)
+    position, note = meet(curve, demanded)
+    d = curve.point(position)[0]
     period, beta = secant_period(*curve.point(position)), damping(position)
     return Target(
         curve, d, period, beta, initial_fit(curve, position), lambda t: reduced(demand, t, beta, behaviour), note

@@ -45,8 +45,8 @@ def performance_point(curve: Curve, demand: Demand) -> Target:
         period, damping = linearised(position)
         return float(reduced(period, damping)) * (period / (2 * math.pi)) ** 2
 
-    d, note = meet(curve, demanded)
-    position = curve.position(d)
+    position, note = meet(curve, demanded)
+    d = curve.point(position)[0]
     period, damping = linearised(position)
     # M = (Teff/Tsec)² lowers only the plotted accelerations, so that the demand passes through the point.
     m = curve.point(position)[1] / d * (period / (2 * math.pi)) ** 2

@@ -53,6 +53,6 @@ def capacity_spectrum(
     def demanded(position: float) -> float:
         return float(demand.sd(*linearised(position)[:2])) if curve.point(position)[1] > 0 else math.inf
 
-    d, note = meet(curve, demanded)
-    period, zeta, fit = linearised(curve.position(d))
-    return Target(curve, d, period, zeta, fit, lambda periods: demand.psa(periods, zeta), note)
+    position, note = meet(curve, demanded)
+    d, (period, zeta, fit) = curve.point(position)[0], linearised(position)
+    return Target(curve, d, period, zeta, fit, lambda periods: demand.psa(periods, zeta), note, position)

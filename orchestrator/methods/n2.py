@@ -25,6 +25,8 @@ def n2(
         case.structure.control,
     )
 
+    case.note(f"n2 takes the corner period as {corner:.3g} s.")
+
     def rule(curve: Curve) -> Target:
         damping = curve.pattern.damping
         if anchor is None:

@@ -11,6 +11,7 @@ from ground_motions.units import Array
 from ..post.bilinear import knee
 from ..post.capacity import Curve
 from ..structure.diagrams import mass_weighted, multimodal
+from ..structure.pushovers import rounded_up
 from .case import Case, Estimate
 from .linearisation import capacity_spectrum
 from .loads import load_tables
@@ -47,9 +48,16 @@ def phase(
     ]
     tables = load_tables(case, alphas, loads)
 
-    curves = [] if elastic else case.push(case.both_ways(loads), convert)  # Eqs. 13 to 17
-    factors = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(curves))
+    pushed = [] if elastic else case.both_ways(loads)
+    factors = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(pushed))  # at which the loads are f itself
+    structure.pushovers.run(
+        [(pattern, rounded_up(1.3 * factor)) for pattern, factor in zip(pushed, factors, strict=True)]
+    )
+    curves = case.push(pushed, convert)  # Eqs. 13 to 17
     if any(map(_yields, curves, factors)):
+        case.note(
+            "Once any of its loads yields the model, phase takes capacity spectrum points, which can lie below Eq. 12's."
+        )
         damping = min(mode.damping for mode in modes)
         targets = case.find(
             curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, FIRST_YIELD)

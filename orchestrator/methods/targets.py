@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ground_motions import Record
+from ground_motions import InputError, Record
 
 from ..post.bilinear import Bilinear, secant_fit
 from ..post.capacity import BeyondCurve, Collapse, Curve
@@ -41,26 +41,37 @@ def settle(curve: Curve, demand: Callable[[float], float]) -> tuple[float, str]:
 
 
 def meet(curve: Curve, demand: Callable[[float], float]) -> tuple[float, str]:
-    """The first D along the curve that reaches `demand(position)`; and a note of a missing root or a further one."""
+    """The first position at which the curve's D reaches `demand(position)`; and a note of a missing or further root."""
 
-    def excess(d: float) -> float:
-        return min(demand(curve.position(d)), 1e3 * d) - d
+    def excess(position: float) -> float:
+        d = curve.point(position)[0]
+        return (
+            min(demand(position), 1e3 * d) / d - 1
+        ) * position  # a share of D, on the scale that `_refine` expects
 
     roots: list[tuple[float, float]] = []
-    before = 1e-9 * curve.displacement[1], 1e-9 * curve.displacement[1]
-    for d in curve.displacement[1:]:
-        if roots and d > 1.25 * roots[0][0]:  # far enough to have seen a second root of the same crossing
+    before = 1e-9, 1e-9
+    for step in range(1, curve.last + 1):
+        if (
+            roots and curve.displacement[step - 1] > 1.25 * curve.point(roots[0][0])[0]
+        ):  # far enough to see a second root
             break
-        here = float(d), excess(d)
+        try:
+            here = float(step), excess(step)
+        except InputError:  # a user's spectrum need not reach beyond the root
+            if roots:
+                break
+            raise
         if (before[1] > 0) != (here[1] > 0):
             roots.append(_refine(excess, before, here))
         before = here
     else:
         if not roots or not curve.final:
             raise BeyondCurve
-    (first, gap), others = roots[0], [f"{d:.4g}" for d, gap in roots[1:] if abs(gap) < JUMP * d]
-    again = f"Capacity meets demand again at D = {', '.join(others)}; the first root, {first:.4g}, was taken."
-    return first, _jump_note(first, gap) or (again if others else "")
+    (first, gap), d = roots[0], curve.point(roots[0][0])[0]
+    others = [f"{curve.point(position)[0]:.4g}" for position, left in roots[1:] if abs(left) < JUMP * position]
+    again = f"Capacity meets demand again at D = {', '.join(others)}; the first root, {d:.4g}, was taken."
+    return first, _jump_note(d, gap / first * d) or (again if others else "")
 
 
 def oscillator_peak(curve: Curve, records: Sequence[Record], anchor: float | None = None) -> Target:
@@ -87,12 +98,12 @@ def oscillator_peak(curve: Curve, records: Sequence[Record], anchor: float | Non
 def _refine(
     excess: Callable[[float], float], one: tuple[float, float], other: tuple[float, float]
 ) -> tuple[float, float]:
-    """A root between two (D, excess) of opposite sign, and the excess left there. Secant steps alternate with halving."""
+    """A root between two (x, excess) of opposite sign, and the excess left there. Secant steps alternate with halving."""
     for step in range(80):
         (a, fa), (b, fb) = one, other
         d = (a + b) / 2 if step % 3 == 2 else (a * fb - b * fa) / (fb - fa)
         gap = excess(d)
-        if abs(gap) <= 1e-7 * d or abs(b - a) <= 1e-7 * d:
+        if abs(gap) <= 1e-8 * d or abs(b - a) <= 1e-8 * d:
             break
         one, other = ((d, gap), other) if (gap > 0) == (fa > 0) else (one, (d, gap))
     return float(d), float(gap)

@@ -18,6 +18,8 @@ def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> E
     spectrum, structure = case.demand, case.structure
     if not isinstance(spectrum, DesignSpectrum) or not spectrum.site:
         raise InputError("ubc94 needs the site's factors. Give, for example, --spectrum ubc94:soil=2,z=0.4,rw=12.")
+    if structure.mesh.ndm > 1 and structure.settings.direction == case.model.up:
+        raise InputError("ubc94 gives lateral forces only. Choose a horizontal --direction.")
     height, mass, level = levels(structure)
     ct = PERIOD_FACTORS.get(case.model.system, 0.020) if ct is None else positive("ct", ct)
     period = code_period(height[-1] * case.model.metres, ct) if period is None else positive("period", period)
@@ -28,7 +30,7 @@ def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> E
     forces = (shear - top) * mass * height / (mass @ height)
     forces[-1] += top
     case.note(
-        f"ubc94 takes T = {period:.3g} s and C = {c:.3g}, with Rw = {rw:g}; its responses are at that design level."
+        f"ubc94 takes T = {period:.3g} s and the code's own C = {c:.3g}, whatever the spectrum's shape, with Rw = {rw:g}."
     )
 
     pattern = shaped(structure, "ubc94", (forces / mass)[level])

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,9 @@ def regenerate(sheet: Paper) -> None:
 
 
 def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
-    ubc, ours, printed = design_spectrum("ubc94-coefficient", soil=2, z=1.0), {}, {}
+    ubc = design_spectrum("ubc94-coefficient", soil=2, z=1.0)
+    ours: dict[str, Any] = {}
+    printed: dict[str, Any] = {}
     for storeys in TALL:
         found, name = studies[storeys, "short"].modes.set_index("mode"), f"{storeys} storeys"
         ours |= {
@@ -71,7 +74,7 @@ def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
             sheet.near(
                 f"Table 1: {name}, mode {mode}, ordinate at the printed frequency",
                 ordinate,
-                ubc.psa(1 / hertz) / G,
+                float(ubc.psa(1 / hertz)) / G,
                 0.01,
             )
     sheet.table(

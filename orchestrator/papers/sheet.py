@@ -120,7 +120,11 @@ class Paper(Study):
         colours = dict(zip((line for line in data.line.unique() if line != "THA"), cycle(COLOURS), strict=False))
         for ax, (title, rows) in zip(panels, groups, strict=False):
             for line, points in rows.groupby("line", sort=False):
-                style = {"color": colours.get(line, "black"), "marker": "o" * (len(points) < 12), "markersize": 3}
+                style: dict[str, Any] = {
+                    "color": colours.get(line, "black"),
+                    "marker": "o" * (len(points) < 12),
+                    "markersize": 3,
+                }
                 ax.plot(points.x, points.y, label=line, linewidth=0.8 if len(points) > 500 else 1.3, **style)
             ax.set(xlabel=rows.x_label.iloc[0], ylabel=rows.y_label.iloc[0])
             ax.set_title(title, fontsize="medium")

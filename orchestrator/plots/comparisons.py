@@ -25,6 +25,8 @@ def profile(
     lines = [] if study.settings["analysis"] == "estimate" or tha.empty else [("tha", tha)]
     if "estimates" in study.tables:
         rows = study.estimates[(study.estimates.quantity == quantity) & (study.estimates.scale == scale)]
+        if "ratios" in study.tables and len(tha):  # over the motions that THA finished, like the line beside it
+            rows = rows.drop(columns="estimate").merge(study.ratios.drop(columns="motions"))
         lines += list(only(rows, method=method).groupby("method", sort=False))
     for name, rows in lines:
         _along(ax, quantity, rows, "estimate", name)
@@ -111,14 +113,12 @@ def _upright(quantity: str) -> bool:
 
 def _along(ax: Axes, quantity: str, rows: pd.DataFrame, column: str, method: str) -> None:
     """Storeys go up the page. Tags go across it in order, evenly spaced, since their values mean nothing."""
+    style = look(method)
     if _upright(quantity):
-        ax.plot(rows[column], rows.location, **look(method))
+        ax.plot(rows[column], rows.location, **style)
     else:
-        ax.plot(
-            rows.location.astype(str),
-            rows[column],
-            **look(method) | {"linestyle": "", "markersize": 5 if len(rows) < 30 else 2.5},
-        )
+        style.update(linestyle="", markersize=5 if len(rows) < 30 else 2.5)
+        ax.plot(rows.location.astype(str), rows[column], **style)
 
 
 def _band(ax: Axes, quantity: str, rows: pd.DataFrame, low: pd.Series, high: pd.Series, method: str) -> None:

@@ -1,6 +1,7 @@
 """Capacity curves, spectra and histories."""
 
 from itertools import cycle
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -72,11 +73,10 @@ def spectra(study: Results, ax: Axes) -> None:
     records = table[table.npts.notna()]
     many = records.motion.nunique() > 6
     for (name, rows), colour in zip(records.groupby("motion", sort=False), cycle(COLOURS), strict=False):
-        ax.plot(
-            rows.period,
-            rows.psa,
-            **({"color": "0.78", "linewidth": 0.6} if many else {"color": colour, "label": text(name)}),
+        style: dict[str, Any] = (
+            {"color": "0.78", "linewidth": 0.6} if many else {"color": colour, "label": text(name)}
         )
+        ax.plot(rows.period, rows.psa, **style)
     if many:
         ax.plot(
             records.groupby("period").psa.mean(),

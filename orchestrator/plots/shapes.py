@@ -103,6 +103,5 @@ def _mark(study: Results, ax: Axes, points: pd.DataFrame, rows: pd.DataFrame) ->
     yielded = study.hinges.merge(rows[(rows.quantity == "plastic_rotation") & (rows.value.abs() > YIELDED)])
     near, far = (_flat(study, points.loc[yielded[end]]) for end in ("node", "towards"))
     size = yielded.value.abs()
-    ax.scatter(
-        *(0.88 * near + 0.12 * far).T, s=6 + 40 * size / size.max(), color=COLOURS[1], zorder=3, linewidths=0
-    )
+    x, y = (0.88 * near + 0.12 * far).T
+    ax.scatter(x, y, s=6 + 40 * size / size.max(), color=COLOURS[1], zorder=3, linewidths=0)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ground_motions.errors import unknown
+from ground_motions.errors import InputError
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart. Markers differ too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
@@ -62,7 +62,9 @@ def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
         if value is not None:
             found = table[table[name] == value]
             if found.empty:
-                raise unknown(name, value, table[name].dropna().unique())
+                raise InputError(
+                    f"There is nothing to draw for {name} {value!r}. There is for: {', '.join(map(str, table[name].dropna().unique()[:30]))}."
+                )
             table = found
     return table
 

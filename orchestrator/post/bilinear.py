@@ -62,10 +62,16 @@ def secant_fit(curve: Curve, position: float) -> Bilinear:
     return Bilinear.through(trial / k, trial, d, a)
 
 
+def up_to_peak(curve: Curve, position: float) -> float:
+    """`position`, or that of the peak strength if the curve has softened by then."""
+    top = int(curve.acceleration[: int(position) + 1].argmax())
+    return top if curve.acceleration[top] > (1 + 1e-6) * curve.point(position)[1] else position
+
+
 def plastic_fit(curve: Curve, position: float) -> Bilinear:
-    """Eurocode 8's: no hardening, the strength reached by the anchor, and equal areas."""
-    d, a = curve.point(position)
-    ay = max(a, float(curve.acceleration[: int(position) + 1].max()))
+    """Eurocode 8's: no hardening, the strength at the anchor (or at the peak, if that comes first), and equal areas."""
+    position = up_to_peak(curve, position)
+    d, ay = curve.point(position)
     return Bilinear(ay / (2 * (d - curve.area(position) / ay)), ay)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ class NoEstimate(Exception):
     """A method has no answer for this motion. The message says why."""
 
     status = "failed"
+    found: tuple[Any, ...] = ()  # the targets of the patterns that did have one
 
 
 class Collapse(NoEstimate):
@@ -66,6 +67,7 @@ class Diagram(NamedTuple):
     name: str
     convert: Callable[[Push], tuple[Array, Array]]
     fallback: "Diagram | None" = None
+    dips: bool = False  # D may fall for a while as the shape changes, and the curve goes on
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,8 @@ class Curve:
     def of(cls, push: Push, diagram: Diagram) -> "Curve":
         """The curve for as long as D keeps growing."""
         displacement, acceleration = diagram.convert(push)
-        steps = 1 + int(np.append(np.diff(displacement) > 0, False).argmin())
+        going = displacement[1:] > 0 if diagram.dips else np.diff(displacement) > 0
+        steps = 1 + int(np.append(going, False).argmin())
         return cls(push, diagram, displacement[:steps], acceleration[:steps])
 
     @property

@@ -111,7 +111,7 @@ def _xml(path: Path) -> tuple[Array, list[tuple[str, int]]]:
     labels = [
         (
             _QUANTITIES.get(response.text or "", response.text or ""),
-            int(output.get("nodeTag") or output.get("eleTag", 0)),
+            int(output.get("nodeTag") or output.get("eleTag", "0")),
         )
         for output in root
         if output.tag in ("NodeOutput", "ElementOutput")

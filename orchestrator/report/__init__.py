@@ -54,7 +54,10 @@ def _study(study: Results) -> Iterator[Section]:
     if len(peaks := tables.get("peaks", ())):
         drawn = [_draw(study, quantity) for quantity in peaks.quantity.unique()[:12]]
         yield {"heading": "Each method against THA" if kind == "compare" else "Peak responses", "images": drawn}
-        wanted = {"errors": kind == "compare" and peaks.scale.nunique() > 1, "ida": peaks.scale.nunique() > 1}
+        wanted = {
+            "errors": kind == "compare" and study.summary.scale.nunique() > 1,
+            "ida": peaks.scale.nunique() > 1,
+        }
         wanted |= {
             "dispersion": (tables.get("dispersion", pd.DataFrame({"count": []}))["count"] > 2).any(),
             "history": "histories" in tables,

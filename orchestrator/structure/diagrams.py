@@ -51,7 +51,7 @@ def representative(structure: Structure) -> Diagram:
         d, a = np.einsum("ij,ji->i", u, mass @ u.T), push.factor[1:] * (u @ push.pattern.forces)
         return np.append(0, d / along), np.append(0, a / along)
 
-    return Diagram("representative", convert)
+    return Diagram("representative", convert, dips=True)
 
 
 def multimodal(modes: Sequence[Mode]) -> Diagram:

@@ -1,15 +1,15 @@
 """A model's mass, modes and damping, for shaking along one axis."""
 
-from collections.abc import Callable
 from dataclasses import fields, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ground_motions import InputError
+from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model, rayleigh
-from models.commands import Command
+from models.commands import GRAVITY, Command
 from models.damping import Damping, as_damping, damped_throughout
 from models.mesh import Mesh
 
@@ -28,7 +28,7 @@ class Dynamics:
     """`found` are all the modes computed, and `chosen` those that the methods use.
 
     Each mode's damping is measured in OpenSees, under the very `damping_commands` and `modal_ratios` that THA uses.
-    `psa(period, damping)` is the demand, if there is one; choosing modes by strain energy needs it.
+    Choosing modes by strain energy needs a `demand`.
     """
 
     def __init__(
@@ -37,9 +37,9 @@ class Dynamics:
         settings: Settings,
         driver: Driver,
         log: Log,
-        psa: Callable[[float, float], float] | None,
+        demand: Demand | None,
     ) -> None:
-        self.model, self.settings, self.driver, self.log, self.psa = model, settings, driver, log, psa
+        self.model, self.settings, self.driver, self.log, self.demand = model, settings, driver, log, demand
         self.damping: Damping = as_damping(settings.damping or model.damping or rayleigh(0.05))
         self._search()
         if (
@@ -47,7 +47,7 @@ class Dynamics:
             and self.damping.ratio
             and min(map(self._damped_share, self._anchors())) < 0.8
         ):
-            self.model = replace(model, commands=damped_throughout(model.commands))
+            self.model = replace(self.model, commands=damped_throughout(self.model.commands))
             log.warn(
                 "Trusses and springs ignore Rayleigh damping unless told; it was switched on in them (-doRayleigh)."
             )
@@ -76,6 +76,12 @@ class Dynamics:
         own = tuple(command for command in self.damping.commands if command[0] != "modalDamping")
         eigen = Eigen(self.model, count + 4, UNIT_STIFFNESS if self.damping.kind == "rayleigh" else own)
         arrays, axis = self.driver.require(eigen, "eigen").arrays, self.settings.axis
+        if "unbalanced" in arrays:
+            self.log.note(
+                "The model is stressed before any load (prestress or body forces), so it was brought to rest first."
+            )
+            self.model = replace(self.model, commands=(*self.model.commands, GRAVITY))
+            return self._solve(count)
         self.log.run("eigen")
         mesh = self.mesh = Mesh(*(arrays[item.name] for item in fields(Mesh)))
         if axis >= mesh.ndm:
@@ -89,9 +95,9 @@ class Dynamics:
         )
         # Lumped mass on a support never moves; consistent mass beside one partly does.
         lumped = self.mass.nnz == np.count_nonzero(self.mass.diagonal())
-        self.totals = ((self.free if lumped else [mesh.along(k) for k in range(mesh.ndm)]) * self.influences).sum(
-            axis=1
-        )
+        self.totals = (
+            (self.free if lumped else np.array([mesh.along(k) for k in range(mesh.ndm)])) * self.influences
+        ).sum(axis=1)
         if not self.totals[axis] > 0:
             raise InputError(
                 f"The model has no mass that moves along {self.settings.direction}. Choose another --direction."
@@ -121,9 +127,11 @@ class Dynamics:
     def _dominant(self) -> list[Mode]:
         if self.settings.modes == "mass":
             return dominant(self.found, [mode.mass_ratio for mode in self.found], ENOUGH_MASS)
-        if self.psa is None:
+        if self.demand is None:
             raise InputError("Choosing modes by strain energy needs a demand. Give --record or --spectrum.")
-        energy = np.array([strain_energy(m, self.psa(m.period, 0.05)) if m.excited else 0.0 for m in self.found])
+        energy = np.array(
+            [strain_energy(m, float(self.demand.psa(m.period))) if m.excited else 0.0 for m in self.found]
+        )
         return dominant(self.found, list(energy / (energy.sum() or 1)), ENOUGH_ENERGY)
 
     def _anchors(self) -> list[Mode]:
@@ -150,6 +158,10 @@ class Dynamics:
             a0, a1 = self._coefficients()
             self.damping_commands, viscous = (("rayleigh", a0, 0.0, a1, 0.0),), a0 + a1 * viscous
         zeta = viscous / (2 * omega) + np.append(self.modal_ratios, np.zeros(len(omega)))[: len(omega)]
+        if zeta.min() < -1e-6:
+            raise InputError(
+                f"The script's damping is negative in mode {zeta.argmin() + 1}. Correct it, or give --damping."
+            )
         self.found = [replace(mode, damping=max(float(z), 0.0)) for mode, z in zip(self.found, zeta, strict=True)]
         self.chosen = [self.found[mode.number - 1] for mode in self.chosen]
 
@@ -162,8 +174,9 @@ class Dynamics:
         if abs(w2 / w1 - 1) < 1e-3:  # one frequency: half from each part
             return (float(zeta * w1), float(zeta * w1 / k1)) if k1 > 1e-3 * w1**2 else (float(2 * zeta * w1), 0.0)
         a1 = 2 * zeta * (w2 - w1) / (k2 - k1) if k2 != k1 else -1.0
-        if a1 < 0 or a1 * k1 > 2 * zeta * w1:  # too little of the stiffness is damped to meet both
-            return float(2 * zeta * w1 * w2 / (w1 + w2)), float(2 * zeta / (w1 + w2))
+        a1 = float(
+            np.clip(a1, 0, 2 * zeta * w1 / k1 if k1 > 0 else None)
+        )  # where both cannot be met, the first is
         return float(2 * zeta * w1 - a1 * k1), float(a1)
 
     def _review(self) -> None:
@@ -182,12 +195,22 @@ class Dynamics:
             log.warn(
                 f"The first period, {self.found[0].period:.3g} s, is implausible. Check the units of mass and force."
             )
+        if self.damping.kind == "rayleigh":
+            if self._damped_share(first) > 2:
+                log.warn(
+                    "Gravity alone leaves the model under half its initial stiffness: it has yielded, cracked or nearly buckled."
+                )
+            for mode in (mode for mode in self._anchors() if not self.damping.periods or self.damping.modes):
+                if abs(mode.damping - self.damping.ratio) > 0.05 * self.damping.ratio + 1e-9:
+                    log.warn(
+                        f"Mode {mode.number} has {mode.damping:.2%} damping, not the {self.damping.ratio:.2%} asked for."
+                    )
         for _, a0, *betas in (command for command in self.damping.commands if command[0] == "rayleigh"):
             meant = [(a0 / mode.omega + sum(betas) * mode.omega) / 2 for mode in self.chosen]
             if any(mode.damping < 0.9 * zeta for mode, zeta in zip(self.chosen, meant, strict=True)):
                 log.warn(
                     f"The script's Rayleigh damping would give mode {first.number} {meant[0]:.2%}, but "
-                    f"{first.damping:.2%} acts, since trusses and springs ignore it without -doRayleigh 1. THA and "
+                    f"{first.damping:.2%} acts: it misses what is defined after it, and trusses and springs without -doRayleigh 1. THA and "
                     "the methods both use what acts."
                 )
         if any(map(_is_damper, self.model.commands)):

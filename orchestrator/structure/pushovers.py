@@ -46,7 +46,9 @@ class Pushovers:
         furthest = FURTHEST / self.model.metres
         needed = [
             (pattern, min(reach, furthest))
-            for pattern, reach in wanted
+            for pattern, reach in {
+                p.name: (p, reach) for p, reach in sorted(wanted, key=lambda pair: pair[1])
+            }.values()
             if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
         ]
         jobs = [Pushover(self.model, self.probe, p.forces, reach, self.settings.push_step) for p, reach in needed]

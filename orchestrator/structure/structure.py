@@ -1,6 +1,6 @@
 """A model's responses, and the static analyses that methods read them from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ground_motions import G, InputError
+from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
 from models.quantities import responses
@@ -29,14 +30,12 @@ TINY = 1e-4 * G  # a load's acceleration under which nothing yields, m/s²
 class Structure:
     """Use it in a `with` block, which ends its worker processes."""
 
-    def __init__(
-        self, model: Model, settings: Settings, psa: Callable[[float, float], float] | None = None
-    ) -> None:
+    def __init__(self, model: Model, settings: Settings, demand: Demand | None = None) -> None:
         if not isinstance(model, Model):
             raise InputError(
                 f"{model!r} is not a Model. Call a builder, such as sac9(), or load_model() for your own."
             )
-        self.settings, self.log, self._given = settings, Log(list(model.notes)), (model, psa)
+        self.settings, self.log, self._given = settings, Log(list(model.notes)), (model, demand)
         store = Store(settings.store, self.log.warn) if settings.store else None
         self.driver = Driver(settings.workers or 1, settings.timeout, store, settings.cluster)
 
@@ -50,6 +49,14 @@ class Structure:
             self.fundamental = max(self.modes, key=lambda mode: mode.mass_ratio)
             massive = set(self.mesh.dofs[dynamics.mass.diagonal() > 0, 0].tolist())
             self.responses = responses(self.model, self.mesh, axis, massive)
+            named = {(response.quantity, response.location) for response in self.responses}
+            wanted = {("storey_shear", storey) for storey in range(1, len(self.model.floors))}
+            for quantity, _ in sorted(
+                (wanted | {("base_shear", 0)} if "base_shear" in self.model.quantities else wanted) - named
+            ):
+                self.log.warn(
+                    f"A {quantity} is left out: a constraint carries it, and OpenSees does not give that force."
+                )
             self.probe = Probe.of(response.terms for response in self.responses)
             node = (
                 self.model.floors[-1] if self.model.control is None and self.model.floors else self.model.control

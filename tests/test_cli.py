@@ -1,0 +1,123 @@
+import io
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from pytest import approx
+from toys import SHORT
+
+from ground_motions import G, design_spectrum, read_records, write_record
+from orchestrator import Study
+
+
+def read(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+@pytest.fixture
+def short(tmp_path):
+    write_record(SHORT, tmp_path / "short one.AT2")
+    return tmp_path / "short one.AT2"
+
+
+@pytest.mark.parametrize(
+    ("command", "columns"),
+    [
+        ("modes sac3", "mode period participation mass_ratio damping"),
+        (
+            "pushover sac3 --pattern 1 --pattern uniform --to 0.2",
+            "pattern step displacement acceleration control_displacement base_shear",
+        ),
+        ("history sac3 --record R", "method motion scale quantity location value unit"),
+        (
+            "estimate sac3 --spectrum ec8:ag=0.3,ground=C --method n2",
+            "method scale quantity location estimate low high",
+        ),
+        (
+            "compare sac3 --record R --scale-to pga=0.4",
+            "method scale quantity count mean std min max mean_abs_error",
+        ),
+        ("record R", "channel npts dt pga"),
+        ("spectrum R --ductility 2 --periods 0.5", "period sd psa"),
+    ],
+)
+def test_csv_is_all_that_is_printed(cli, short, command, columns):
+    status, out, _ = cli(*(short if word == "R" else word for word in command.split()), "--csv")
+    assert status == 0 and set(columns.split()) <= set(read(out)) and len(read(out))
+
+
+def test_spectra_of_records_codes_and_files(cli, tmp_path):
+    assert read(cli("spectrum", "elcentro", "--periods", "1", "--damping", "0.02", "--csv")[1]).sd[0] == approx(
+        5.97 * 0.0254, rel=0.002
+    )
+    (table := tmp_path / "site.csv").write_text(cli("spectrum", "asce7:sds=1,sd1=0.6", "--csv")[1])
+    assert read(cli("spectrum", table, "--units", "m/s2", "--periods", "0.3", "--csv")[1]).psa[0] == approx(G)
+
+
+def test_motions_are_written_and_match(cli, tmp_path):
+    status, out, _ = cli(
+        "motions", "--spectrum", "mlit", "--count", 2, "--seed", 4, "--duration", 15, "--out", tmp_path, "--csv"
+    )
+    assert status == 0 and (read(out).max_error < 0.1).all()
+    assert [record.psa(1.0) for record in read_records(tmp_path)] == approx(
+        [design_spectrum("mlit").psa(1.0)] * 2, rel=0.1
+    )
+
+
+@pytest.mark.slow
+def test_the_main_job(cli, tmp_path):
+    status, out, err = cli(
+        "compare", "sac9", "--record", "elcentro", "--scale", 1.5, "--out", tmp_path, "--histories"
+    )
+    assert status == 0 and "storey_drift_ratio" in out and "Process" not in out + err
+    tables = "modes modal_coordinates capacity targets peaks estimates ratios summary runs"
+    assert {f"{name}.csv" for name in tables.split()} | {"report.html"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
+    drifts = Study.open(tmp_path).summary.set_index("quantity").loc["storey_drift_ratio"]
+    assert (drifts["min"], drifts["max"]) == approx((0.87, 1.18), abs=0.03)  # Chopra and Goel's −13% and +18%
+
+
+def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):
+    status, out, err = cli(
+        "history", "sac3", "--record", short, "--scale", 1, "--scale", 5, "--collapse-drift", 0.03, "--csv"
+    )
+    assert status == 1 and set(read(out).scale) == {1} and "collapsed" in err
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("compare sac8 --record elcentro", "Did you mean sac9"),
+        ("compare sac9 --record elcentor", "Did you mean elcentro"),
+        ("compare sac9 --record elcentro --method mpaa", "Did you mean mpa"),
+        ("compare sac9 --record elcentro --method csm:behavior=B", "Did you mean behaviour"),
+        ("compare sac9 --record elcentro --scale -1", "positive"),
+        ("compare sac9 --record elcentro --scale nan", "positive"),
+        ("compare sac9 --record elcentro --damping -0.05", "fraction"),
+        ("compare sac9 --record elcentro --damping 5", "0.05 for 5%"),
+        ("compare sac9 --record elcentro --scal 2", "Did you mean --scale"),
+        ("compare sac9 --spectrum mlit", "--motions"),
+        ("compare sac9", "--record"),
+        ("compair sac9", "Did you mean compare"),
+        ("modes frame.py", "--length-unit"),
+        ("modes missing.py --length-unit m", "no file"),
+        ("modes sac3 --modes 7", "has 3"),
+        ("modes sac3 --modes one", "1,3,5"),
+        ("modes sac3 --direction z", "no z axis"),
+        ("modes rc-frame:0", "storeys"),
+        ("modes rc-frame:3,bays_x=5", "bays_x"),
+        ("modes sac3:gravity=maybe", "gravity"),
+        ("modes sac3 --workers 0", "Workers"),
+        ("paper chopra", "chopra-goel"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cure(cli, command, words):
+    status, out, err = cli(*command.split())
+    assert (status, out) == (2, "") and words in err
+
+
+def test_help_and_workers_import_nothing_heavy():
+    code = "import sys, orchestrator.cli, orchestrator.driver.transient; print({'pandas', 'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,0 +1,220 @@
+import csv
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from ground_motions import G, InputError, ModalpushWarning, Record, read_record, read_records, write_record
+
+GAL = np.round(150 * np.sin(0.21 * np.arange(100) + 0.4) * np.hanning(102)[1:-1], 2)
+TIME = 0.01 * np.arange(100)
+
+
+def rows(values, form, each):
+    return "".join(
+        "".join(form % value for value in values[i : i + each]) + "\n" for i in range(0, len(values), each)
+    )
+
+
+def columns(*series, mark=" "):
+    return "".join(mark.join(f"{value:.2f}" for value in row) + "\n" for row in zip(*series, strict=True))
+
+
+def peer(quantity="ACCELERATION TIME SERIES IN UNITS OF G", component="090", size="NPTS=   100, DT=   .0100 SEC"):
+    return (
+        f"PEER NGA STRONG MOTION DATABASE RECORD\nTest, 1/1/2000, Here, {component}\n{quantity}\n{size}\n"
+        + rows(GAL / 100 / G, "%15.7E", 5)
+    )
+
+
+def csmip(number, name, values):
+    blocks = [f"  100 points of {kind} data equally spaced at 0.010 sec, in {unit}. (8f10.5)\n" + rows(factor * values, "%10.5f", 8)
+              for kind, unit, factor in (("accel", "cm/sec2", 1), ("veloc", "cm/sec", 0.1))]  # fmt: skip
+    return f"Corrected accelerogram   0-0   Chan  {number}: {name}  from\nA test\n    1    2    3\n{''.join(blocks)}/&  End of data\n"
+
+
+FILES = {
+    "peer": peer(),
+    "old peer": peer(size="100    0.0100    NPTS, DT"),
+    "knet": "Origin Time       2000/01/01 00:00:00\nStation Code      TST001\nSampling Freq(Hz) 100Hz\nDuration Time(s)  1\n"
+    "Dir.              E-W\nScale Factor      10(gal)/1000\nMemo.\n" + rows(np.rint(100 * GAL) + 5000, "%9d", 8),
+    "jma": "SITE CODE= 001試験所\n SAMPLING RATE= 100Hz\n UNIT  = gal(cm/s/s)\n NS,EW,UD\n" + columns(GAL, -GAL, GAL / 2, mark=","),
+    "csmip": csmip(1, " 90 Deg", GAL) + csmip(2, "Up", GAL / 2),
+    "cosmos": "Corrected acceleration (Format v01.20 with 2 text lines)\nSta Chan  1: 90 deg\n 100 Real-header values follow on 17 lines, Format= (6F13.6)\n"
+    + rows([-999] * 33 + [0.005] + [-999] * 27 + [10] + [-999] * 38, "%13.6f", 6)
+    + " 1 Comment line(s) follow\n| none\n 100 acceleration pts, approx 1 secs, units=cm/sec2(04),Format=(8F9.5)\n".replace("F9", "F10")
+    + rows(GAL, "%10.5f", 8) + "End-of-data\n",
+    "smc": "2 CORRECTED ACCELEROGRAM\n" + "*\n" * 10 + rows([-32768] * 12 + [90, 360, 0, 1, 100] + [-32768] * 31, "%10d", 8)
+    + rows([1.7e38, 100] + [1.7e38] * 48, "%15.7E", 5) + "| a comment\n" + rows(GAL, "%11.4E", 8).replace("E+0", "E+").replace("E-0", "E-"),
+    "esm": "EVENT_NAME: TEST\nSAMPLING_INTERVAL_S: 0.010000\nNDATA: 100\nSTREAM: HNN\nUNITS: cm/s^2\nDATA_TYPE: ACCELERATION\nUSER5: \n" + columns(GAL),
+    "timed": "A title\nTime (s)  Acceleration (cm/s²)\n" + columns(TIME, GAL),
+    "csv": "time,acc [gal],vel [cm/s]\n" + columns(TIME, GAL, TIME, mark=","),
+    "remarks": "station,acc (gal),time\n" + "".join(f"here,{a},{t:.2f}\n" for a, t in zip(GAL, TIME, strict=True)),
+    "units below": "t;a\ns;cm/s2\n" + columns(TIME, GAL, mark=";").replace(".", ","),
+    "milliseconds": "time (ms)\tacc (gal)\n" + columns(1000 * TIME, GAL, mark="\t"),
+    "counted": "in gal\n100 0.01\n" + columns(GAL),
+    "fortran header": "units: gal\n150.0\n0.01\n100\n(8F10.5)\n" + rows(GAL, "%10.5f", 8),
+    "run together": "dt = 0.01 s, in cm/s2\n" + rows(GAL, "%11.4E", 5).replace(" ", "+").replace("E", "D"),
+}  # fmt: skip
+SAVED = {
+    "utf-8": lambda text: text.encode(),
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "legacy": lambda text: text.encode("cp1252" if "²" in text else "shift_jis"),
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "blank rows": lambda text: ("\n" + text.replace("\n", " \n\n") + "\x1a").encode(),
+}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="motion.bin"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("name", FILES)
+def test_every_format_however_it_was_saved(file, name, saved):
+    record = read_record(file(SAVED[saved](FILES[name])), channel=1)
+    assert record.dt == approx(0.01)
+    assert record.acceleration == approx((GAL - GAL.mean() * (name == "knet")) / 100, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        columns(GAL),
+        columns(GAL).replace(".", ","),
+        rows(GAL, "%9.2f", 5),
+        rows(GAL, "%9.2f", 8),
+        rows(GAL, "%.2f,", 4),
+        rows(GAL, "%.2f ", 100),
+    ],
+)
+def test_values_alone_need_their_step_and_units(file, text):
+    assert read_record(file(text), dt=0.01, units="gal").acceleration == approx(GAL / 100)
+    with pytest.raises(InputError, match="--dt.*--units"):
+        read_record(file(text))
+
+
+def test_channels_without_time_are_not_read_across(file):
+    path = file(columns(GAL, GAL[::-1], np.roll(GAL, 7)))
+    assert read_record(path, dt=0.01, units="gal", channel=2).acceleration == approx(GAL[::-1] / 100)
+    with pytest.raises(InputError, match="3 channels.*--channel"):
+        read_record(path, dt=0.01, units="gal")
+
+
+def test_channels_by_name(file):
+    assert read_record(file(FILES["jma"]), channel="ew").acceleration == approx(-GAL / 100)
+    assert [record.channel for record in read_records(file(FILES["csmip"]), channel="horizontal")] == [
+        "CHAN 1: 90 DEG"
+    ]
+
+
+def test_rounded_times_are_even(file):
+    text = "".join(f"{k / 256:.3f} {value}\n" for k, value in enumerate(np.tile(GAL, 10)))
+    assert read_record(file(text), units="gal").dt == approx(1 / 256, rel=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (peer("VELOCITY TIME SERIES IN UNITS OF CM/S"), "velocity"),
+        ("Time (s), Velocity (cm/s)\n" + columns(TIME, GAL, mark=","), "velocity"),
+        (peer()[:-300], "truncated|not a row"),
+        (FILES["knet"][:-300], "truncated"),
+        (FILES["counted"][:-60], "truncated"),
+        (FILES["csv"][:-12], "truncated"),
+        (peer(size="NPTS= 99999999, DT= .01"), "10,000,000"),
+        (FILES["timed"].replace(f" {GAL[40]:.2f}\n", " NaN\n"), "NaN"),
+        (FILES["timed"].replace(f"0.40 {GAL[40]:.2f}\n", ""), "uneven.*line 43"),
+        (FILES["timed"].replace("0.40 ", "lost "), "line 43"),
+        (FILES["timed"].replace("0.02 ", "lost "), "line"),
+        (FILES["csv"].replace("\n0.00,", "\nn/a,"), "line 2"),
+        ("", "no table"),
+        (b"PK\x03\x04\0\0 a spreadsheet", "not a text file"),
+    ],
+)
+def test_bad_files_name_the_cause(file, text, words):
+    with pytest.raises(InputError, match=f"motion.bin.*({words})"):
+        read_record(file(text), units="gal")
+
+
+def test_implausible_units_warn_and_stay_with_the_record(file):
+    with pytest.warns(ModalpushWarning, match="implausible peak"):
+        assert "units" in read_record(file(columns(TIME, GAL)), units="g").notes[0]
+
+
+def test_a_peer_folder_gives_its_horizontal_accelerations(file, tmp_path):
+    for name, text in {
+        "a090.AT2": peer(), "a360.AT2": peer(component="360"), "a-UP.AT2": peer(component="UP"),
+        "a090.VT2": peer("VELOCITY TIME SERIES IN UNITS OF CM/S"), "a090.DT2": peer("DISPLACEMENT TIME SERIES IN UNITS OF CM"),
+        "_SearchResults.csv": "-- Summary of Metadata of Selected Records --\n" + columns(TIME, GAL, mark=","), "readme.txt": "Hello",
+    }.items():  # fmt: skip
+        file(text, name)
+    with pytest.warns(ModalpushWarning, match="_SearchResults.*a-UP.*vertical.*a090.DT2.*a090.VT2.*readme"):
+        assert [record.name for record in read_records(tmp_path)] == ["a090", "a360"]
+    file(peer()[:-320], "broken.AT2")
+    with pytest.raises(InputError, match="broken.AT2"):
+        read_records(tmp_path)
+
+
+QUICK = settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])
+EDITS = st.lists(
+    st.tuples(
+        st.floats(0, 1),
+        st.integers(0, 60),
+        st.sampled_from([b"", b"\n", b"0", b"-", b",", b"1e999", b'"']) | st.binary(max_size=6),
+    ),
+    max_size=4,
+)
+
+
+@QUICK
+@given(st.sampled_from([b"", *(text.encode() for text in FILES.values())]), EDITS)
+def test_whatever_the_bytes_a_record_or_a_clear_error(file, data, edits):
+    for where, cut, insert in edits:
+        start = int(where**2 * len(data))  # more often in the header
+        data = data[:start] + insert + data[start + cut :]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            records = read_records(file(data), dt=0.01, units="g", channel="all")
+        except InputError as error:
+            assert "motion.bin" in str(error)
+        else:
+            assert all(np.isfinite(record.acceleration).all() and record.dt > 0 for record in records)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(st.floats(-20, 20), min_size=2, max_size=30), st.floats(1e-4, 0.1), st.text(max_size=20))
+def test_written_records_read_back(tmp_path, values, dt, name):
+    write_record(Record(values, dt, name), tmp_path / "out.AT2")
+    back = read_record(tmp_path / "out.AT2")
+    assert (list(back.acceleration), back.dt) == (approx(values, abs=1e-6), approx(dt))
+
+
+def test_real_files_give_their_expected_values(real_records):
+    with (real_records / "expected.csv").open() as table:
+        expected = list(csv.DictReader(table))
+    assert expected
+    for row in expected:
+        given_ = {
+            "channel": row["channel"] or None,
+            "dt": float(row["dt_s"]) if row["states_dt"] == "no" else None,
+        }
+        given_["units"] = row["unit_in_file"] if row["states_units"] == "no" else None
+        if row["pga_m_s2"] == "REFUSE":
+            with pytest.raises(InputError, match="displacement"):
+                read_record(real_records / row["file"], **given_)
+            continue
+        record = read_record(real_records / row["file"], **given_)
+        assert (record.npts, record.dt) == (int(row["npts"]), approx(float(row["dt_s"]))), row["file"]
+        assert record.pga == approx(float(row["pga_m_s2"]), rel=1e-3), row["file"]

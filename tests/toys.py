@@ -1,0 +1,70 @@
+"""Small models whose answers are known, and the arithmetic that gives those answers without OpenSees."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg, signal
+
+from ground_motions import G, el_centro
+from models import Model
+from models.commands import Commands
+
+EL_CENTRO = el_centro()
+SHORT = replace(EL_CENTRO, acceleration=EL_CENTRO.acceleration[:400], name="short")  # its strongest 8 s
+
+
+def shear_building(masses, springs, height=3.0, **fields):
+    """`springs` are stiffnesses, or uniaxial materials without their tags. Node n is floor n."""
+    ops = Commands()
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.node(0, 0.0)
+    ops.fix(0, 1)
+    for floor, (mass, spring) in enumerate(zip(masses, springs, strict=True), 1):
+        kind, *values = spring if isinstance(spring, tuple) else ("Elastic", float(spring))
+        ops.node(floor, height * floor)
+        ops.mass(floor, float(mass))
+        ops.uniaxialMaterial(kind, floor, values)
+        ops.element("zeroLength", floor, floor - 1, floor, "-mat", floor, "-dir", 1, "-doRayleigh", 1)
+    return Model("toy", tuple(ops), up="x", floors=tuple(range(len(masses) + 1)), **fields)
+
+
+def oscillator(period, strength=np.inf, hardening=0.0, **fields):
+    """Of unit mass; `strength` is in g."""
+    k = (2 * np.pi / period) ** 2
+    return shear_building([1.0], [k if strength == np.inf else ("Steel01", strength * G, k, hardening)], **fields)
+
+
+def stiffness(springs):
+    incidence = np.eye(len(springs)) - np.eye(len(springs), k=-1)
+    return incidence.T @ np.diag(springs) @ incidence
+
+
+def exact_modes(mass, stiffness):
+    """Periods, and mass-normalised shapes as columns."""
+    squares, shapes = linalg.eigh(stiffness, mass)
+    return 2 * np.pi / np.sqrt(squares), shapes
+
+
+def exact_history(mass, damping, stiffness, record, influence=None, refine=10):
+    """Displacements of the linear system, a row a time, by SciPy's exact integrator."""
+    n = len(mass)
+    a = np.block(
+        [[np.zeros((n, n)), np.eye(n)], [-np.linalg.solve(mass, stiffness), -np.linalg.solve(mass, damping)]]
+    )
+    b = np.append(np.zeros(n), -(np.ones(n) if influence is None else influence))[:, None]
+    time = np.arange((record.npts - 1) * refine + 1) * record.dt / refine
+    ground = np.interp(time, record.time, record.acceleration)
+    return signal.lsim((a, b, np.eye(n, 2 * n), np.zeros((n, 1))), ground, time)[1].reshape(len(time), n)
+
+
+def exact_sd(period, damping, record, refine=10):
+    omega = 2 * np.pi / period
+    return np.abs(exact_history(np.eye(1), [[2 * damping * omega]], [[omega**2]], record, refine=refine)).max()
+
+
+def peaks(study, method, quantity=None, **where):
+    rows = study.peaks[study.peaks.method == method]
+    for column, value in ({"quantity": quantity} | where).items():
+        rows = rows if value is None else rows[rows[column] == value]
+    assert len(rows)
+    return rows.value.to_numpy()
