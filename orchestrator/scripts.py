@@ -114,9 +114,16 @@ def write_script(model: Model, path: FilePath, **settings: Any) -> None:
         part for command in structure.model.commands for part in (gravity if command == GRAVITY else [command])
     ]
     if ratios := dynamics.modal_ratios[: len(dynamics.found)]:
-        eigen = ("eigen", "-fullGenLapack" if len(mesh.dofs) < 600 and not dynamics.tangled else "-genBandArpack", len(ratios))
+        eigen = (
+            "eigen",
+            "-fullGenLapack" if len(mesh.dofs) < 600 and not dynamics.tangled else "-genBandArpack",
+            len(ratios),
+        )
         commands += [*solver[:2], eigen, ("modalDamping", *ratios), ("wipeAnalysis",)]
-    solver[0] = ("constraints", *handler(dynamics.tangled or bool(ratios and len(mesh.ties)), bool(len(mesh.ties))))
+    solver[0] = (
+        "constraints",
+        *handler(dynamics.tangled or bool(ratios and len(mesh.ties)), bool(len(mesh.ties))),
+    )
     lines = [
         f"ops.{name}({', '.join(map(repr, rest))})\n"
         for name, *rest in (*commands, *dynamics.damping_commands, solver[0])

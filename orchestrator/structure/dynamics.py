@@ -20,7 +20,7 @@ from .log import Log
 from .settings import Settings
 
 ENOUGH_MASS, ENOUGH_ENERGY = 0.9, 0.95
-SEARCH = (12, 48, 144, 400)  # how many modes are sought, in turn, until they hold enough mass
+SEARCH = (12, 60, 240, 480)  # how many modes are sought, in turn, until they hold enough mass
 UNIT_STIFFNESS: tuple[Command, ...] = (("rayleigh", 0.0, 0.0, 1.0, 0.0),)
 
 

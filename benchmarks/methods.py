@@ -1,0 +1,140 @@
+"""Every method against THA: four models, three intensities, a real and an artificial suite of seven motions.
+
+It writes docs/methods.csv and docs/methods.png, and prints the tables of docs/choosing.md. With --draw it only
+redraws from the CSV. It takes about ten minutes on two cores.
+"""
+
+import sys
+import warnings
+from contextlib import closing
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from measure import timed
+
+from ground_motions import artificial_motions, design_spectrum, p695
+from models import arch, dome, sac3, sac9
+from orchestrator import estimate, history
+from orchestrator.driver.workers import Workers
+from orchestrator.plots.style import axes, look
+from orchestrator.post import estimation_ratios, summarise
+
+DOCS = Path(__file__).parents[1] / "docs"
+SPECTRUM, COUNT = design_spectrum("mlit:ground=2"), 7
+LEVELS = "elastic", "moderate", "severe"
+MODELS = (  # with the scale of the life-safety spectrum at each level
+    (sac3(), (0.1, 0.5, 1.0)),
+    (sac9(), (0.1, 0.5, 1.0)),
+    (arch(), (0.25, 0.8, 1.25)),
+    (dome(3), (0.5, 1.5, 2.5)),
+)
+METHODS = (
+    "rsa",
+    "modal-rha",
+    "umrha",
+    "mpa",
+    "ellipsoid",
+    "multimodal",
+    "phase",
+    "csm",
+    "fema440",
+    "n2",
+    "coefficient",
+)
+KINDS = {
+    "floor_displacement": "displacement",
+    "storey_drift_ratio": "drift",
+    "storey_shear": "member force",
+    "stress": "member force",
+}
+KINDS |= {f"displacement_{axis}": "displacement" for axis in "xyz"} | {"base_shear": "base shear"}
+
+
+def suites():
+    """The real suite is every seventh P695 record, cut to 99% of its energy, with one factor for all to meet the spectrum."""
+    real, periods = [], np.geomspace(0.3, 2.5, 30)
+    for record in p695()[::7]:
+        energy = np.cumsum(record.acceleration**2)
+        real.append(
+            replace(record, acceleration=record.acceleration[: np.searchsorted(energy, 0.99 * energy[-1])])
+        )
+    factor = np.mean(SPECTRUM.psa(periods) / np.mean([record.psa(periods) for record in real], axis=0))
+    return {
+        "real": [record.scaled(factor) for record in real],
+        "artificial": [*artificial_motions(SPECTRUM, COUNT, 0, duration=20), SPECTRUM],
+    }
+
+
+def measure(pool):
+    for (model, scales), (suite, demand) in product(MODELS, suites().items()):
+        cost, tha = timed(lambda m=model, d=demand, s=scales: history(m, d[:COUNT], scales=s, cluster=pool))
+        for method in METHODS:
+            if (method, suite) == ("n2", "real") or (method, model.name) == ("phase", "dome"):
+                continue  # a record has no corner period; the dome's modes would need too many patterns
+            seconds, study = timed(
+                lambda m=model, d=demand, s=scales, how=method: estimate(m, d, methods=how, scales=s, cluster=pool)
+            )
+            rows = summarise(estimation_ratios(pd.concat([tha.peaks, study.peaks]), ["suite", SPECTRUM.name]))
+            rows = rows.assign(
+                level=rows.scale.map(dict(zip(scales, LEVELS, strict=True))),
+                worst=np.maximum(rows["max"] - 1, 1 - rows["min"]),
+            )
+            about = {
+                "model": model.name,
+                "suite": suite,
+                "cost": seconds / cost,
+                "failures": len(study.failures) + len(tha.failures),
+            }
+            print(model.name, suite, method, f"{seconds:.1f} s", file=sys.stderr, flush=True)
+            yield rows.assign(**about)[
+                ["model", "suite", "level", "method", "quantity", "mean_abs_error", "worst", "cost", "failures"]
+            ]
+
+
+def publish(table):
+    table = table.assign(
+        kind=table.quantity.map(KINDS), family=np.where(table.model.str.startswith("sac"), "frames", "roofs")
+    ).dropna()
+    kinds = list(dict.fromkeys(KINDS.values()))
+    for family, rows in table[table.level != "elastic"].groupby("family"):
+        columns = [kind for kind in kinds if kind in set(rows.kind)]
+        print(f"\n| {family} | {' | '.join(columns)} | cost |\n" + "|---" * (len(columns) + 2) + "|")
+        for method, own in rows.groupby("method", sort=False):
+            cells = (
+                f"{own.mean_abs_error[own.kind == kind].mean():.0%} ({own.worst[own.kind == kind].max():.0%})"
+                for kind in columns
+            )
+            print(
+                f"| `{method}` | {' | '.join(cells)} | {own.drop_duplicates(['model', 'suite']).cost.median():.0%} |"
+            )
+
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    for ax, (model, rows) in zip(
+        figure.subplots(1, len(MODELS), sharey=True, sharex=True), table.groupby("model", sort=False), strict=True
+    ):
+        errors = 100 * rows.groupby(["method", "level"]).mean_abs_error.mean().unstack().reindex(METHODS[::-1])
+        for y, method in enumerate(errors.index):
+            for level, marker, fill in zip(LEVELS, "o>s", ("none", "none", "full"), strict=True):
+                axes(ax).plot(
+                    errors.loc[method, level], y, marker, fillstyle=fill, color=look(method)["color"], markersize=5
+                )
+        ax.set(
+            title=model, xlabel="Mean absolute error (%)", yticks=range(len(METHODS)), yticklabels=METHODS[::-1]
+        )
+    for level, marker, fill in zip(LEVELS, "o>s", ("none", "none", "full"), strict=True):
+        ax.plot([], [], marker, fillstyle=fill, color="0.3", label=level)
+    ax.set_xlim(left=0)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.savefig(DOCS / "methods.png", dpi=130)
+
+
+if __name__ == "__main__":
+    if "--draw" not in sys.argv:
+        warnings.simplefilter("ignore")
+        with closing(Workers(2, 3600)) as workers:
+            pd.concat(measure(workers)).to_csv(DOCS / "methods.csv", index=False, float_format="%.4f")
+    publish(pd.read_csv(DOCS / "methods.csv"))
