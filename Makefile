@@ -20,7 +20,7 @@ lint: $(VENV)/installed-test
 	$(BIN)/lint-imports
 
 notebooks: $(VENV)/installed-test
-	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+	TQDM_DISABLE=1 PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -80,9 +80,8 @@ def above(model: Model, mesh: Mesh, axis: int) -> list[set[int]]:
             sets.append(set())
         elif levels is not None and model.up and levels[storey] > levels[storey - 1]:
             height = mesh.coordinates[:, AXES[model.up]] - mesh.point(model.floors[0])[AXES[model.up]]
-            cut = levels[storey - 1] + 0.501 * (
-                levels[storey] - levels[storey - 1]
-            )  # clear of nodes at mid-height
+            # A little over half, to be clear of nodes at mid-height.
+            cut = levels[storey - 1] + 0.501 * (levels[storey] - levels[storey - 1])
             sets.append(mesh.tied(set(mesh.nodes[height > cut].tolist()) - below, axis))
         else:  # with no height, it carries what can be reached from its top without passing a lower floor
             sets.append(

@@ -10,41 +10,36 @@ histories    keep the tables that have a row a time step
 workers, cluster, store, timeout   where runs happen and are kept, and how long one may take (3600 s)
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
-import pandas as pd
-
-from ground_motions import G
 from ground_motions.errors import InputError, positive, whole
 from models import Model
 
+from .assembly import assemble
 from .estimation import run_method, run_tha, spot_check
 from .methods import Function, Method, as_method
 from .methods.patterns import named_pattern
-from .post import ratios, suites
-from .post.bilinear import secant_fit
-from .post.capacity import Curve
-from .results import versions
+from .pushing import run_pushovers
 from .shaking import Demands, Shaking
 from .structure import Settings, Structure
-from .structure.diagrams import equivalent
 from .study import Study
-from .tables import Tables, fit_columns
+from .tables import Tables
 
 Methods = str | Function | Sequence[str | Function] | Mapping[str, str | Function]
 Scales = float | Sequence[float]
-ESTIMATES = ["method", "scale", "quantity", "location", "unit", "estimate", "low", "high", "motions"]
 
 
 def modes(model: Model, demand: Demands | None = None, **settings: Any) -> Study:
-    """Eigen analysis. With a `demand`, the `modes` table gains each chosen mode's `psa` and `strain_energy`."""
+    """Eigen analysis. With a `demand`, the `modes` table gains each chosen mode's `psa` and `strain_energy`.
+
+    `settings`, here and in the other analyses: modes, direction, damping, combination, time_step, push_step,
+    histories, workers, cluster, store and timeout. Each is the flag of the same name.
+    """
     shaking = None if demand is None else Shaking.of(demand, 1.0)
     with _structure(model, settings, shaking) as structure:
-        return _study("modes", Tables(structure), shaking)
+        return assemble("modes", Tables(structure), shaking)
 
 
 def pushover(
@@ -64,43 +59,10 @@ def pushover(
     shaking = None if demand is None else Shaking.of(demand, 1.0)
     to = None if to is None else positive("The displacement to push to", to)
     with _structure(model, settings, shaking) as structure:
-        tables, pushovers, row = Tables(structure), structure.pushovers, structure.control
-        names = (
-            [patterns]
-            if isinstance(patterns, int | str)
-            else patterns or [mode.number for mode in structure.modes]
-        )
-        loads = list(
-            {
-                p.name: p
-                for p in (named_pattern(structure, n, shaking.typical if shaking else None) for n in names)
-            }.values()
-        )
-        ends = [
-            min(3, 2 / load.period) * G / model.metres * (load.period / (2 * math.pi)) ** 2
-            if to is None
-            else to / (1.0 if row is None else max(abs(load.shape[row]), 1e-3))
-            for load in loads
-        ]
-        pushovers.run(
-            [(load, end * (2 * math.pi / load.period) ** 2) for load, end in zip(loads, ends, strict=True)]
-        )
-        for load, end in zip(loads, ends, strict=True):
-            curve = Curve.of(pushovers[load], equivalent(structure))
-            while curve.displacement[-1] < end and not curve.final:
-                pushovers.extend([load])
-                curve = Curve.of(pushovers[load], equivalent(structure))
-            if curve.displacement[-1] < end and curve.turns_back:
-                structure.log.warn(
-                    f"Under pattern {load.name} the control node reverses or hardly moves, so D is the modal coordinate."
-                )
-                curve = Curve.of(pushovers[load], equivalent(structure, control=False))
-            run = structure.log.runs["pushover", load.name]
-            if curve.displacement[-1] < end and run["status"] == "stopped":
-                run["status"] = "failed"
-            if curve.last:
-                _add_pushover(tables, curve, end)
-        return _study("pushover", tables, shaking)
+        tables, typical = Tables(structure), shaking.typical if shaking else None
+        names = _listed(patterns or [mode.number for mode in structure.modes])
+        run_pushovers(tables, [named_pattern(structure, name, typical) for name in names], to)
+        return assemble("pushover", tables, shaking)
 
 
 def history(
@@ -116,8 +78,8 @@ def history(
         tables, mode = Tables(structure), {mode.number: mode for mode in structure.modes}.get(share or 0)
         if share is not None and mode is None:
             raise InputError(f"Mode {share} is not among the chosen modes that are excited. Add it to --modes.")
-        run_tha(tables, [(record, scale) for scale, record in product(shaking.scales, shaking.records)], mode)
-        return _study("history", tables, shaking, share=share)
+        run_tha(tables, shaking.cases, mode)
+        return assemble("history", tables, shaking, share=share)
 
 
 def estimate(
@@ -134,6 +96,7 @@ def estimate(
 
     `methods` are names with settings, such as "csm:behaviour=B", or functions of a `Case`; a dict labels them. With
     `spot_checks`, THA runs on that many records, drawn by `seed`, and corrects each record-by-record method.
+    The `settings` are listed under `modes`.
     """
     return _estimate("estimate", model, Shaking.of(demand, scales), methods, spot_checks, seed, settings)
 
@@ -173,42 +136,19 @@ def _estimate(
             )
         if "records" not in sources:
             raise InputError(
-                "Spot checks correct a method that runs record by record. Give records, and such as mpa."
+                "Spot checks correct a method that runs record by record. Give records, and a method such as mpa."
             )
     with _structure(model, settings, shaking) as structure:
         tables = Tables(structure)
         if kind == "compare":
             _try_settings(structure, methods, shaking)
-            run_tha(tables, [(record, scale) for scale, record in product(shaking.scales, shaking.records)])
+            run_tha(tables, shaking.cases)
         for method in methods:
             run_method(tables, method, shaking)
-        corrected = spot_check(tables, methods, shaking, checks, seed) if checks else pd.DataFrame()
-        study = _study(
-            kind, tables, shaking, methods=[method.name for method in methods], spot_checks=checks, seed=seed
-        )
-    peaks = study.peaks
-    study.tables["estimates"] = pd.concat([ratios.mean_estimates(peaks), corrected], ignore_index=True)[ESTIMATES]
-    if kind == "compare":
-        table = ratios.estimation_ratios(peaks, ["suite", *([shaking.spectrum.name] if shaking.spectrum else [])])
-        if len(corrected):
-            tha = (
-                peaks[peaks.method == "tha"]
-                .groupby(["scale", *ratios.RESPONSE])
-                .value.agg(tha="mean", motions="count")
-            )
-            paired = corrected[[*ratios.GROUP, "estimate"]].merge(tha.reset_index())
-            table = pd.concat(
-                [table, ratios.with_ratio(paired[paired.motions == len(shaking.records)])], ignore_index=True
-            )
-        study.tables |= {
-            "ratios": table,
-            "summary": ratios.summarise(table),
-            "dispersion": suites.dispersion(peaks, table),
-        }
-        study.notes.append(
-            "The summary leaves out each response whose THA value is under 1% of its quantity's largest."
-        )
-    return study
+        if checks:
+            spot_check(tables, methods, shaking, checks, seed)
+        names = [method.name for method in methods]
+        return assemble(kind, tables, shaking, methods=names, spot_checks=checks, seed=seed)
 
 
 def _try_settings(structure: Structure, methods: list[Method], shaking: Shaking) -> None:
@@ -226,12 +166,7 @@ def _methods(given: Methods) -> list[Method]:
     if isinstance(given, Mapping):
         methods = [replace(as_method(method), name=str(name)) for name, method in given.items()]
     else:
-        methods = [
-            as_method(method)
-            for method in dict.fromkeys(
-                [given] if isinstance(given, str) or not isinstance(given, Sequence) else given
-            )
-        ]
+        methods = [as_method(method) for method in dict.fromkeys(_listed(given))]
     names = [method.name for method in methods]
     if not names or len(set(names)) < len(names) or {"tha", "eigen", "static", "pushover"} & set(names):
         raise InputError(
@@ -250,54 +185,5 @@ def _structure(model: Model, settings: dict[str, Any], shaking: Shaking | None) 
     return structure
 
 
-def _add_pushover(tables: Tables, curve: Curve, end: float) -> None:
-    position, push = curve.position(min(end, curve.displacement[-1])), curve.push
-    steps = math.ceil(position) + 1
-    tables.add_curve(
-        replace(curve, displacement=curve.displacement[:steps], acceleration=curve.acceleration[:steps])
-    )
-    fit, (d, a), name = secant_fit(curve, position), curve.point(position), curve.pattern.name
-    row = {"displacement": d, "acceleration": a, "period": fit.period} | fit_columns(fit)
-    tables.add("fits", pd.DataFrame([row]), pattern=name, diagram=curve.diagram.name)
-    state = tables.snapshot(curve.read(push.displacements, position), curve.read(push.responses, position))
-    tables.add("snapshots", state, method="pushover", pattern=name)
-
-
-def _study(kind: str, tables: Tables, shaking: Shaking | None, **asked: Any) -> Study:
-    structure, model, settings = tables.structure, tables.structure.model, tables.structure.settings
-    tables.add_demands(shaking.demands if shaking else [])
-    made = tables.finish(shaking.typical if shaking else None)
-    if shaking and kind not in ("modes", "pushover"):
-        made["peaks"] = tables.peaks_table()
-        made |= {
-            "ida": suites.ida(made["peaks"], made["runs"], made["motions"]),
-            "collapses": suites.collapses(made["runs"]),
-        }
-    if failed := [run for run in structure.log.runs.values() if run["status"] not in ("ok", "stopped")]:
-        first = " ".join(str(failed[0][key]) for key in ("analysis", "pattern", "motion") if key in failed[0])
-        first += f" at scale {failed[0]['scale']:g}" if "scale" in failed[0] else ""
-        structure.log.warn(
-            f"{len(failed)} of the runs gave no result, and their motions leave both sides of the ratios; `runs` "
-            f"lists them. The first, {first}: {failed[0]['status']}. {failed[0]['message']}"
-        )
-    about: dict[str, Any] = {
-        "analysis": kind,
-        "model": model.name,
-        "model_digest": model.digest,
-        "length_unit": model.length_unit,
-    }
-    about |= {
-        "metres": model.metres,
-        "force_unit": model.force_unit,
-        "up": model.up or "",
-        "damping": str(structure.dynamics.damping),
-    }
-    plain = {
-        name: getattr(settings, name)
-        for name in ("direction", "combination", "time_step", "push_step", "histories")
-    }
-    chosen = {
-        "modes": [mode.number for mode in structure.dynamics.chosen],
-        "scales": shaking.scales if shaking else [],
-    }
-    return Study(made, structure.log.notes, about | plain | chosen | asked, versions())
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]

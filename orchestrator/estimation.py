@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-import pandas as pd
 
 from ground_motions import InputError, Record
 from ground_motions.spectrum import Demand
@@ -105,12 +104,12 @@ def _checked(method: Method, case: Case) -> Estimate:
     return estimate
 
 
-def spot_check(tables: Tables, methods: Sequence[Method], shaking: Shaking, count: int, seed: int) -> pd.DataFrame:
-    """Rows of `estimates` for each record-by-record method, corrected by THA on `count` of the records.
+def spot_check(tables: Tables, methods: Sequence[Method], shaking: Shaking, count: int, seed: int) -> None:
+    """Add the `corrected` estimates of each record-by-record method, from THA on `count` of the records.
 
     All methods share the records that the first one's estimates draw, so the cost is `count` THAs a scale.
     """
-    structure, labels, draws, rows = tables.structure, tables.structure.labels, {}, []
+    structure, labels, draws = tables.structure, tables.structure.labels, {}
     names = [method.name for method in methods if shaking.source(method) == "records"]
     if count >= len(shaking.records):
         structure.log.warn(
@@ -150,5 +149,4 @@ def spot_check(tables: Tables, methods: Sequence[Method], shaking: Shaking, coun
             "high": mean + half,
             "motions": len(shaking.records),
         }
-        rows.append(labels.assign(method=f"{name}+tha", scale=scale, **columns))
-    return pd.concat(rows) if rows else pd.DataFrame()
+        tables.add("corrected", labels.assign(**columns), method=f"{name}+tha", scale=scale)

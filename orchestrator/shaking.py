@@ -55,6 +55,10 @@ class Shaking:
     def demands(self) -> list[Demand]:
         return [*self.records, *([self.spectrum] if self.spectrum else [])]
 
+    @property
+    def cases(self) -> list[tuple[Record, float]]:
+        return [(record, scale) for scale in self.scales for record in self.records]
+
     @cached_property
     def typical(self) -> Demand:
         """The design spectrum, or else the records' mean, at the first scale."""

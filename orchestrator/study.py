@@ -62,9 +62,8 @@ class Study(Results):
         if odd := [name for name in self.tables if not NAME.fullmatch(name)]:
             raise InputError(f"The table name {odd[0]!r} cannot be a file's. Use letters, digits and underscores.")
         stale = _about(out).get("tables", {}).keys() - self.tables.keys()
-        (out / "study.json").unlink(
-            missing_ok=True
-        )  # it is written last, so it never describes a half-saved study
+        # It is written last, so it never describes a half-saved study.
+        (out / "study.json").unlink(missing_ok=True)
         for name in filter(NAME.fullmatch, stale):  # or an earlier study's tables would pass for this one's
             (out / f"{name}.csv").unlink(missing_ok=True)
         for name, table in self.tables.items():

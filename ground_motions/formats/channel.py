@@ -16,6 +16,10 @@ class NotAcceleration(InputError):
     """A file that holds no accelerogram. A folder's reader passes over it."""
 
 
+class IsSpectrum(NotAcceleration):
+    """A table of periods and ordinates."""
+
+
 @dataclass(frozen=True)
 class Channel:
     """`unit` is the size of one unit of `values` in m/s². It and `dt` are None where the file does not say."""

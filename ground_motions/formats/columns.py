@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..units import Array
-from .channel import Channel, NotAcceleration, first, is_other_quantity, require_acceleration, unit_in
+from .channel import Channel, IsSpectrum, NotAcceleration, first, is_other_quantity, require_acceleration, unit_in
 from .table import Table, read_table
 from .text import where
 
@@ -25,8 +25,8 @@ def read(lines: list[str]) -> list[Channel]:
         table = replace(
             table, rows=[row[clock : clock + 1] + row[:clock] + row[clock + 1 :] for row in table.rows]
         )
-    if titles and re.match(r"(?i)period|freq", titles[0]):
-        raise NotAcceleration("it holds a spectrum, not a record. Give it to --spectrum.")
+    if any(re.match(r"(?i)period|freq|(p?sa|se)(?![a-z])", title) for title in titles):
+        raise IsSpectrum("it holds a spectrum, not a record. Give it to --spectrum.")
     head = [row[0] for row in table.rows[:200]]
     timed = len(table.rows[0]) > 1 and (bool(titles and re.match(TIME, titles[0])) or _rises(head))
     if not timed and _is_wrapped(table, titles):

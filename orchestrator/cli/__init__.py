@@ -20,9 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
-    previous = signal.signal(
-        signal.SIGTERM, signal.default_int_handler
-    )  # a scheduler's stop cleans up like Ctrl-C
+    # A scheduler's stop cleans up like Ctrl-C.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ModalpushWarning)

@@ -21,6 +21,7 @@ def _list_of(kind: Callable[[str], Any], example: str, words: tuple[str, ...] = 
     return read
 
 
+MODES = _list_of(int, "1,3,5", ("mass", "energy"))
 FLAGS: dict[str, dict[str, dict[str, Any]]] = {
     "model": {
         "model": dict(metavar="MODEL", help=MODELS),
@@ -31,7 +32,7 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "--control": dict(type=int, metavar="NODE", help="the node that measures a pushover (the top floor's)"),
         "--system": dict(metavar="NAME", help="for codes: steel-frame, concrete-frame, braced-frame, concrete-wall, other"),
         "--collapse-drift": dict(type=float, metavar="X", help="a storey drift ratio that counts as collapse"),
-        "--modes": dict(type=_list_of(int, "1,3,5", ("mass", "energy")), metavar="1,3,5", help="or the dominant ones by mass (the default) or energy"),
+        "--modes": dict(type=MODES, metavar="1,3,5", help="or dominant by mass (default) or energy"),
         "--direction": dict(metavar="x|y|z", help="of the shaking (x)"),
         "--damping": dict(metavar="X", help="0.05 for Rayleigh damping, or modal:0.05 (the model's own, else 5%%)"),
     },
@@ -88,7 +89,7 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...], dict[str, dict[str, Any]]]] = {
     "compare": ("static procedures against THA", ("methods", *STUDY, "time"), {}),
     "record": ("what is read from a file", ("files",), {"file": dict(metavar="FILE", help="or any other record"), **CSV}),
     "spectrum": ("a record's spectrum, or a design spectrum's ordinates", ("files",), {
-        "source": dict(metavar="R", help=f"a record, or {SPECTRA}"),
+        "source": dict(metavar="R", help=f"a record, or {SPECTRA} with a column titled period"),
         "--periods": dict(type=_list_of(float, "0.1,0.5"), metavar="0.1,0.5", help="in s (200, from 0.02 to 10)"),
         "--damping": dict(type=float, default=0.05, metavar="X", help="a fraction (0.05)"),
         "--ductility": dict(type=float, metavar="X", help="a record's constant-ductility spectrum instead"),

@@ -11,7 +11,7 @@ import pandas as pd
 import ground_motions
 from ground_motions import InputError, Record
 from ground_motions.artificial import misfit
-from ground_motions.formats.channel import NotAcceleration
+from ground_motions.formats.channel import IsSpectrum
 
 from .. import analyses
 from ..files import to_csv
@@ -63,9 +63,7 @@ def spectrum(arguments: Namespace) -> bool:
         source = (inputs.spectrum if inputs.is_code(arguments.source) else inputs.record)(
             arguments.source, arguments
         )
-    except NotAcceleration as error:
-        if "holds a spectrum" not in str(error):
-            raise
+    except IsSpectrum:
         source = inputs.spectrum(arguments.source, arguments)
     source = source.scaled(arguments.scale)
     if arguments.ductility is None:

@@ -58,11 +58,12 @@ class Capture(Analysis):
     floors: tuple[int, ...]
 
     def run(self, folder: Path) -> Run:
-        home = mirror(self.home, folder / "mirror")
+        root = folder.resolve() / "mirror"
+        home = mirror(self.home, root)
         os.chdir(home)
         os.environ["MPLBACKEND"] = "Agg"
         sys.dont_write_bytecode, sys.stdin = True, open(os.devnull)  # noqa: SIM115
-        recorder = _Recorder(self.up, self.floors, Guard(self.home, folder / "mirror"))
+        recorder = _Recorder(self.up, self.floors, Guard(self.home, root))
         recorder.guard.install()
         try:
             self._call(home, recorder)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 MOST_FILES, MOST_BYTES = 3000, 200_000_000
+# The audit events that change files, and how many paths each names.
 WRITES = {
     "open": 1,
     "os.mkdir": 1,
@@ -18,7 +19,7 @@ WRITES = {
     "os.rmdir": 1,
     "os.rename": 2,
     "shutil.rmtree": 1,
-}  # and their paths
+}
 
 
 def mirror(home: Path, root: Path) -> Path:
@@ -108,9 +109,8 @@ class Guard:
     def _is_theirs(self, path: str | os.PathLike[str]) -> bool:
         full = Path(os.path.abspath(path))
         inside = full.is_relative_to(self.home) and not full.is_relative_to(self.root.parent)
-        return inside and not any(
-            part.startswith(".") for part in full.relative_to(self.home).parts
-        )  # not a cache
+        # Hidden folders are libraries' caches.
+        return inside and not any(part.startswith(".") for part in full.relative_to(self.home).parts)
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if self._busy or event not in WRITES or (event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR)):

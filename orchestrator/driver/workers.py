@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import TimeoutError, as_completed
+from contextlib import chdir
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -107,7 +108,8 @@ def _execute(analysis: Analysis, folder: Path) -> Run:
     ops = opensees()
     wipe = ops.wipe
     try:
-        return analysis.run(folder)
+        with chdir(folder):  # OpenSees mishandles spaces in paths, so it is given only short relative ones
+            return analysis.run(Path())
     except InputError as error:
         return Run("refused", message=str(error))
     except AnalysisError as error:

@@ -40,9 +40,8 @@ def coefficient(
         fit = secant_fit(curve, end)
         if fit.strength < math.inf or end < position:  # Vy may not exceed the peak shear
             fit = replace(fit, strength=min(fit.strength, curve.point(end)[1]))
-        return fit, round(
-            mode.period * math.sqrt(curve.stiffness / fit.stiffness), 6
-        )  # C1 and C2 jump at round periods
+        # C1 and C2 jump at round periods.
+        return fit, round(mode.period * math.sqrt(curve.stiffness / fit.stiffness), 6)
 
     def demanded(curve: Curve, position: float) -> float:
         fit, period = idealised(curve, position)

@@ -43,8 +43,7 @@ def oscillator_targets(case: Case, record: Record, anchor: Anchor) -> list[Targe
     by_mode = {mode.number: value for mode, value in zip(case.modes, anchors, strict=True)}
 
     def rule(curve: Curve) -> Target:
-        given, row = by_mode[int(curve.pattern.name)], case.structure.control
-        per_unit = 1.0 if row is None else abs(curve.pattern.shape[row])  # Eq. 20
+        given, per_unit = by_mode[int(curve.pattern.name)], case.structure.control_per_unit(curve.pattern)
         return oscillator_peak(curve, [record], None if given is None else positive("An anchor", given) / per_unit)
 
     return case.find(case.push(case.modal_patterns), rule)  # Eqs. 19 and 28

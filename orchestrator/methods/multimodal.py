@@ -28,9 +28,7 @@ def multimodal(case: Case, patterns: Patterns = 13, behaviour: str | float = "A"
     loads = [case.pattern(alpha, label(alpha)) for alpha in alphas]  # Eq. 7
     curves = case.push(case.both_ways(loads), representative(case.structure))  # Eqs. 8 to 13
     damping = min(mode.damping for mode in case.modes)  # section 4.3, as is the yield point at half the tangent
-    targets = case.find(
-        curves, lambda curve: capacity_spectrum(curve, case.demand, damping, behaviour, 0.5)
-    )  # Eq. 15
+    targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, 0.5))  # Eq. 15
     return Estimate(case.envelope(targets), targets, load_tables(case, alphas, loads))  # Step 3
 
 

@@ -59,9 +59,7 @@ def phase(
             "Once any of its loads yields the model, phase takes capacity spectrum points, which can lie below Eq. 12's."
         )
         damping = min(mode.damping for mode in modes)
-        targets = case.find(
-            curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, FIRST_YIELD)
-        )  # 3.3
+        targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, FIRST_YIELD))
         snapshots = np.array([case.envelope(targets[k :: len(loads)]) for k in range(len(loads))])
     else:
         case.note(

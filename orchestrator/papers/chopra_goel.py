@@ -9,6 +9,7 @@ from ground_motions import G, el_centro
 from models import sac9
 
 from ..analyses import compare, estimate, history
+from ..plots.style import only
 from ..study import Study
 from .published import ChopraGoel as Printed
 from .sheet import Paper, line
@@ -281,7 +282,7 @@ def _intensity(sheet: Paper, sweep: Study) -> None:
         rows = []
         for quantity, (name, _, level) in PROFILES.items():
             errors = (
-                ratios.query("method == @method and quantity == @quantity")
+                only(ratios, method=method, quantity=quantity)
                 .pivot(index="scale", columns="location", values="error")
                 .abs()
             )

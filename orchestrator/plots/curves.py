@@ -103,7 +103,7 @@ def history(
     rows = one(study.histories, quantity=quantity, motion=motion, scale=scale)
     rows = only(rows, location=rows.location[rows.value.abs().idxmax()] if location is None else location)
     for method, line in rows.groupby("method", sort=False):
-        ax.plot(line.time, line.value, **look(method) | {"marker": "", "linewidth": 0.9})
+        ax.plot(line.time, line.value, linewidth=0.9, **look(method))[0].set_marker("")
     first = rows.iloc[0]
     ax.set(xlabel="Time (s)", ylabel=labelled(first.quantity, first.unit))
     ax.set_title(text(f"Location {first.location}, {first.motion} × {first.scale:g}"), fontsize="medium")

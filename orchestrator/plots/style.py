@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from ground_motions.errors import InputError
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart. Markers differ too.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288",
+           "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
 MARKERS = "osD^v<>PXphd*"
-METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm", "fema440", "n2", "coefficient", "mpa2", "ubc94")  # fmt: skip
+METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm",
+           "fema440", "n2", "coefficient", "mpa2", "ubc94")  # fmt: skip
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -62,9 +64,8 @@ def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
         if value is not None:
             found = table[table[name] == value]
             if found.empty:
-                raise InputError(
-                    f"There is nothing to draw for {name} {value!r}. There is for: {', '.join(map(str, table[name].dropna().unique()[:30]))}."
-                )
+                there = ", ".join(map(str, table[name].dropna().unique()[:30]))
+                raise InputError(f"There is nothing to draw for {name} {value!r}. There is for: {there}.")
             table = found
     return table
 

@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader
 from ..results import Results, brief, title
 
 MOST_ROWS = 300
+PROSE = "note", "message", "item"  # the columns that wrap
 TEMPLATES = Environment(
     loader=PackageLoader("orchestrator.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
 )
@@ -133,7 +134,7 @@ def _cells(table: pd.DataFrame, most: int = MOST_ROWS) -> dict[str, Any] | None:
         return None
     return {
         "head": [str(name).replace("_", " ") for name in table.columns],
-        "kinds": ["number" if dtype.kind in "fiu" else "prose" if name in ("note", "message", "item") else "" for name, dtype in table.dtypes.items()],
+        "kinds": ["number" if dtype.kind in "fiu" else "prose" * (name in PROSE) for name, dtype in table.dtypes.items()],
         "rows": [list(map(cell, row)) for row in table.head(most).astype(object).itertuples(index=False)],
         "more": max(len(table) - most, 0),
     }  # fmt: skip

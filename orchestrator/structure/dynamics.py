@@ -174,9 +174,8 @@ class Dynamics:
         if abs(w2 / w1 - 1) < 1e-3:  # one frequency: half from each part
             return (float(zeta * w1), float(zeta * w1 / k1)) if k1 > 1e-3 * w1**2 else (float(2 * zeta * w1), 0.0)
         a1 = 2 * zeta * (w2 - w1) / (k2 - k1) if k2 != k1 else -1.0
-        a1 = float(
-            np.clip(a1, 0, 2 * zeta * w1 / k1 if k1 > 0 else None)
-        )  # where both cannot be met, the first is
+        # Where both cannot be met, the first is.
+        a1 = float(np.clip(a1, 0, 2 * zeta * w1 / k1 if k1 > 0 else None))
         return float(2 * zeta * w1 - a1 * k1), float(a1)
 
     def _review(self) -> None:

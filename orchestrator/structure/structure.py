@@ -102,6 +102,15 @@ class Structure:
         gamma = mode.participation
         return Pattern(mode.number, gamma * mode.shape, gamma * mode.inertia, mode.period, mode.damping)
 
+    def control_per_unit(self, pattern: Pattern) -> float:
+        """The control displacement for a D of 1, |Γφ| there (Eq. 20); or 1, where no control moves and D serves."""
+        along = np.abs(pattern.shape * self.mesh.along(self.settings.axis))
+        return (
+            float(along[self.control])
+            if self.control is not None and along[self.control] > 1e-3 * along.max()
+            else 1.0
+        )
+
     def linear(self, patterns: Sequence[Pattern]) -> Array:
         """The linear responses to each pattern at a load factor of 1. Plastic ones are absent."""
         sizes = np.array([TINY / self.model.metres / np.abs(pattern.shape).max() for pattern in patterns])
