@@ -20,6 +20,11 @@ NEEDS = {
     "It comes from a method that reads a spectrum against a capacity curve.": ("demands",),
     "It comes from history, estimate or compare.": ("peaks", "estimates", "ida", "collapses", "spectra"),
 }
+TABLES = (  # every name that a built-in analysis or method may give a table
+    *(name for names in NEEDS.values() for name in names),
+    *("modes", "mode_shapes", "correlation", "fits", "runs", "motions", "nodes", "elements", "hinges"),
+    *("modal_peaks", "floor_forces", "loads", "coefficients", "phase_peaks"),
+)
 MAIN = {
     "modes": "modes",
     "pushover": "capacity",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -58,12 +59,12 @@ class Study(Results):
         """Write each table as `NAME.csv`, `study.json` to open them by, and `report.html`."""
         from .report import report
 
-        out = writable(folder)
+        out = writable(folder, self.tables)
         if odd := [name for name in self.tables if not NAME.fullmatch(name)]:
             raise InputError(f"The table name {odd[0]!r} cannot be a file's. Use letters, digits and underscores.")
         stale = _about(out).get("tables", {}).keys() - self.tables.keys()
-        # It is written last, so it never describes a half-saved study.
-        (out / "study.json").unlink(missing_ok=True)
+        # Until the end this only claims the files, so that a half-saved study can be saved over but not opened.
+        (out / "study.json").write_text(json.dumps({"tables": dict.fromkeys([*stale, *self.tables])}))
         for name in filter(NAME.fullmatch, stale):  # or an earlier study's tables would pass for this one's
             (out / f"{name}.csv").unlink(missing_ok=True)
         for name, table in self.tables.items():
@@ -115,7 +116,14 @@ def as_text(table: pd.DataFrame, rows: int = 80) -> str:
     return table.to_string(index=False, max_rows=rows, float_format="{:.4g}".format, na_rep="", max_colwidth=60)
 
 
-def writable(folder: FilePath) -> Path:
+def writable(folder: FilePath, tables: Iterable[str] = ()) -> Path:
+    """The folder, made if need be. It is refused if saving `tables` would overwrite a file that no study wrote."""
+    saved = _about(Path(folder)).get("tables", {})
+    for name in tables:
+        if name not in saved and Path(folder, f"{name}.csv").exists():
+            raise InputError(
+                f"{folder} has a {name}.csv of its own, which would be overwritten. Name another folder."
+            )
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

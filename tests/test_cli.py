@@ -79,6 +79,18 @@ def test_the_main_job(cli, tmp_path):
     assert (drifts["min"], drifts["max"]) == approx((0.87, 1.18), abs=0.03)  # Chopra and Goel's −13% and +18%
 
 
+def test_out_replaces_an_earlier_study_but_never_a_users_file(cli, tmp_path):
+    (tmp_path / "nodes.csv").write_text("mine")
+    assert cli("modes", "sac3", "--out", tmp_path)[0] == 2 and (tmp_path / "nodes.csv").read_text() == "mine"
+    (tmp_path / "nodes.csv").unlink()
+    assert (
+        cli("pushover", "sac3", "--modes", 1, "--to", 0.01, "--out", tmp_path)[0]
+        == cli("modes", "sac3", "--out", tmp_path)[0]
+        == 0
+    )
+    assert not (tmp_path / "capacity.csv").exists()
+
+
 def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):
     status, out, err = cli(
         "history", "sac3", "--record", short, "--scale", 1, "--scale", 5, "--collapse-drift", 0.03, "--csv"
@@ -119,5 +131,6 @@ def test_bad_input_exits_with_2_and_names_the_cure(cli, command, words):
 
 
 def test_help_and_workers_import_nothing_heavy():
-    code = "import sys, orchestrator.cli, orchestrator.driver.transient; print({'pandas', 'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, orchestrator.cli, orchestrator.driver.transient"
+    code += "; print({'pandas', 'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

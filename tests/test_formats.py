@@ -43,13 +43,15 @@ FILES = {
     "Dir.              E-W\nScale Factor      10(gal)/1000\nMemo.\n" + rows(np.rint(100 * GAL) + 5000, "%9d", 8),
     "jma": "SITE CODE= 001試験所\n SAMPLING RATE= 100Hz\n UNIT  = gal(cm/s/s)\n NS,EW,UD\n" + columns(GAL, -GAL, GAL / 2, mark=","),
     "csmip": csmip(1, " 90 Deg", GAL) + csmip(2, "Up", GAL / 2),
-    "cosmos": "Corrected acceleration (Format v01.20 with 2 text lines)\nSta Chan  1: 90 deg\n 100 Real-header values follow on 17 lines, Format= (6F13.6)\n"
+    "cosmos": "Corrected acceleration (Format v01.20 with 2 text lines)\nSta Chan  1: 90 deg\n"
+    " 100 Real-header values follow on 17 lines, Format= (6F13.6)\n"
     + rows([-999] * 33 + [0.005] + [-999] * 27 + [10] + [-999] * 38, "%13.6f", 6)
     + " 1 Comment line(s) follow\n| none\n 100 acceleration pts, approx 1 secs, units=cm/sec2(04),Format=(8F9.5)\n".replace("F9", "F10")
     + rows(GAL, "%10.5f", 8) + "End-of-data\n",
     "smc": "2 CORRECTED ACCELEROGRAM\n" + "*\n" * 10 + rows([-32768] * 12 + [90, 360, 0, 1, 100] + [-32768] * 31, "%10d", 8)
     + rows([1.7e38, 100] + [1.7e38] * 48, "%15.7E", 5) + "| a comment\n" + rows(GAL, "%11.4E", 8).replace("E+0", "E+").replace("E-0", "E-"),
-    "esm": "EVENT_NAME: TEST\nSAMPLING_INTERVAL_S: 0.010000\nNDATA: 100\nSTREAM: HNN\nUNITS: cm/s^2\nDATA_TYPE: ACCELERATION\nUSER5: \n" + columns(GAL),
+    "esm": "EVENT_NAME: TEST\nSAMPLING_INTERVAL_S: 0.010000\nNDATA: 100\nSTREAM: HNN\nUNITS: cm/s^2\n"
+    "DATA_TYPE: ACCELERATION\nUSER5: \n" + columns(GAL),
     "timed": "A title\nTime (s)  Acceleration (cm/s²)\n" + columns(TIME, GAL),
     "csv": "time,acc [gal],vel [cm/s]\n" + columns(TIME, GAL, TIME, mark=","),
     "remarks": "station,acc (gal),time\n" + "".join(f"here,{a},{t:.2f}\n" for a, t in zip(GAL, TIME, strict=True)),

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -77,7 +78,7 @@ def test_a_full_disk_costs_only_the_saving(run, tmp_path, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_study_leaves_nothing_behind_and_resumes(tmp_path, stop):
-    store, scratch = tmp_path / "store", tmp_path / "tmp"
+    store, scratch = tmp_path / "store", tmp_path / "with a space"
     scratch.mkdir()
     study = [
         *COMMAND,
@@ -135,8 +136,6 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(monkeypatch)
 
         def run(self, analyses, label=""):
             if label == "THA":
-                import threading
-
                 threading.Thread(target=kill_a_busy_worker).start()
             return run_analyses(self, analyses, label)
 

@@ -94,6 +94,7 @@ def test_artificial_motions_match_and_end_at_rest(name, phases):
         velocity = cumulative_trapezoid(motion.acceleration, dx=motion.dt, initial=0)
         displacement = cumulative_trapezoid(velocity, dx=motion.dt)
         assert error.mean() < 0.03 and error.max() < 0.10
+        assert abs(displacement).max() < 3 * target.sd(5.0)
         assert (
             abs(velocity[-1]) < 1e-3 * abs(velocity).max()
             and abs(displacement[-1]) < 1e-3 * abs(displacement).max()

@@ -216,10 +216,12 @@ def test_repeated_periods_put_all_the_participation_in_one_mode(load, run):
     ("text", "k"),
     [
         # A rigid bar on a rotational spring, whose foot reaches the support only through a constraint.
-        ("node(3, 0., 0.); equalDOF(1, 3, 1, 2); uniaxialMaterial('Elastic', 1, 1800.); element('zeroLength', 1, 1, 3, '-mat', 1, '-dir', 3)\n"
+        ("node(3, 0., 0.); equalDOF(1, 3, 1, 2); uniaxialMaterial('Elastic', 1, 1800.)\n"
+         "element('zeroLength', 1, 1, 3, '-mat', 1, '-dir', 3)\n"
          "element('elasticBeamColumn', 2, 3, 2, 1e3, 1e9, 1., 1)", 200),
         ("node(3, 0., 2.); element('elasticBeamColumn', 1, 1, 3, 1e3, 1300., 1., 1); rigidLink('beam', 3, 2)", 150),
-        ("for n in (3, 4): node(n, n, 3.); node(n + 2, n, 0.); fix(n + 2, 1, 1, 1); element('elasticBeamColumn', n, n + 2, n, 1e3, 900., 1., 1)\n"
+        ("for n in (3, 4): node(n, n, 3.); node(n + 2, n, 0.); fix(n + 2, 1, 1, 1); "
+         "element('elasticBeamColumn', n, n + 2, n, 1e3, 900., 1., 1)\n"
          "element('elasticBeamColumn', 1, 1, 2, 1e3, 900., 1., 1); equalDOF(4, 3, 1); equalDOF(3, 2, 1)", 300),
         ("node(3, 1., 3.); fix(3, 0, 1, 1); element('elasticBeamColumn', 1, 1, 2, 1e3, 900., 1., 1); equalDOF(3, 2, 1, 3)", 400),
         ("uniaxialMaterial('Elastic', 1, 150.); uniaxialMaterial('InitStressMaterial', 2, 1, 5.); node(3, 1., 3.); fix(3, 1, 1, 1)\n"
@@ -230,7 +232,8 @@ def test_repeated_periods_put_all_the_participation_in_one_mode(load, run):
     ids=["base hinge", "rigid link", "chained ties", "partly fixed master", "prestress", "fibres"],
 )  # fmt: skip
 def test_constraints_and_sections(load, run, text, k):
-    head = "model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1); node(1, 0., 0.); fix(1, 1, 1, 1); node(2, 0., 3.); mass(2, 2., 0., 0.)\n"
+    head = "model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1); node(1, 0., 0.); fix(1, 1, 1, 1)\n"
+    head += "node(2, 0., 3.); mass(2, 2., 0., 0.)\n"
     study = run.compare(load(head + text), SHORT, methods=["rsa", "mpa"], damping="modal:0.05")
     sd = exact_sd(period(2, k), 0.05, SHORT)
     for method in ("tha", "rsa", "mpa"):

@@ -15,7 +15,7 @@ from ground_motions.formats.channel import IsSpectrum
 
 from .. import analyses
 from ..files import to_csv
-from ..results import MAIN, brief, title
+from ..results import MAIN, TABLES, brief, title
 from ..scripts import write_script
 from ..study import Study, as_text, writable
 from . import inputs
@@ -115,7 +115,7 @@ def _run(analysis: Callable[..., Study], arguments: Namespace, shaken: bool = Tr
     model = inputs.model(arguments)
     for note in model.notes:
         say(note)
-    out = arguments.out and writable(arguments.out)  # before the work, which would otherwise be lost
+    out = arguments.out and writable(arguments.out, TABLES)  # before the work, which would otherwise be lost
     study = analysis(model, demand, **asked, **settings)
     for note in study.notes:
         say(note)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from ..post.ratios import significant
 from ..results import Results
@@ -116,6 +116,14 @@ def _along(ax: Axes, quantity: str, rows: pd.DataFrame, column: str, method: str
     style = look(method)
     if _upright(quantity):
         ax.plot(rows[column], rows.location, **style)
+    elif not rows.location.any():  # one value for the whole structure
+        ax.bar(
+            style["label"],
+            rows[column],
+            color=style["color"],
+            hatch="//" * (style["linestyle"] != "-"),
+            alpha=0.85,
+        )
     else:
         style.update(linestyle="", markersize=5 if len(rows) < 30 else 2.5)
         ax.plot(rows.location.astype(str), rows[column], **style)
@@ -126,19 +134,20 @@ def _band(ax: Axes, quantity: str, rows: pd.DataFrame, low: pd.Series, high: pd.
     if _upright(quantity):
         ax.fill_betweenx(rows.location, low, high, color=colour, alpha=0.15, linewidth=0)
     else:
-        ax.vlines(rows.location.astype(str), low, high, color=colour, alpha=0.4)
+        places = rows.location.astype(str) if rows.location.any() else [look(method)["label"]]
+        ax.vlines(places, low, high, color=colour if rows.location.any() else "black", alpha=0.6)
 
 
 def _frame(ax: Axes, quantity: str, rows: pd.DataFrame, label: str, title: str) -> None:
     if _upright(quantity):
         ax.set(xlabel=label, ylabel=quantity.partition("_")[0].capitalize(), xlim=(0, None))
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        ax.xaxis.set_major_locator(MaxNLocator(5))
     else:
-        ax.set(xlabel="Location (tag)" if rows.location.any() else "", ylabel=label)
-        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
-        ax.xaxis.set_major_locator(
-            MaxNLocator(6, integer=True, min_n_ticks=1) if rows.location.any() else NullLocator()
-        )
+        ax.set(ylabel=label, ylim=(0, 1.05 * ax.get_ylim()[1]))
+        if rows.location.any():
+            ax.set_xlabel("Location (tag)")
+            ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        elif len(ax.patches) > 4:
+            ax.tick_params(axis="x", labelrotation=60)
     ax.set_title(title, fontsize="medium")
     legend(ax)

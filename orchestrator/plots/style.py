@@ -24,6 +24,8 @@ def axes(ax: Axes | None) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
     return ax
 
 

@@ -1,0 +1,106 @@
+"""What a release offered keeps working. Run this file as a script to add what is new to promised.json."""
+
+import inspect
+import json
+import warnings
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from toys import SHORT, exact_sd, peaks, shear_building
+
+import ground_motions
+import models
+import orchestrator
+import orchestrator.post
+from ground_motions.codes import CODES
+from orchestrator.cli.arguments import COMMANDS, FLAGS
+from orchestrator.cli.inputs import BUILDERS, RECORDS
+from orchestrator.driver.store import Store
+from orchestrator.methods import METHODS
+from orchestrator.plots import PLOTS
+from orchestrator.structure import Settings
+
+PROMISED, SAVED = Path(__file__).with_name("promised.json"), Path(__file__).with_name("saved")
+
+
+def arguments(function):
+    """Each argument, with its position if it has one; and marked if it must be given."""
+    found = []
+    for position, p in enumerate(inspect.signature(function).parameters.values()):
+        found += [p.name, f"{p.name} at {position}"] if p.kind is p.POSITIONAL_OR_KEYWORD else [p.name]
+        found += [f"{p.name} is optional"] * (p.default is not p.empty)
+    return found
+
+
+def offered():
+    surface = {
+        "settings": arguments(Settings),
+        "models": list(BUILDERS),
+        "records": list(RECORDS),
+        "plots": list(PLOTS),
+    }
+    for package in (ground_motions, models, orchestrator, orchestrator.post):
+        surface[package.__name__] = package.__all__
+        for name in package.__all__:
+            item = getattr(package, name)
+            if callable(item) and not (inspect.isclass(item) and issubclass(item, Exception)):
+                surface[name] = arguments(item)
+            if inspect.isclass(item) and not issubclass(item, Exception):
+                members = {key: member for key, member in inspect.getmembers(item) if not key.startswith("_")}
+                surface[f"{name} members"] = list(members)
+                surface |= {
+                    f"{name}.{key}": arguments(m)
+                    for key, m in members.items()
+                    if inspect.isroutine(m) and callable(m)
+                }
+    surface |= {f"method {name}": arguments(function) for name, (function, _) in METHODS.items()}
+    surface |= {f"spectrum {name}": arguments(function) for name, function in CODES.items()}
+    for name, (_, groups, own) in COMMANDS.items():
+        surface[f"command {name}"] = [*own, *(flag for group in groups for flag in FLAGS[group])]
+
+    model = shear_building([2, 1], [("Steel01", 4.0, 400.0, 0.05), 200.0])
+    compared = orchestrator.compare(model, SHORT, methods=["rsa", "umrha", "phase:phases=1"], histories=True)
+    for study in (orchestrator.pushover(model), compared):
+        surface |= {f"table {name}": list(table) for name, table in study.tables.items()}
+    return surface
+
+
+@pytest.mark.slow
+def test_no_public_name_argument_flag_or_column_has_gone():
+    now = offered()
+    gone = {
+        key: sorted(set(items) - set(now.get(key, ["the whole of it"])))
+        for key, items in json.loads(PROMISED.read_text()).items()
+    }
+    assert {key: items for key, items in gone.items() if items or key not in now} == {}
+
+
+def test_a_study_in_format_1_opens():
+    """A linear oscillator of 1 s and 5% damping, under the first 8 s of El Centro."""
+    study = orchestrator.Study.open(SAVED / "format-1")
+    assert set(study.tables) == {path.stem for path in (SAVED / "format-1").glob("*.csv")}
+    assert (study.settings["methods"], study.versions["modalpush"], study.targets.pattern[0]) == (
+        ["mpa"],
+        "0.1.0",
+        1,
+    )
+    assert peaks(study, "tha", "floor_displacement", motion="=short") == approx(
+        exact_sd(1.0, 0.05, SHORT), rel=0.003
+    )
+    assert study.plot("capacity").lines and "tabular" in study.to_latex()
+
+
+def test_a_store_entry_in_format_1_opens():
+    (entry,) = (SAVED / "store-1").glob("*.npz")
+    assert Store(entry.parent, warnings.warn).get(entry.stem).arrays["omega"] == approx([6.283185])
+
+
+if __name__ == "__main__":
+    before = json.loads(PROMISED.read_text()) if PROMISED.exists() else {}
+    merged = before | {
+        key: list(dict.fromkeys([*before.get(key, []), *items])) for key, items in offered().items()
+    }
+    PROMISED.write_text(
+        "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(items)}" for key, items in merged.items()) + "\n}\n"
+    )
