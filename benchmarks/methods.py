@@ -1,7 +1,7 @@
 """Every method against THA: four models, three intensities, a real and an artificial suite of seven motions.
 
-It writes docs/methods.csv and docs/methods.png, and prints the tables of docs/choosing.md. With --draw it only
-redraws from the CSV. It takes about ten minutes on two cores.
+It writes docs/methods.csv and docs/methods.png, and prints the tables of docs/choosing.md. It takes about
+twelve minutes on two cores. Name models to renew only their rows.
 """
 
 import sys
@@ -37,6 +37,7 @@ METHODS = (
     "modal-rha",
     "umrha",
     "mpa",
+    "mpa2",
     "ellipsoid",
     "multimodal",
     "phase",
@@ -69,12 +70,14 @@ def suites():
     }
 
 
-def measure(pool):
-    for (model, scales), (suite, demand) in product(MODELS, suites().items()):
+def measure(pool, names):
+    for (model, scales), (suite, demand) in product(
+        [row for row in MODELS if row[0].name in names], suites().items()
+    ):
         cost, tha = timed(lambda m=model, d=demand, s=scales: history(m, d[:COUNT], scales=s, cluster=pool))
         for method in METHODS:
-            if (method, suite) == ("n2", "real") or (method, model.name) == ("phase", "dome"):
-                continue  # a record has no corner period; the dome's modes would need too many patterns
+            if (method, suite) == ("n2", "real") or (method == "mpa2" and model.floors):
+                continue  # a record has no corner period, and a frame no truss stresses
             seconds, study = timed(
                 lambda m=model, d=demand, s=scales, how=method: estimate(m, d, methods=how, scales=s, cluster=pool)
             )
@@ -133,8 +136,11 @@ def publish(table):
 
 
 if __name__ == "__main__":
-    if "--draw" not in sys.argv:
-        warnings.simplefilter("ignore")
-        with closing(Workers(2, 3600)) as workers:
-            pd.concat(measure(workers)).to_csv(DOCS / "methods.csv", index=False, float_format="%.4f")
-    publish(pd.read_csv(DOCS / "methods.csv"))
+    warnings.simplefilter("ignore")
+    chosen = sys.argv[1:] or [model.name for model, _ in MODELS]
+    with closing(Workers(2, 3600)) as workers:
+        results = pd.concat(
+            [pd.read_csv(DOCS / "methods.csv").query("model not in @chosen"), *measure(workers, chosen)]
+        )
+    results.to_csv(DOCS / "methods.csv", index=False, float_format="%.4f")
+    publish(results)
