@@ -35,9 +35,11 @@ def column_types(table: pd.DataFrame) -> dict[str, str]:
 
 def read_csv(path: Path, types: dict[str, str]) -> pd.DataFrame:
     """A "label" column holds both modes' numbers and names."""
-    dtypes = {name: str if kind in ("text", "label") else kind for name, kind in types.items()}
+    dtypes = {name: kind if kind in ("int", "bool") else str for name, kind in types.items()}
     blank = {name: [""] for name in types if name not in ("message", "note")}
-    table = pd.read_csv(path, dtype=dtypes, keep_default_na=False, na_values=blank, float_precision="round_trip")
+    table = pd.read_csv(path, dtype=dtypes, keep_default_na=False, na_values=blank)
+    # Not every version of pandas parses the last digit of a float.
+    table = table.astype({name: float for name, kind in types.items() if kind == "float"})
     for name in (name for name, kind in types.items() if kind == "label"):
         table[name] = pd.Series([int(c) if str(c).isdigit() else c for c in table[name]], dtype=object)
     return _map_text(table, lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)

@@ -124,7 +124,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(monkeypatch)
         "threads_per_worker": 2,
         "host": "127.0.0.1",
         "scheduler_port": 0,
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
 

@@ -94,5 +94,5 @@ def test_the_ellipsoid_on_the_arch_at_the_papers_intensity(run):
 
 @pytest.mark.slow
 def test_the_ellipsoid_on_a_dome_under_gravity(run):
-    study = run.compare(dome(3, gravity=True), SHORT, scales=2, methods="ellipsoid")
+    study = run.compare(dome(5, gravity=True), RECORDS[0], scales=2, methods="ellipsoid", time_step=0.005)
     assert len(study.settings["modes"]) > 3 and study.summary["mean"].between(0.75, 1.25).all()
