@@ -105,7 +105,7 @@ def write_script(model: Model, path: FilePath, **settings: Any) -> None:
     """Write `model` as a plain OpenSeesPy script, with its gravity analysis and the damping that THA would use."""
     with Structure(model, Settings.of(settings)) as structure:
         dynamics, mesh = structure.dynamics, structure.mesh
-    constraints = handler(dynamics.tangled, bool(len(mesh.ties)))
+    constraints = handler(bool(dynamics.tangled), bool(len(mesh.ties)))
     solver: list[Command] = [("constraints", *constraints), ("numberer", "RCM"), ("system", "SparseGeneral")]
     gravity: list[Command] = [*solver, ("test", "NormDispIncr", 1e-9 / model.metres, 50), ("algorithm", "Newton")]
     gravity += [("integrator", "LoadControl", 0.1), ("analysis", "Static"), ("analyze", 10)]
@@ -122,7 +122,7 @@ def write_script(model: Model, path: FilePath, **settings: Any) -> None:
         commands += [*solver[:2], eigen, ("modalDamping", *ratios), ("wipeAnalysis",)]
     solver[0] = (
         "constraints",
-        *handler(dynamics.tangled or bool(ratios and len(mesh.ties)), bool(len(mesh.ties))),
+        *handler(bool(dynamics.tangled or (ratios and len(mesh.ties))), bool(len(mesh.ties))),
     )
     lines = [
         f"ops.{name}({', '.join(map(repr, rest))})\n"

@@ -1,15 +1,17 @@
 """Equivalent static loads from the phase differences between modes (Zhang, Ohsaki and Uchida 2008)."""
 
 import math
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ground_motions.errors import InputError, choose, whole
 from ground_motions.units import Array
 
 from ..post.bilinear import knee
-from ..post.capacity import Curve
+from ..post.capacity import Diagram, Pattern
 from ..structure.diagrams import mass_weighted, multimodal
 from ..structure.pushovers import rounded_up
 from .case import Case, Estimate
@@ -34,46 +36,28 @@ def phase(
     modal = structure.modal_static * case.psa[:, None]  # Eq. 9
     signs, kind = sign_patterns(modal)
     angles = phase_angles(len(modes), whole("phases", phases, most=256))
-    if len(signs) * len(angles) > MOST_PUSHOVERS:
-        raise InputError(
-            f"phase would need {len(signs) * len(angles)} load patterns for {len(modes)} modes. Choose fewer --modes."
-        )
-    omega = np.array([mode.omega for mode in modes])
-    amplitude = np.array([mode.participation for mode in modes]) * case.psa / omega**2
-    alphas = np.array([coefficients(sign * amplitude, omega, theta) for sign in signs for theta in angles])
-    names = [f"{''.join('+-'[int(s < 0)] for s in sign)}" for sign in signs]
-    loads = [
-        case.pattern(alphas[k], f"phase {k % len(angles) + 1}/{len(angles)} {names[k // len(angles)]}")
-        for k in range(len(alphas))
-    ]
-    tables = load_tables(case, alphas, loads)
+    alphas, loads = _loads(case, signs, angles)  # Eqs. 8, 10 and 11
 
-    pushed = [] if elastic else case.both_ways(loads)
-    factors = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(pushed))  # at which the loads are f itself
-    structure.pushovers.run(
-        [(pattern, rounded_up(1.3 * factor)) for pattern, factor in zip(pushed, factors, strict=True)]
-    )
-    curves = case.push(pushed, convert)  # Eqs. 13 to 17
-    if any(map(_yields, curves, factors)):
+    if elastic or not _any_yields(case, alphas, loads, convert):
         case.note(
-            "Once any of its loads yields the model, phase takes capacity spectrum points, which can lie below Eq. 12's."
+            "Where nothing yields under its equivalent static loads, phase applies them as they are (Eq. 12)."
         )
+        targets, snapshots = [], np.abs(structure.gravity) + np.abs(alphas @ modal)  # Eq. 12
+    else:
+        case.note(
+            "Once any of its loads yields the model, phase takes capacity spectrum points, which can be lower."
+        )
+        curves = case.push(case.both_ways(loads), convert)  # Eqs. 13 to 17
         damping = min(mode.damping for mode in modes)
         targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, FIRST_YIELD))
         snapshots = np.array([case.envelope(targets[k :: len(loads)]) for k in range(len(loads))])
-    else:
-        case.note(
-            "Where nothing yields under the equivalent static loads, phase applies them as they are (Eq. 12)."
-        )
-        targets, snapshots = [], np.abs(structure.gravity) + np.abs(alphas @ modal)  # Eq. 12
+
     by_sign = snapshots.reshape(len(signs), len(angles), -1)
     # A plastic response has no elastic signs to go by, so it takes the worst pattern.
     kind = np.where(structure.kinds == "plastic", np.nan_to_num(by_sign).mean(axis=1).argmax(axis=0), kind)
-    own = by_sign[kind, :, np.arange(len(kind))]
-    tables["phase_peaks"] = structure.labels.loc[structure.labels.index.repeat(len(angles))].assign(
-        phase=np.tile(np.arange(1, len(angles) + 1), len(kind)), value=own.ravel()
-    )
-    return Estimate(own.mean(axis=1), targets, tables)
+    own = by_sign[kind, :, np.arange(len(kind))]  # a row a response, a column a phase
+    each = pd.concat(structure.labels.assign(phase=k, value=values) for k, values in enumerate(own.T, 1))
+    return Estimate(own.mean(axis=1), targets, load_tables(case, alphas, loads) | {"phase_peaks": each.dropna()})
 
 
 def coefficients(amplitude: ArrayLike, omega: ArrayLike, theta: ArrayLike) -> Array:
@@ -105,9 +89,31 @@ def sign_patterns(modal: Array) -> tuple[Array, Array]:
     return 1 - 2 * signs, kind.ravel()
 
 
-def _yields(curve: Curve, factor: float) -> bool:
-    corner = knee(curve, FIRST_YIELD) if curve.last else (0.0, 0.0)
-    return (
-        corner is not None
-        and corner[1] * curve.push.factor[min(1, curve.last)] <= factor * curve.acceleration[min(1, curve.last)]
-    )
+def _loads(case: Case, signs: Array, angles: Array) -> tuple[Array, list[Pattern]]:
+    """α and the load pattern, for each way of signing the modes and each phase."""
+    if (count := len(signs) * len(angles)) > MOST_PUSHOVERS:
+        raise InputError(
+            f"phase would need {count} load patterns for {len(case.modes)} modes. Choose fewer --modes."
+        )
+    omega = np.array([mode.omega for mode in case.modes])
+    amplitude = np.array([mode.participation for mode in case.modes]) * case.psa / omega**2
+    alphas, loads = [], []
+    for sign, (k, theta) in product(signs, enumerate(angles, 1)):
+        alphas.append(coefficients(sign * amplitude, omega, theta))
+        loads.append(case.pattern(alphas[-1], f"phase {k}/{len(angles)} {''.join(np.where(sign > 0, '+', '-'))}"))
+    return np.array(alphas), loads
+
+
+def _any_yields(case: Case, alphas: Array, loads: list[Pattern], diagram: Diagram) -> bool:
+    """Whether the model yields before any of the loads is reached in full."""
+    patterns = case.both_ways(loads)
+    full = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(patterns))  # their load factors then
+    case.structure.pushovers.run([(p, rounded_up(1.3 * factor)) for p, factor in zip(patterns, full, strict=True)])
+    for curve, factor in zip(case.push(patterns, diagram), full, strict=True):
+        if not curve.last:
+            return True
+        if (corner := knee(curve, FIRST_YIELD)) and corner[1] / curve.acceleration[
+            1
+        ] <= factor / curve.push.factor[1]:
+            return True
+    return False

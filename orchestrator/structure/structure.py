@@ -10,7 +10,7 @@ import pandas as pd
 from ground_motions import G, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
-from models import Model
+from models import Model, Response
 from models.quantities import responses
 
 from ..driver.recorders import Probe
@@ -28,45 +28,24 @@ TINY = 1e-4 * G  # a load's acceleration under which nothing yields, m/s²
 
 
 class Structure:
-    """Use it in a `with` block, which ends its worker processes."""
+    """Use it in a `with` block, which ends its worker processes. `demand` serves only to choose modes by energy."""
 
     def __init__(self, model: Model, settings: Settings, demand: Demand | None = None) -> None:
         if not isinstance(model, Model):
             raise InputError(
                 f"{model!r} is not a Model. Call a builder, such as sac9(), or load_model() for your own."
             )
-        self.settings, self.log, self._given = settings, Log(list(model.notes)), (model, demand)
+        self.model, self.settings, self.demand, self.log = model, settings, demand, Log(list(model.notes))
         store = Store(settings.store, self.log.warn) if settings.store else None
         self.driver = Driver(settings.workers or 1, settings.timeout, store, settings.cluster)
 
     def __enter__(self) -> Self:
         try:
-            dynamics = self.dynamics = Dynamics(
-                self._given[0], self.settings, self.driver, self.log, self._given[1]
-            )
-            self.model, self.mesh, axis = dynamics.model, dynamics.mesh, self.settings.axis
-            self.modes = [mode for mode in dynamics.chosen if mode.excited]
+            self.dynamics = Dynamics(self.model, self.settings, self.driver, self.log, self.demand)
+            self.model, self.mesh = self.dynamics.model, self.dynamics.mesh
+            self.modes = [mode for mode in self.dynamics.chosen if mode.excited]
             self.fundamental = max(self.modes, key=lambda mode: mode.mass_ratio)
-            massive = set(self.mesh.dofs[dynamics.mass.diagonal() > 0, 0].tolist())
-            self.responses = responses(self.model, self.mesh, axis, massive)
-            named = {(response.quantity, response.location) for response in self.responses}
-            wanted = {("storey_shear", storey) for storey in range(1, len(self.model.floors))}
-            for quantity, _ in sorted(
-                (wanted | {("base_shear", 0)} if "base_shear" in self.model.quantities else wanted) - named
-            ):
-                self.log.warn(
-                    f"A {quantity} is left out: a constraint carries it, and OpenSees does not give that force."
-                )
-            self.probe = Probe.of(response.terms for response in self.responses)
-            node = (
-                self.model.floors[-1] if self.model.control is None and self.model.floors else self.model.control
-            )
-            if node is not None and (node, axis) not in self.mesh.row:
-                raise InputError(f"The model has no node {node} to control. Check its tag.")
-            self.control = None if node is None else self.mesh.row[node, axis]
-            self.pushovers = Pushovers(
-                self.model, self.probe, dynamics.free[axis], self.control, self.settings, self.driver, self.log
-            )
+            self.responses, self.control = self._responses(), self._control()
         except BaseException:
             self.driver.close()
             raise
@@ -74,6 +53,40 @@ class Structure:
 
     def __exit__(self, *_: object) -> None:
         self.driver.close()
+
+    def _responses(self) -> list[Response]:
+        massive = set(self.mesh.dofs[self.dynamics.mass.diagonal() > 0, 0].tolist())
+        found = responses(self.model, self.mesh, self.settings.axis, massive)
+        if not found:
+            raise InputError("The model has no responses. Give it floors, quantities or responses.")
+        expected = {
+            "storey_shear": len(self.model.floors) - 1,
+            "base_shear": "base_shear" in self.model.quantities,
+        }
+        for quantity, count in expected.items():
+            if sum(response.quantity == quantity for response in found) < count:
+                self.log.warn(
+                    f"A {quantity} is left out: a constraint carries it, and OpenSees does not give that force."
+                )
+        return found
+
+    def _control(self) -> int | None:
+        """The row of the control displacement."""
+        node = self.model.control
+        if node is None and self.model.floors:
+            node = self.model.floors[-1]
+        if node is not None and (node, self.settings.axis) not in self.mesh.row:
+            raise InputError(f"The model has no node {node} to control. Check its tag.")
+        return None if node is None else self.mesh.row[node, self.settings.axis]
+
+    @cached_property
+    def probe(self) -> Probe:
+        return Probe.of(response.terms for response in self.responses)
+
+    @cached_property
+    def pushovers(self) -> Pushovers:
+        free = self.dynamics.free[self.settings.axis]
+        return Pushovers(self.model, self.probe, free, self.control, self.settings, self.driver, self.log)
 
     @cached_property
     def labels(self) -> pd.DataFrame:
