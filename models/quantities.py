@@ -15,7 +15,7 @@ from ground_motions.units import Array
 
 from .mesh import Mesh, reach
 from .model import Model
-from .responses import AXES, Response, Term, displacement
+from .responses import AXES, RATIO, Response, Term, displacement
 
 FORCES, STRESS = ("forces",), ("material", "stress")
 
@@ -101,7 +101,7 @@ def _storeys(model: Model, mesh: Mesh, axis: int) -> Iterator[Response]:
         yield Response("floor_displacement", floor, "{length}", (Term(node, axis),))
     for storey, ((lower, upper), height) in enumerate(zip(pairwise(model.floors), heights, strict=True), 1):
         quantity, unit, factor = (
-            ("storey_drift_ratio", "-", 1 / height) if height else ("storey_drift", "{length}", 1.0)
+            ("storey_drift_ratio", RATIO, 1 / height) if height else ("storey_drift", "{length}", 1.0)
         )
         yield Response(quantity, storey, unit, (Term(upper, axis, factor), Term(lower, axis, -factor)))
     shears = [_forces(mesh, nodes, axis, 1) for nodes in above(model, mesh, axis)]

@@ -10,6 +10,7 @@ from .commands import command
 
 AXES = {"x": 0, "y": 1, "z": 2}
 DOFS = AXES | {dof: dof - 1 for dof in range(1, 7)}
+RATIO = "{length}/{length}"
 Kind: TypeAlias = Literal["deformation", "force", "plastic"]
 
 
@@ -50,7 +51,7 @@ def drift(
 ) -> Response:
     """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Located at `upper`."""
     index, factor = choose("degree of freedom", dof, DOFS), 1 if height is None else 1 / positive("height", height)
-    quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", "-")
+    quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", RATIO)
     terms = Term(int(upper), index, factor), Term(int(lower), index, -factor)
     return Response(name or quantity, int(upper), unit, terms)
 

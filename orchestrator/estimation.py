@@ -72,9 +72,7 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
         ]
         structure.log.run(method.name, message=" ".join(notes), motion=demand.name, scale=scale)
         if notes:
-            structure.log.warn(
-                f"{method.name} met a missing or double root. The `note` column of `targets` says where."
-            )
+            structure.log.warn(f"{method.name} met a missing or double root. Its messages in `runs` say where.")
         tables.peaks[method.name, demand.name, scale] = estimate.peaks
         tables.add_targets(estimate.targets, scale not in illustrated, **whose)
         illustrated.add(scale)

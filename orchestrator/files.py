@@ -16,6 +16,15 @@ LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
 }
+HEADINGS = {
+    "tha": "THA",
+    "psa": "PSA",
+    "pga": "PGA",
+    "sd": "SD",
+    "npts": "Points",
+    "dt": "Time step",
+    "std": "Std. dev.",
+}
 
 
 def to_csv(table: pd.DataFrame, path: Path | None = None) -> str:
@@ -57,11 +66,14 @@ def to_latex(table: pd.DataFrame, digits: int = 3, caption: str | None = None, l
         mantissa, _, power = f"{value:#.{digits}g}".partition("e")
         return f"${mantissa.rstrip('.')}" + (rf" \times 10^{{{int(power)}}}$" if power else "$")
 
-    rows = [" & ".join(map(cell, row)) + r" \\" for row in table.astype(object).itertuples(index=False)]
-    head = (
-        " & ".join(escape(name[:1].upper() + name[1:].replace("_", " ")) for name in map(str, table.columns))
-        + r" \\"
-    )
+    def heading(name: str) -> str:
+        words, bracket, unit = name.partition(" (")
+        words = HEADINGS.get(words) or words[:1].upper() + words[1:].replace("_", " ")
+        return escape(words + bracket + unit.replace("s2", "s²"))
+
+    worded = table.assign(**{name: table[name].str.replace("_", " ") for name in {"quantity"} & set(table)})
+    rows = [" & ".join(map(cell, row)) + r" \\" for row in worded.astype(object).itertuples(index=False)]
+    head = " & ".join(heading(str(name)) for name in table.columns) + r" \\"
     align = "".join("r" if dtype.kind in "fiu" else "l" for dtype in table.dtypes)
     lines = [
         rf"\begin{{tabular}}{{{align}}}",

@@ -75,28 +75,32 @@ def title(results: Results) -> str:
     return f"{what.get(settings['analysis'], f'{methods} against THA on')} {settings['model']}"
 
 
+def with_units(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Each column that has one unit gets it in its name. Tables of motions are in SI, and others in the model's."""
+    length = "m" if {"pga", "sd"} & set(table) else results.settings.get("length_unit")
+    force = results.settings.get("force_unit")
+    units = {"period": "s", "time": "s", "dt": "s", "frequency": "Hz", "intensity": "m/s2"}
+    if length:  # a paper's tables carry their own
+        units |= dict.fromkeys(("displacement", "sd"), length) | dict.fromkeys(("shear", "force"), str(force))
+        units |= dict.fromkeys(("acceleration", "psa", "pga"), f"{length}/s2")
+        units |= dict.fromkeys(("moment", "energy"), f"{force} {length}")
+    ending = {name: units.get(str(name).rpartition("_")[2]) for name in table}
+    return table.rename(columns={name: f"{name} ({unit})" for name, unit in ending.items() if unit})
+
+
 def brief(results: Results, kind: str = "") -> pd.DataFrame:
     """The study's main table, cut down to what can be read at a glance, with units."""
-    settings, kind = results.settings, kind or results.settings["analysis"]
+    kind = kind or results.settings["analysis"]
     table = results.tables.get(MAIN[kind], pd.DataFrame())
     if kind == "modes":
-        return (
-            table[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]]
-            .round(6)
-            .rename(columns={"period": "period (s)"})
+        return with_units(
+            table[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]].round(6), results
         )
     if kind == "pushover" and len(table):
-        length = settings["length_unit"]
-        units = {"displacement": length, "acceleration": f"{length}/s2", "period": "s"}
-        ends = table.groupby("pattern", sort=False).agg(steps=("step", "max"), shear=("base_shear", "max"))
-        fits = results.fits.drop(columns="diagram").join(
-            ends.rename(columns={"shear": f"largest base shear ({settings['force_unit']})"}), on="pattern"
+        ends = table.groupby("pattern", sort=False).agg(
+            steps=("step", "max"), largest_base_shear=("base_shear", "max")
         )
-        return fits.rename(
-            columns=lambda name: (
-                f"{name} ({units[key]})" if (key := name.removeprefix("yield_")) in units else name
-            )
-        )
+        return with_units(results.fits.drop(columns="diagram").join(ends, on="pattern"), results)
     if kind in ("history", "estimate") and len(table) > 60:  # each quantity where it is largest
         value = "value" if kind == "history" else "estimate"
         groups = table.groupby(

@@ -5,16 +5,17 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from ground_motions.errors import InputError
+from ground_motions.errors import InputError, warn
 from ground_motions.files import FilePath
 
 from . import files
-from .results import MAIN, Results, brief, title
+from .results import MAIN, Results, brief, title, with_units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,7 @@ class Study(Results):
         chosen = (
             table if isinstance(table, pd.DataFrame) else getattr(self, table or MAIN[self.settings["analysis"]])
         )
-        return files.to_latex(chosen, digits, caption, label)
+        return files.to_latex(with_units(chosen, self), digits, caption, label)
 
     def save(self, folder: FilePath) -> None:
         """Write each table as `NAME.csv`, `study.json` to open them by, and `report.html`."""
@@ -62,6 +63,7 @@ class Study(Results):
         out = writable(folder, self.tables)
         if odd := [name for name in self.tables if not NAME.fullmatch(name)]:
             raise InputError(f"The table name {odd[0]!r} cannot be a file's. Use letters, digits and underscores.")
+        _set_aside(out, self.settings)
         stale = _about(out).get("tables", {}).keys() - self.tables.keys()
         # Until the end this only claims the files, so that a half-saved study can be saved over but not opened.
         (out / "study.json").write_text(json.dumps({"tables": dict.fromkeys([*stale, *self.tables])}))
@@ -129,6 +131,22 @@ def writable(folder: FilePath, tables: Iterable[str] = ()) -> Path:
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be made ({error.strerror}). Name another.") from None
     return Path(folder)
+
+
+def _set_aside(folder: Path, settings: dict[str, Any]) -> None:
+    """A study of another kind or model moves to a subfolder. One of the same is being run again, and is replaced."""
+    about = _about(folder)
+    if all(
+        about.get("settings", settings).get(key) == settings.get(key) for key in ("analysis", "model", "title")
+    ):
+        return
+    aside = next(path for number in count(1) if not (path := folder / f"earlier-{number}").exists())
+    aside.mkdir()
+    tables = (f"{name}.{kind}" for name in filter(NAME.fullmatch, about["tables"]) for kind in ("csv", "png"))
+    for name in (*tables, "report.html", "study.json"):
+        if (folder / name).exists():
+            (folder / name).rename(aside / name)
+    warn(f"The folder held another study, which is now in its subfolder {aside.name}.")
 
 
 def _about(folder: Path) -> dict[str, Any]:

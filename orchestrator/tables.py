@@ -111,7 +111,9 @@ class Tables:
     def add_demands(self, demands: Sequence[Demand]) -> None:
         period = self.structure.fundamental.period
         for demand in demands:
-            row = {"npts": demand.npts, "dt": demand.dt, "pga": demand.pga} if isinstance(demand, Record) else {}
+            row = dict.fromkeys(("npts", "dt", "pga"), np.nan)
+            if isinstance(demand, Record):
+                row = {"npts": demand.npts, "dt": demand.dt, "pga": demand.pga}
             self.add("motions", pd.DataFrame([row | {"psa": float(demand.psa(period))}]), motion=demand.name)
             self.add("spectra", demand.spectrum(demand.usual_periods[::2]), motion=demand.name)
 

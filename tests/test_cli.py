@@ -79,7 +79,7 @@ def test_the_main_job(cli, tmp_path):
     assert (drifts["min"], drifts["max"]) == approx((0.87, 1.18), abs=0.03)  # Chopra and Goel's −13% and +18%
 
 
-def test_out_replaces_an_earlier_study_but_never_a_users_file(cli, tmp_path):
+def test_out_loses_neither_a_users_file_nor_another_study(cli, tmp_path):
     (tmp_path / "nodes.csv").write_text("mine")
     assert cli("modes", "sac3", "--out", tmp_path)[0] == 2 and (tmp_path / "nodes.csv").read_text() == "mine"
     (tmp_path / "nodes.csv").unlink()
@@ -88,7 +88,7 @@ def test_out_replaces_an_earlier_study_but_never_a_users_file(cli, tmp_path):
         == cli("modes", "sac3", "--out", tmp_path)[0]
         == 0
     )
-    assert not (tmp_path / "capacity.csv").exists()
+    assert not (tmp_path / "capacity.csv").exists() and len(Study.open(tmp_path / "earlier-1").capacity)
 
 
 def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):

@@ -61,6 +61,25 @@ def test_atc_40_on_el_centro_as_in_chopra_and_goel_1999(run, period, strength, c
     ] == approx(cm, rel=0.005)
 
 
+@pytest.mark.parametrize(
+    ("behaviour", "limit", "intercept", "slope"), [("A", 0.1625, 1.13, 0.51), ("B", 0.25, 0.845, 0.446)]
+)
+def test_atc_40s_kappa_falls_for_fat_loops(run, behaviour, limit, intercept, slope):
+    """An elastoplastic loop has x = 1 − 1/μ."""
+    target = run.estimate(oscillator(0.5, 0.45), ASCE7, methods=f"csm:behaviour={behaviour}").targets.iloc[0]
+    x = 1 - 1 / target.ductility
+    assert limit < 0.637 * x < 0.45 and target.damping == approx(
+        0.05 + (intercept - slope * x) * 0.637 * x, rel=2e-3
+    )
+
+
+@pytest.mark.parametrize(("ductility", "ratio", "beta"), [(2, 1.162, 8.8), (10, 2.3666, 20.267)])
+def test_fema_440_at_a_low_and_a_high_ductility(run, ductility, ratio, beta):
+    scale = ductility * 0.1 * G / (2 * np.pi) ** 2 / (ASCE7.sd(ratio) * (5.6 - np.log(beta)) / 4)
+    target = run.estimate(oscillator(1.0, 0.1), ASCE7, methods="fema440", scales=scale).targets.iloc[0]
+    assert (target.ductility, target.period, 100 * target.damping) == approx((ductility, ratio, beta), rel=3e-3)
+
+
 def test_fajfar_2000(run):
     """Springs that give his masses his shape, and that all yield together at his strength."""
     masses, shape = np.array([87.0, 86, 86, 83]), np.array([0.28, 0.52, 0.76, 1])

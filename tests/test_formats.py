@@ -55,6 +55,7 @@ FILES = {
     "timed": "A title\nTime (s)  Acceleration (cm/s²)\n" + columns(TIME, GAL),
     "csv": "time,acc [gal],vel [cm/s]\n" + columns(TIME, GAL, TIME, mark=","),
     "remarks": "station,acc (gal),time\n" + "".join(f"here,{a},{t:.2f}\n" for a, t in zip(GAL, TIME, strict=True)),
+    "numbered": "No.,Time (s),Acc (mg)\n" + "".join(f"{k + 1},{k / 100},{10 * a / G}\n" for k, a in enumerate(GAL)),
     "units below": "t;a\ns;cm/s2\n" + columns(TIME, GAL, mark=";").replace(".", ","),
     "milliseconds": "time (ms)\tacc (gal)\n" + columns(1000 * TIME, GAL, mark="\t"),
     "counted": "in gal\n100 0.01\n" + columns(GAL),
@@ -113,6 +114,15 @@ def test_channels_without_time_are_not_read_across(file):
         read_record(path, dt=0.01, units="gal")
 
 
+@pytest.mark.parametrize("titles", ["Time (s),A (gal),Time (s),B (gal)\n", ""])
+def test_records_side_by_side_keep_their_own_steps(file, titles):
+    records = read_records(file(titles + columns(TIME, GAL, 2 * TIME, -GAL, mark=",")), units="gal", channel="all")
+    assert [(record.dt, record.acceleration[50]) for record in records] == [
+        approx((0.01, GAL[50] / 100)),
+        approx((0.02, -GAL[50] / 100)),
+    ]
+
+
 def test_channels_by_name(file):
     assert read_record(file(FILES["jma"]), channel="ew").acceleration == approx(-GAL / 100)
     assert [record.channel for record in read_records(file(FILES["csmip"]), channel="horizontal")] == [
@@ -140,6 +150,7 @@ def test_rounded_times_are_even(file):
         (FILES["timed"].replace("0.40 ", "lost "), "line 43"),
         (FILES["timed"].replace("0.02 ", "lost "), "line"),
         (FILES["csv"].replace("\n0.00,", "\nn/a,"), "line 2"),
+        (FILES["csv"].replace(f"0.40,{GAL[40]:.2f},", '0.40,"1,243",'), "line 42"),
         ("", "no table"),
         (b"PK\x03\x04\0\0 a spreadsheet", "not a text file"),
     ],

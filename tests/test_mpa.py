@@ -26,6 +26,15 @@ def test_modal_rha_with_every_mode_is_elastic_tha(run):
     assert list(study.ratios.ratio) == approx([1] * len(study.ratios), abs=0.003)
 
 
+def test_modal_coordinates_by_umrha_are_those_of_tha(run):
+    rows = run.compare(
+        oscillator(0.7, 0.2, 0.1), SHORT, methods="umrha", histories=True, time_step=0.002
+    ).modal_coordinates
+    for column in ("displacement", "acceleration", "relative_acceleration"):
+        tha, ours = (rows[column][rows.method == method].to_numpy() for method in ("tha", "umrha"))
+        assert ours == approx(tha, abs=0.01 * abs(tha).max())
+
+
 @pytest.mark.parametrize("rule", ["srss", "abs", "cqc"])
 def test_rsa_equals_a_hand_calculation(run, rule):
     masses, springs = (

@@ -95,6 +95,7 @@ def test_latex_and_the_notebook_view_keep_names_as_text(study):
         and r"$1.23 \times 10^{6}$ & -- \\" in latex
         and r"\caption{x\_y}" in latex
     )
+    assert "Period (s)" in study.to_latex("modes") and "storey drift ratio" in study.to_latex()
     assert "<img" not in study._repr_html_() and "mean abs error" in study._repr_html_()
 
 

@@ -40,6 +40,7 @@ def unit_in(text: str) -> float | None:
     found = {ACCELERATIONS[f"{length}/s2"] for length in re.findall(LENGTH + PER_SECOND_SQUARED, text)}
     if re.search(r"(?<![a-z])gals?(?![a-z])", text):
         found.add(ACCELERATIONS["gal"])
+    found |= {ACCELERATIONS[name] for name in re.findall(r"[(\[]\s*(mg|%g)\s*[)\]]", text)}
     stated = (
         r"(?:[(\[]\s*|units?\s*(?:of|are|is|[:=])?\s*|\bin\s+|(?:acc\w*|sa)[ _])g(?:'?s)?(?![a-z])(\s*/\s*\d+)?"
     )

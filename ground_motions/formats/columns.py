@@ -20,11 +20,10 @@ def read(lines: list[str]) -> list[Channel]:
         raise NotAcceleration("it is a list of search results. Give the records themselves.")
     table, dt = _without_size(read_table(lines))
     titles, header = table.titles(), "\n".join(table.header)
-    if (clock := next((k for k, title in enumerate(titles) if re.match(TIME, title)), 0)) > 0:  # time goes first
-        titles.insert(0, titles.pop(clock))
-        table = replace(
-            table, rows=[row[clock : clock + 1] + row[:clock] + row[clock + 1 :] for row in table.rows]
-        )
+    clocks = [k for k, title in enumerate(titles) if re.match(TIME, title)]
+    if len(clocks) == 1 and (k := clocks[0]) > 0:  # time goes first
+        titles.insert(0, titles.pop(k))
+        table = replace(table, rows=[row[k : k + 1] + row[:k] + row[k + 1 :] for row in table.rows])
     if any(re.match(r"(?i)period|freq|(p?sa|se)(?![a-z])", title) for title in titles):
         raise IsSpectrum("it holds a spectrum, not a record. Give it to --spectrum.")
     head = [row[0] for row in table.rows[:200]]
@@ -35,20 +34,25 @@ def read(lines: list[str]) -> list[Channel]:
 
     columns = list(table.columns())
     titles = titles or [""] * len(columns)
-    if timed and (np.diff(columns[0]) == 1).all() and not re.match(TIME, titles[0]):  # sample numbers
-        del columns[0], titles[0]
-        timed = len(columns) > 1 and _rises(list(columns[0][:200]))
-    if timed:
-        dt = _step(columns.pop(0), table.lines) / (
-            1000 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", titles.pop(0)) else 1
-        )
     if not any(re.search("(?i)acc", title) or unit_in(title) for title in titles):
         require_acceleration(header)
     shared = None if any(map(unit_in, titles)) else unit_in(header)
+    series: list[Channel] = []
+    for values, title in zip(columns, titles, strict=True):
+        steps, clock = np.diff(values), bool(re.match(TIME, title))
+        if timed and not clock and (steps == 1).all():  # sample numbers
+            continue
+        # Records that lie side by side may each have their own time column.
+        climbs = _rises(list(values[:200])) and (not series or np.ptp(steps) < 0.5 * steps.mean())
+        last = not series and values is columns[-1]  # a lone series is the record, whatever its shape
+        if clock or (timed and climbs and not last and not unit_in(title)):
+            dt = _step(values, table.lines) / (1000 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", title) else 1)
+        else:
+            series.append(Channel(values, dt, unit_in(title) or shared, title))
     channels = [
-        Channel(values, dt, unit_in(title) or shared, (title or str(number)) if len(columns) > 1 else "")
-        for number, (values, title) in enumerate(zip(columns, titles, strict=True), 1)
-        if not is_other_quantity(title)
+        replace(channel, name=(channel.name or str(number)) if len(series) > 1 else "")
+        for number, channel in enumerate(series, 1)
+        if not is_other_quantity(channel.name)
     ]
     if not channels:
         raise NotAcceleration("it holds velocity or displacement. Give the acceleration file.")

@@ -130,6 +130,10 @@ def _dialect(lines: list[str]) -> Callable[[str], list[float] | None]:
     if mark == "," and '",' not in text and re.search(r'"\s+"', text):
         mark = "\t" if "\t" in text else " "
 
+    # A file has one decimal mark. The other would part thousands, and must not be taken for it.
+    within = " ".join(re.findall(r'"[^"]*"', text)) if mark == "," else text
+    other = "." if within.count(",") > text.count(".") else ","
+
     def parse(line: str) -> list[float] | None:
         try:
             cells = (
@@ -139,7 +143,8 @@ def _dialect(lines: list[str]) -> Callable[[str], list[float] | None]:
             )
         except csv.Error:
             return None
-        row = numbers(" ".join(cells).replace(",", "."))
+        joined = " ".join(cells)
+        row = None if other in joined else numbers(joined.replace(",", "."))
         return row if row and len(row) == len(cells) else None
 
     return parse

@@ -49,6 +49,10 @@ def as_method(method: str | Function) -> Method:
         return Method(getattr(getattr(method, "func", method), "__name__", "method"), method, RECORDED)
     if not isinstance(method, str):
         raise InputError(f"A method is a name, such as 'mpa', or a function of a Case; not {method!r}.")
+    if ".py" in method:
+        raise InputError(
+            f"{method} is no built-in method. Give your own function in Python: compare(…, methods=[it])."
+        )
     name, settings = named.parse(method)
     function, takes = choose("method", name, METHODS)
     if "on" in settings:

@@ -38,11 +38,13 @@ def paper(
     module, settings = choose("paper", name, PAPERS), Settings(workers=workers)
     folder = out and writable(out)
     with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("ignore", "The modes used hold only", ModalpushWarning)  # the papers' own choice
+        caught = stack.enter_context(warnings.catch_warnings(record=True))
+        warnings.simplefilter("always", ModalpushWarning)
+        warnings.filterwarnings("ignore", "The modes used hold only")  # that is the papers' own choice
         pool = cluster or stack.enter_context(closing(Workers(settings.workers or 1, settings.timeout)))
         sheet = Paper.blank(module.TITLE, {"workers": settings.workers, "cluster": pool, "store": store})
         module.regenerate(sheet)
+    sheet.notes += dict.fromkeys(str(one.message) for one in caught if one.category is ModalpushWarning)
     sheet.finish()
     if folder:
         sheet.save(folder)

@@ -14,6 +14,8 @@ def profile(
     study: Results, ax: Axes, quantity: str, scale: float | None = None, method: str | None = None
 ) -> None:
     """Mean peaks at each location, with the 90% band of spot-checked estimates."""
+    if scale is None and "ratios" in study.tables:  # the largest at which there is something to compare
+        scale = max(study.ratios.scale[study.ratios.quantity == quantity], default=None)
     peaks = one(study.peaks, quantity=quantity, scale=scale)
     scale = peaks.scale.iloc[0]
     tha = (
@@ -32,7 +34,8 @@ def profile(
         _along(ax, quantity, rows, "estimate", name)
         if "low" in rows and rows.low.notna().any():
             _band(ax, quantity, rows, rows.low, rows.high, name)
-    _frame(ax, quantity, peaks, labelled(quantity, peaks.unit.iloc[0]), f"Scale {scale:g}")
+    fewer = ", of the runs that finished" * bool((study.failures.scale == scale).any())
+    _frame(ax, quantity, peaks, labelled(quantity, peaks.unit.iloc[0]), f"Scale {scale:g}{fewer}")
 
 
 def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
@@ -60,7 +63,10 @@ def ida(study: Results, ax: Axes, quantity: str | None = None, method: str | Non
     A collapse counts as infinite in the median, which therefore stops once half the records have collapsed.
     """
     rows = usual_quantity(study.ida, quantity).sort_values("scale")
-    rows = rows[rows.status.isin(["ok", "collapsed"]) & (rows.method.isin([method, "tha"]) | (method is None))]
+    rows = rows[
+        rows.status.isin(["ok", "collapsed"])
+        & (rows.method.isin([*np.atleast_1d(method or "tha"), "tha"]) | (method is None))
+    ]
     for name, group in rows.groupby("method", sort=False):
         style, fallen = look(name), group[group.status == "collapsed"].motion
         for motion, line in group.groupby("motion"):

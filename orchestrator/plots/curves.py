@@ -69,7 +69,7 @@ def demand(
 
 
 def spectra(study: Results, ax: Axes) -> None:
-    table = study.spectra.merge(study.motions.reindex(columns=["motion", "npts"]))
+    table = study.spectra.merge(study.motions[["motion", "npts"]])
     records = table[table.npts.notna()]
     many = records.motion.nunique() > 6
     for (name, rows), colour in zip(records.groupby("motion", sort=False), cycle(COLOURS), strict=False):

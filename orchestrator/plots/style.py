@@ -61,10 +61,10 @@ def legend(ax: Axes, most: int = 14, **options: Any) -> None:
 
 
 def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-    """The rows with these values. None leaves a column free."""
+    """The rows with these values, or lists of values. None leaves a column free."""
     for name, value in wanted.items():
         if value is not None:
-            found = table[table[name] == value]
+            found = table[table[name].isin(value if isinstance(value, list | tuple) else [value])]
             if found.empty:
                 there = ", ".join(map(str, table[name].dropna().unique()[:30]))
                 raise InputError(f"There is nothing to draw for {name} {value!r}. There is for: {there}.")

@@ -41,7 +41,7 @@ def estimation_ratios(peaks: pd.DataFrame, pooled: Collection[str] = ()) -> pd.D
 def with_ratio(table: pd.DataFrame) -> pd.DataFrame:
     """Add `ratio`; it is absent where THA's value is only rounding beside others of its unit."""
     table = table.reset_index(drop=True)
-    dimension = table.unit.replace("rad", "-")
+    dimension = table.unit.str.replace(r"^(\w+)/\1$", "rad", regex=True)  # a drift ratio is an angle
     largest = table.tha.groupby([table.method, table.scale, dimension]).transform("max")
     return table.assign(ratio=table.estimate / table.tha.where(table.tha > ROUNDING * largest))
 

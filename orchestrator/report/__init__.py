@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader
 
-from ..results import Results, brief, title
+from ..results import Results, brief, title, with_units
 
 MOST_ROWS = 300
 PROSE = "note", "message", "item"  # the columns that wrap
@@ -52,6 +52,11 @@ def _study(study: Results) -> Iterator[Section]:
     if kind != "modes":
         about = "Estimate over THA, across the locations of each quantity." if kind == "compare" else ""
         yield {"heading": "Summary", "text": about, "table": _cells(brief(study))}
+    if "collapses" in tables and len(study.failures):
+        about = (
+            "A ratio is taken over the motions that both THA and the method finished; without any, there is none."
+        )
+        yield {"heading": "Collapses and failures", "text": about, "table": _cells(study.collapses)}
     if len(peaks := tables.get("peaks", ())):
         drawn = [_draw(study, quantity) for quantity in peaks.quantity.unique()[:12]]
         yield {"heading": "Each method against THA" if kind == "compare" else "Peak responses", "images": drawn}
@@ -74,7 +79,7 @@ def _study(study: Results) -> Iterator[Section]:
         drawn += [_draw(study, "demand", method=method) for method in _each(study, "demands")]
         yield {"heading": "Capacity curves and targets", "images": [*drawn, _draw(study, "deformed")]}
     if "spectra" in tables:
-        motions = study.motions.rename(columns={"dt": "dt (s)", "pga": "pga (m/s2)", "psa": "psa at T1 (m/s2)"})
+        motions = with_units(study.motions, study)
         yield {"heading": "Ground motions", "images": [_draw(study, "spectra")], "table": _cells(motions)}
     shapes = [_draw(study, "mode", mode=mode) for mode in study.settings["modes"][:5]]
     yield {
