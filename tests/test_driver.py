@@ -10,9 +10,9 @@ from pytest import approx
 from toys import EL_CENTRO, SHORT, exact_history, exact_modes, oscillator, peaks, shear_building, stiffness
 
 from ground_motions import G, Oscillator, Record
-from models import Model, sac3, sac9
+from models import Model, dome, element_response, sac3, sac9
 from models.responses import Term
-from orchestrator import AnalysisError, compare
+from orchestrator import AnalysisError, compare, estimate, history
 from orchestrator.driver import transient
 from orchestrator.driver.analysis import Analysis, Run
 from orchestrator.driver.domain import Strategy
@@ -195,6 +195,29 @@ def test_results_do_not_depend_on_the_workers_which_are_silent_and_apart(capfd):
     one, three = (compare(sac3(), SHORT, scales=[1, 2], workers=count).peaks for count in (1, 3))
     pd.testing.assert_frame_equal(one, three, rtol=1e-9)
     assert ops.getNodeTags() == [77] and capfd.readouterr() == ("", "")
+
+
+def test_one_model_leaves_nothing_behind_for_the_next():
+    """A 3D truss and a 2D one with rotations share a work vector in OpenSees."""
+    strut = [
+        ("model", "basic", "-ndm", 2, "-ndf", 3),
+        ("node", 1, 0.0, 0.0),
+        ("node", 2, 1.0, 0.0),
+        ("fix", 1, 1, 1, 1),
+    ]
+    strut += [
+        ("fix", 2, 0, 1, 1),
+        ("mass", 2, 1.0, 0.0, 0.0),
+        ("uniaxialMaterial", "Elastic", 1, 40.0),
+        ("element", "Truss", 1, 1, 2, 1.0, 1),
+    ]
+    moment = element_response("moment", 1, "forces", component=6)
+    with closing(Workers(1, 60)) as pool:
+        estimate(dome(2, gravity=True), SHORT, methods="rsa", cluster=pool)
+        assert (
+            peaks(history(Model("strut", tuple(strut), responses=(moment,)), SHORT, cluster=pool), "tha", "moment")
+            == 0
+        )
 
 
 def test_a_pushover_passes_its_peak_and_follows_a_new_mechanism(run):

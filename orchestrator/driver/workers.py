@@ -16,22 +16,35 @@ from pathlib import Path
 from typing import Any
 
 from ground_motions import InputError
+from models.commands import Command
 
 from .analysis import Analysis, AnalysisError, Run
 from .opensees import opensees
 
 
 class Workers:
-    """Up to `size` processes on this machine, and a temporary folder that goes when they do."""
+    """Up to `size` processes at work on this machine, and a temporary folder that goes when they do."""
 
     def __init__(self, size: int, timeout: float) -> None:
+        self.size, self.timeout, self.numbers = size, timeout, count()
+        self.folder = Path(tempfile.mkdtemp(prefix="modalpush-"))
+        self.pools: dict[frozenset[Command], Any] = {}
+        self.lock = threading.Lock()
+
+    def _pool(self, analysis: Analysis) -> Any:
+        """Models of different dimensions never share a process: `wipe` leaves a 3D truss's forces in a 2D one."""
         from loky.backend import get_context
         from pebble import ProcessPool
 
-        self.timeout, self.numbers = timeout, count()
-        self.folder = Path(tempfile.mkdtemp(prefix="modalpush-"))
-        # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
-        self.pool = ProcessPool(size, 25, _start, (os.getpid(), self.folder), get_context("loky"))
+        commands = analysis.model.commands if hasattr(analysis, "model") else ()
+        kind = frozenset(command for command in commands if command[0] == "model")
+        with self.lock:
+            if kind not in self.pools:
+                # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
+                self.pools[kind] = ProcessPool(
+                    self.size, 25, _start, (os.getpid(), self.folder), get_context("loky")
+                )
+            return self.pools[kind]
 
     def run(self, analyses: Sequence[Analysis]) -> Iterator[tuple[int, Run]]:
         """Each analysis's position and result, as it finishes."""
@@ -40,7 +53,10 @@ class Workers:
         pending: dict[Any, tuple[int, Path]] = {}
         for index, analysis in enumerate(analyses):
             folder = self.folder / str(next(self.numbers))
-            pending[self.pool.schedule(_execute, (analysis, folder), timeout=self.timeout)] = index, folder
+            pending[self._pool(analysis).schedule(_execute, (analysis, folder), timeout=self.timeout)] = (
+                index,
+                folder,
+            )
         for future in as_completed(pending):
             index, folder = pending.pop(future)
             try:
@@ -60,8 +76,10 @@ class Workers:
 
     def close(self) -> None:
         try:
-            self.pool.stop()
-            self.pool.join()
+            for pool in self.pools.values():
+                pool.stop()
+            for pool in self.pools.values():
+                pool.join()
         finally:
             shutil.rmtree(self.folder, ignore_errors=True)
 
