@@ -90,6 +90,9 @@ def test_an_interrupted_study_leaves_nothing_behind_and_resumes(tmp_path, stop):
         "--workers=2",
         *(f"--scale={k}" for k in range(1, 5)),
     ]
+    signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # a background job ignores it, and so would its children
     process = psutil.Popen(
         [*study, "--store", store], env={"TMPDIR": str(scratch)}, stderr=subprocess.PIPE, text=True
     )
