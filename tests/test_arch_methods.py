@@ -40,6 +40,7 @@ def test_an_elastic_multimodal_pattern_stops_where_equations_8_to_14_say(run):
     assert list(study.loads.force) == approx(stiffness(SPRINGS) @ u)
 
 
+@pytest.mark.slow
 def test_each_direction_is_pushed_once(run):
     study = run.estimate(
         sac3(inelastic=False), MLIT, methods={n: f"multimodal:patterns={n}" for n in ("125", "13", "9", "single")}

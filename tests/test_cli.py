@@ -42,6 +42,7 @@ def short(tmp_path):
         ("spectrum R --ductility 2 --periods 0.5", "period sd psa"),
     ],
 )
+@pytest.mark.slow
 def test_csv_is_all_that_is_printed(cli, short, command, columns):
     status, out, _ = cli(*(short if word == "R" else word for word in command.split()), "--csv")
     assert status == 0 and set(columns.split()) <= set(read(out)) and len(read(out))
@@ -55,6 +56,7 @@ def test_spectra_of_records_codes_and_files(cli, tmp_path):
     assert read(cli("spectrum", table, "--units", "m/s2", "--periods", "0.3", "--csv")[1]).psa[0] == approx(G)
 
 
+@pytest.mark.slow
 def test_motions_are_written_and_match(cli, tmp_path):
     status, out, _ = cli(
         "motions", "--spectrum", "mlit", "--count", 2, "--seed", 4, "--duration", 15, "--out", tmp_path, "--csv"
@@ -79,6 +81,7 @@ def test_the_main_job(cli, tmp_path):
     assert (drifts["min"], drifts["max"]) == approx((0.87, 1.18), abs=0.03)  # Chopra and Goel's −13% and +18%
 
 
+@pytest.mark.slow
 def test_out_loses_neither_a_users_file_nor_another_study(cli, tmp_path):
     (tmp_path / "nodes.csv").write_text("mine")
     assert cli("modes", "sac3", "--out", tmp_path)[0] == 2 and (tmp_path / "nodes.csv").read_text() == "mine"
@@ -91,6 +94,7 @@ def test_out_loses_neither_a_users_file_nor_another_study(cli, tmp_path):
     assert not (tmp_path / "capacity.csv").exists() and len(Study.open(tmp_path / "earlier-1").capacity)
 
 
+@pytest.mark.slow
 def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):
     status, out, err = cli(
         "history", "sac3", "--record", short, "--scale", 1, "--scale", 5, "--collapse-drift", 0.03, "--csv"

@@ -187,6 +187,7 @@ def test_a_real_opensees_exit_carries_its_message(run):
         run.modes(Model("bad", tuple(commands)))
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_workers_which_are_silent_and_apart(capfd):
     ops = opensees()
     ops.wipe()
@@ -197,6 +198,7 @@ def test_results_do_not_depend_on_the_workers_which_are_silent_and_apart(capfd):
     assert ops.getNodeTags() == [77] and capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_one_model_leaves_nothing_behind_for_the_next():
     """A 3D truss and a 2D one with rotations share a work vector in OpenSees."""
     strut = [

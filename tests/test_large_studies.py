@@ -159,6 +159,7 @@ def test_a_bad_cluster_address_is_refused():
         history(oscillator(1), SHORT, cluster="nonsense://127.0.0.1")
 
 
+@pytest.mark.slow
 def test_p695_has_the_reports_median_spectrum():
     """FEMA P695, Table A-3: the normalised set's geometric mean is 0.348 g at 1 s and 0.148 g at 2 s."""
     records = p695()

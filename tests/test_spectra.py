@@ -87,6 +87,7 @@ def test_bad_settings_name_the_cure(name, words):
     ("name", "phases"),
     [("mlit", None), ("ec8:ag=0.3,ground=C", None), ("asce7:sds=1,sd1=0.6", None), ("mlit:ground=3", "ew")],
 )
+@pytest.mark.slow
 def test_artificial_motions_match_and_end_at_rest(name, phases):
     target, periods = design_spectrum(name), np.geomspace(0.1, 4, 173)
     for motion in artificial_motions(target, 2, 5, phases=phases and el_centro(phases)):
@@ -101,6 +102,7 @@ def test_artificial_motions_match_and_end_at_rest(name, phases):
         )
 
 
+@pytest.mark.slow
 def test_a_motion_depends_only_on_the_seed_and_its_number():
     target = design_spectrum("mlit")
     (one,), (first, second) = (artificial_motions(target, count, 3, duration=10) for count in (1, 2))
