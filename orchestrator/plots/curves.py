@@ -116,4 +116,5 @@ def _frame(study: Results, ax: Axes, title: str) -> None:
     ax.set_xlim(left=0)
     ax.set_ylim(bottom=0)
     ax.set_title(text(title), fontsize="medium")
-    legend(ax, **({"loc": "lower right", "ncols": 2} if len(ax.lines) > 20 else {}))
+    crowded = len(ax.lines) > 20
+    legend(ax, loc="lower right" if crowded else "best", ncols=1 + crowded)
