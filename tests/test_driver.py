@@ -174,7 +174,7 @@ def test_a_crash_or_a_hang_fails_that_run_alone():
     with closing(Workers(2, timeout=8)) as workers:
         runs = dict(workers.run([Misbehaving(how) for how in ("fine", "crash", "hang", "fine")]))
     assert [runs[k].status for k in range(4)] == ["ok", "crashed", "timeout", "ok"]
-    assert "a last complaint" in runs[1].message and not workers.folder.exists()
+    assert "a last complaint" in runs[1].message and not workers.janitor.folder.exists()
 
 
 def test_a_real_opensees_exit_carries_its_message(run):

@@ -29,9 +29,10 @@ def stamps(folder):
 
 def wait_for(condition, seconds=120):
     end = time.monotonic() + seconds
-    while not condition():
+    while not (found := condition()):
         assert time.monotonic() < end
         time.sleep(0.02)
+    return found
 
 
 def test_a_stored_study_runs_nothing_again_and_mends_damage(run, tmp_path, monkeypatch):
@@ -75,38 +76,46 @@ def test_a_full_disk_costs_only_the_saving(run, tmp_path, monkeypatch):
     assert len(study.peaks) and any("No space" in note for note in study.notes) and not list(tmp_path.iterdir())
 
 
+def interrupt(command, scratch, when, stop):
+    """Signal the command once `when()` holds, and see that no process or temporary file outlives it."""
+    scratch.mkdir()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job, and so its children, ignores it
+    process = psutil.Popen(command, env={"TMPDIR": str(scratch)}, stderr=subprocess.PIPE, text=True)
+    wait_for(when)
+    children = process.children(recursive=True)
+    process.send_signal(stop)
+    assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode != 0
+    wait_for(lambda: all(map(ended, children)) and not list(scratch.iterdir()), 20)
+
+
+def ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_worker_stuck_in_compiled_code_ends_with_its_study(tmp_path, stop):
+    """Like OpenSees, this call holds Python's lock, so the worker can do nothing for itself."""
+    script = tmp_path / "stuck.py"
+    script.write_text("import ctypes\nprint('stuck', flush=True)\nctypes.PyDLL(None).sleep(100)\n")
+    scratch = tmp_path / "scratch"
+
+    def stuck():
+        return any("stuck" in log.read_text() for log in scratch.glob("*/*/log"))
+
+    interrupt([*COMMAND, "modes", script, "--length-unit=m"], scratch, stuck, stop)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_study_leaves_nothing_behind_and_resumes(tmp_path, stop):
-    store, scratch = tmp_path / "store", tmp_path / "with a space"
-    scratch.mkdir()
-    study = [
-        *COMMAND,
-        "history",
-        "sac3",
-        "--record",
-        "elcentro",
-        "--csv",
-        "--workers=2",
-        *(f"--scale={k}" for k in range(1, 5)),
-    ]
-    signal.signal(
-        signal.SIGINT, signal.default_int_handler
-    )  # a background job ignores it, and so would its children
-    process = psutil.Popen(
-        [*study, "--store", store], env={"TMPDIR": str(scratch)}, stderr=subprocess.PIPE, text=True
-    )
-    wait_for(lambda: len(stamps(store)) >= 2)
-    children = process.children(recursive=True)
-    process.send_signal(stop)
-    assert "Traceback" not in process.communicate()[1] and process.returncode != 0
-    wait_for(
-        lambda: (
-            not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children)
-            and not list(scratch.iterdir())
-        ),
-        20,
-    )
+    store = tmp_path / "store"
+    study = [*COMMAND, "history", "sac3", "--record=elcentro", "--csv", "--workers=2"]
+    study += [f"--scale={k}" for k in range(1, 7)]
+    interrupt([*study, "--store", store], tmp_path / "with a space", lambda: len(stamps(store)) >= 3, stop)
     kept = stamps(store)
     # Two at once, as they may share a store.
     resumed = [subprocess.Popen([*study, "--store", store], stdout=subprocess.PIPE) for _ in range(2)]
@@ -133,8 +142,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(monkeypatch)
 
         def kill_a_busy_worker():
             pids = client.run(lambda: psutil.Process().pid)
-            wait_for(lambda: any(client.processing().values()))
-            killed.append(next(address for address, tasks in client.processing().items() if tasks))
+            killed.append(wait_for(lambda: [where for where, tasks in client.processing().items() if tasks])[0])
             psutil.Process(pids[killed[0]]).kill()
 
         def run(self, analyses, label=""):

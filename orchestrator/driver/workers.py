@@ -2,11 +2,8 @@
 
 import os
 import shutil
-import signal
 import sys
-import tempfile
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import TimeoutError, as_completed
 from contextlib import chdir
@@ -19,6 +16,7 @@ from ground_motions import InputError
 from models.commands import Command
 
 from .analysis import Analysis, AnalysisError, Run
+from .janitor import Janitor, join
 from .opensees import opensees
 
 
@@ -27,7 +25,7 @@ class Workers:
 
     def __init__(self, size: int, timeout: float) -> None:
         self.size, self.timeout, self.numbers = size, timeout, count()
-        self.folder = Path(tempfile.mkdtemp(prefix="modalpush-"))
+        self.janitor = Janitor()
         self.pools: dict[frozenset[Command], Any] = {}
         self.lock = threading.Lock()
 
@@ -42,7 +40,7 @@ class Workers:
             if kind not in self.pools:
                 # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
                 self.pools[kind] = ProcessPool(
-                    self.size, 25, _start, (os.getpid(), self.folder), get_context("loky")
+                    self.size, 25, _start, (self.janitor.group, os.getpid()), get_context("loky")
                 )
             return self.pools[kind]
 
@@ -52,7 +50,7 @@ class Workers:
 
         pending: dict[Any, tuple[int, Path]] = {}
         for index, analysis in enumerate(analyses):
-            folder = self.folder / str(next(self.numbers))
+            folder = self.janitor.folder / str(next(self.numbers))
             pending[self._pool(analysis).schedule(_execute, (analysis, folder), timeout=self.timeout)] = (
                 index,
                 folder,
@@ -81,7 +79,7 @@ class Workers:
             for pool in self.pools.values():
                 pool.join()
         finally:
-            shutil.rmtree(self.folder, ignore_errors=True)
+            self.janitor.close()
 
 
 def last_words(log: Path) -> str:
@@ -100,17 +98,10 @@ def last_words(log: Path) -> str:
     return " | ".join(reversed(lines[:5]))
 
 
-def _start(parent: int, folder: Path) -> None:
-    def follow_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        shutil.rmtree(folder, ignore_errors=True)
-        os._exit(1)
-
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for OpenSees to return
+def _start(group: int, study: int) -> None:
     _redirect(Path(os.devnull))
-    if os.name == "posix":
-        threading.Thread(target=follow_parent, daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # outside the terminal's process group, reading it would hang
+    join(group, study)
 
 
 def _redirect(log: Path) -> None:
