@@ -6,7 +6,8 @@ from ground_motions import artificial_motions, design_spectrum
 from models import arch
 from orchestrator import compare
 
-spectrum, methods = design_spectrum("mlit:intensity=6.25"), ["multimodal", "mpa", "ellipsoid"]
+spectrum = design_spectrum("mlit:intensity=6.25")
+methods = ["multimodal", "mpa", "ellipsoid"]
 sets = (artificial_motions(spectrum, 10, seed, duration=20) for seed in range(3))
 summary = pd.concat(compare(arch(), [*motions, spectrum], methods=methods).summary for motions in sets)
 errors = summary.pivot_table("mean_abs_error", "method", "quantity", aggfunc=["mean", "max"])

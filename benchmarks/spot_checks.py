@@ -30,7 +30,10 @@ for model in (sac3(), sac9()):
             "their mean": (table["mpa"] + table["umrha"]) / 2,
         }
         for name, static in predictors.items():
-            static, truth, random, trials = static.to_numpy(), tha.mean(axis=0), np.random.default_rng(0), []
+            static = static.to_numpy()
+            truth = tha.mean(axis=0)
+            random = np.random.default_rng(0)
+            trials = []
             severity = spot_checks.severity(static, quantities, static.mean(axis=0) > 0)
             for _ in range(DRAWS):
                 drawn, weights = spot_checks.draw(severity, CHECKS, random)

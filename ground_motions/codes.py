@@ -59,7 +59,8 @@ def ubc94_coefficient(
     soil: int = 2, z: float = 0.4, i: float = 1.0, rw: float = 1.0, cap: float = 2.5
 ) -> DesignSpectrum:
     """The code's static coefficient C = 1.25 S/T^⅔ used as a spectrum, capped as in Seraj et al.'s Table 1."""
-    constant, cap = 1.25 * choose("soil type", soil, UBC_SITE), positive("cap", cap)
+    constant = 1.25 * choose("soil type", soil, UBC_SITE)
+    cap = positive("cap", cap)
     return _zoned(lambda t: np.minimum(cap, constant / t ** (2 / 3)), (constant / cap) ** 1.5, soil, z, i, rw)
 
 
@@ -78,7 +79,8 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
     class Eurocode(DesignSpectrum):
         def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
             # Damping scales the plateau, but not the ground's own peak at T = 0.
-            t, eta = np.maximum(period, 1e-12), np.maximum(np.sqrt(10 / (5 + 100 * np.asarray(damping))), 0.55)
+            t = np.maximum(period, 1e-12)
+            eta = np.maximum(np.sqrt(10 / (5 + 100 * np.asarray(damping))), 0.55)
             return self.scale * peak * _plateau(t, rise, corner, long, 2.5 * eta)
 
     return Eurocode("ec8", lambda t: peak * _plateau(t, rise, corner, long), corner)

@@ -30,7 +30,10 @@ def linear_peaks(ground: Array, dt: float, omega: Array, zeta: Array, split: int
     c = np.zeros((count, 2, 4))
     for j in range(count):
         _transition(omega[j], zeta[j], h, c[j])
-    u, v, size, out = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros((2, count))
+    u = np.zeros(count)
+    v = np.zeros(count)
+    size = np.zeros(count)
+    out = np.zeros((2, count))
     for i in range(len(ground) - 1):
         rise = (ground[i + 1] - ground[i]) / split
         for k in range(split):
@@ -80,7 +83,9 @@ def bilinear_history(
     solved in closed form.
     """
     h, k, c = dt / split, omega**2, 2 * zeta * omega
-    inertia, slope, band = 4 / h**2 + 2 * c / h, hardening * k, (1 - hardening) * strength
+    inertia = 4 / h**2 + 2 * c / h
+    slope = hardening * k
+    band = (1 - hardening) * strength
     elastic, plastic = 1 / (inertia + k), 1 / (inertia + slope)
     out = np.full((3, len(ground)), np.nan)
     out[0, 0] = out[1, 0] = out[2, 0] = 0.0

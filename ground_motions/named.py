@@ -9,11 +9,7 @@ from typing import Any
 from .errors import InputError, unknown
 
 # What a setting may be, by its default's type.
-KINDS: dict[type, tuple[type, ...]] = {
-    bool: (bool,),
-    float: (int, float),
-    tuple: (tuple, list),
-}
+KINDS: dict[type, tuple[type, ...]] = {bool: (bool,), float: (int, float), tuple: (tuple, list)}
 
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:

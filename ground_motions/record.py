@@ -74,7 +74,8 @@ def linear_peaks(record: Record, period: Array, damping: ArrayLike) -> Array:
     """Two rows: each linear oscillator's signed peak displacement (m), and its time (s)."""
     from . import kernels
 
-    omega, zeta = 2 * np.pi / period, np.broadcast_to(np.asarray(damping, float), period.shape)
+    omega = 2 * np.pi / period
+    zeta = np.broadcast_to(np.asarray(damping, float), period.shape)
     if not (zeta >= 0).all():
         raise InputError("Damping cannot be negative. Give a fraction, such as 0.05.")
     splits = np.ceil(omega * record.dt * np.maximum(1, 2 * zeta)).astype(int)  # at most a radian a step

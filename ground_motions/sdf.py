@@ -57,7 +57,8 @@ class Oscillator:
 
         dt = record.dt / substeps
         time = np.arange((record.npts - 1) * substeps + 1) * dt
-        ground, omega = np.interp(time, record.time, record.acceleration), 2 * math.pi / self.period
+        ground = np.interp(time, record.time, record.acceleration)
+        omega = 2 * math.pi / self.period
         if self.strength == math.inf:
             split = math.ceil(omega * dt * max(1, 2 * self.damping))
             rows = linear_history(ground, dt, omega, float(self.damping), split)

@@ -86,9 +86,11 @@ def arch_truss(
         points[pin] = side * (span / 2 + offset), 0.0
         below: tuple[int, ...] = ()
         for level in range(1, column_levels + 1):
-            inner, outer = LOWER + end if level == column_levels else pin + 10 * level + 1, pin + 10 * level + 2
+            inner = LOWER + end if level == column_levels else pin + 10 * level + 1
+            outer = pin + 10 * level + 2
             y = column_height * level / column_levels
-            points[inner], points[outer] = (side * span / 2, y), (side * (span / 2 + column_width), y)
+            points[inner] = (side * span / 2, y)
+            points[outer] = (side * (span / 2 + column_width), y)
             masses[outer] = column_mass
             members.append((inner, outer, brace, STEEL))
             if below:

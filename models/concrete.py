@@ -45,10 +45,8 @@ def rc_frame(
     grid = {place: tag for tag, place in enumerate(product(range(len(xs)), range(len(ys))), 1)}
     if not bays_x or not bays_y or len(grid) > 999:
         raise InputError("A frame needs at least one bay each way, and at most 999 columns.")
-    mass, modulus = (
-        positive("floor_weight", floor_weight) / G,
-        57_000 * math.sqrt(positive("concrete", concrete) * PSI),
-    )
+    mass = positive("floor_weight", floor_weight) / G
+    modulus = 57_000 * math.sqrt(positive("concrete", concrete) * PSI)
 
     ops, tags = Commands(), count(1)
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -56,7 +54,8 @@ def rc_frame(
     ops.geomTransf("Linear", 2, 0.0, 0.0, 1.0)
 
     def member(i: int, j: int, size: tuple[float, float], transformation: int) -> None:
-        (b, d), (thin, wide) = size, sorted(positive("A section's size", side) for side in size)
+        (b, d) = size
+        (thin, wide) = sorted(positive("A section's size", side) for side in size)
         torsion = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))  # St Venant's
         properties = b * d, modulus, modulus / 2.4, torsion, b * d**3 / 12, d * b**3 / 12
         ops.element("elasticBeamColumn", next(tags), i, j, properties, transformation)

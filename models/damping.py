@@ -34,7 +34,8 @@ def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ..
     """
     if len(modes) + len(periods) > 2:
         raise InputError("Rayleigh damping is fixed by two modes or periods. Give no more.")
-    numbers, times = [whole("A mode", mode) for mode in modes], [positive("A period", t) for t in periods]
+    numbers = [whole("A mode", mode) for mode in modes]
+    times = [positive("A period", t) for t in periods]
     return Damping("rayleigh", damping_ratio(ratio), tuple(numbers), tuple(times))
 
 
@@ -63,7 +64,8 @@ def as_damping(value: Damping | float | str) -> Damping:
         return value
     kind, _, text = str(value).rpartition(":")
     try:
-        make, ratio = {"": rayleigh, "rayleigh": rayleigh, "modal": modal_damping}[kind], float(text)
+        make = {"": rayleigh, "rayleigh": rayleigh, "modal": modal_damping}[kind]
+        ratio = float(text)
     except (KeyError, ValueError):
         raise InputError(
             f"Cannot read the damping {value!r}. Write 0.05 for Rayleigh damping, or modal:0.05."

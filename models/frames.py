@@ -88,7 +88,8 @@ def steel_frame(
             ]
             members.add(node - 100, node, storey.height, parts, column_yield, (False, False))
         for bay, shape in enumerate(storey.beams, 1):
-            node, pinned = 100 * level + bay, ((bay, "left") in pins, (bay, "right") in pins)
+            node = 100 * level + bay
+            pinned = ((bay, "left") in pins, (bay, "right") in pins)
             members.add(node, node + 1, bays[bay - 1], [section(shape)], beam_yield, pinned)
 
     floors = tuple(100 * level + 1 for level in range(basements, len(ys)))
@@ -126,7 +127,8 @@ class _Members:
             ops.element("elasticBeamColumn", tag, i, j, area, E, inertia, 1, "-release", pinned[0] + 2 * pinned[1])
             return
         # The section's hardening that gives the member its own, whatever the hinge's length.
-        hinge, stiffness = length / 20, (3 if any(pinned) else 6) * E * inertia / length
+        hinge = length / 20
+        stiffness = (3 if any(pinned) else 6) * E * inertia / length
         ratio = 1 / (1 + (1 / self.hardening - 1) * E * inertia / (stiffness * hinge))
         inner = 10 * tag
         ops.section("Elastic", inner, E, area, inertia)

@@ -50,7 +50,8 @@ def drift(
     lower: int, upper: int, dof: str | int, height: float | None = None, name: str | None = None
 ) -> Response:
     """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Located at `upper`."""
-    index, factor = choose("degree of freedom", dof, DOFS), 1 if height is None else 1 / positive("height", height)
+    index = choose("degree of freedom", dof, DOFS)
+    factor = 1 if height is None else 1 / positive("height", height)
     quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", RATIO)
     terms = Term(int(upper), index, factor), Term(int(lower), index, -factor)
     return Response(name or quantity, int(upper), unit, terms)

@@ -75,7 +75,8 @@ def history(
     shaking = Shaking.of(records, scales)
     shaking.require_records("THA")
     with _structure(model, settings, shaking) as structure:
-        tables, mode = Tables(structure), {mode.number: mode for mode in structure.modes}.get(share or 0)
+        tables = Tables(structure)
+        mode = {mode.number: mode for mode in structure.modes}.get(share or 0)
         if share is not None and mode is None:
             raise InputError(f"Mode {share} is not among the chosen modes that are excited. Add it to --modes.")
         run_tha(tables, shaking.cases, mode)

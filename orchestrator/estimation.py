@@ -32,7 +32,9 @@ def run_tha(tables: Tables, cases: Sequence[tuple[Record, float]], share: Mode |
 
 def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | None = None) -> None:
     """Run `method` at each scale on whatever it takes; or only its first `limit` cases."""
-    structure, metres, source = tables.structure, tables.structure.model.metres, shaking.source(method)
+    structure = tables.structure
+    metres = tables.structure.model.metres
+    source = shaking.source(method)
     cases: list[tuple[Demand, float, str]] = []
     for scale in shaking.scales:
         if source == "suite":  # a record whose THA did not finish leaves both sides of the ratios

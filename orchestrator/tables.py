@@ -63,7 +63,9 @@ class Tables:
     def add_targets(self, targets: Sequence[Target], illustrate: bool, **case: Any) -> None:
         """With `illustrate`, also what plots need: the deformed shapes and the reduced demands."""
         for target in targets:
-            curve, push, fit = target.curve, target.curve.push, target.fit or Bilinear(target.curve.stiffness)
+            curve = target.curve
+            push = target.curve.push
+            fit = target.fit or Bilinear(target.curve.stiffness)
             self.add_curve(curve)
             row = {
                 "pattern": curve.pattern.name,
@@ -182,7 +184,9 @@ def _demand(target: Target) -> pd.DataFrame:
 
 def _modal(structure: Structure, demand: Demand | None) -> dict[str, pd.DataFrame]:
     dynamics = structure.dynamics
-    listed, rows, shapes = dynamics.found if isinstance(structure.settings.modes, str) else dynamics.chosen, [], []
+    listed = dynamics.found if isinstance(structure.settings.modes, str) else dynamics.chosen
+    rows = []
+    shapes = []
     dofs = dof_table(structure)
     for mode in listed:
         used = mode in dynamics.chosen

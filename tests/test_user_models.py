@@ -296,10 +296,8 @@ def test_a_truss_shaken_vertically_adds_gravity_once_to_its_stress(load, run):
         "mm",
         responses=responses,
     )
-    study, sd = (
-        run.compare(model, SHORT, direction="y", methods=["rsa", "mpa", "csm"]),
-        1000 * exact_sd(period(50, 1e4), 0.05, SHORT),
-    )
+    study = run.compare(model, SHORT, direction="y", methods=["rsa", "mpa", "csm"])
+    sd = 1000 * exact_sd(period(50, 1e4), 0.05, SHORT)
     for method in ("tha", "rsa", "mpa", "csm"):
         found = [peaks(study, method, name)[0] for name in ("tip", "drift_ratio", "base_shear")]
         assert found == approx([sd, sd / 2000, 1e4 * sd], rel=0.005)

@@ -67,7 +67,8 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
         rest = len(rows) - skip, sum(map(len, rows[skip:]))
         odd = len(rows) > 3 and len(rows[0]) != len(rows[1]) == len(rows[2]) and len(lead) == 2 and skip == 1
         if len(lead) <= 2 and len(rows) > 8 and (odd or (any(value in rest for value in lead) and min(lead) > 0)):
-            stated, table = stated + lead, replace(table, rows=rows[skip:], lines=table.lines[skip:])
+            stated = stated + lead
+            table = replace(table, rows=rows[skip:], lines=table.lines[skip:])
             break
     header = "\n".join(table.header)
     sizes = len(table.rows), sum(map(len, table.rows))

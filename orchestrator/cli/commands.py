@@ -98,7 +98,9 @@ def script(arguments: Namespace) -> bool:
 def paper(arguments: Namespace) -> bool:
     from .. import papers
 
-    names, checks, failed = list(papers.PAPERS) if arguments.name == "all" else [arguments.name], [], False
+    names = list(papers.PAPERS) if arguments.name == "all" else [arguments.name]
+    checks = []
+    failed = False
     for name in names:
         out = arguments.out and Path(arguments.out, name if len(names) > 1 else "")
         study = papers.paper(name, out, **inputs.settings(arguments))
@@ -111,7 +113,8 @@ def paper(arguments: Namespace) -> bool:
 
 
 def _run(analysis: Callable[..., Study], arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
-    settings, demand = inputs.settings(arguments), inputs.demand(arguments, shaken)
+    settings = inputs.settings(arguments)
+    demand = inputs.demand(arguments, shaken)
     model = inputs.model(arguments)
     for note in model.notes:
         say(note)

@@ -41,7 +41,8 @@ def model(arguments: Namespace) -> Model:
     name, _, rest = text.partition(":")
     size, _, others = rest.partition(",")
     sizes = [int(size)] if size.isdecimal() and name in ("rc-frame", "dome") else []  # storeys, or rings
-    builder, options = choose("model", name, BUILDERS), named.parse(f"{name}:{others if sizes else rest}")[1]
+    builder = choose("model", name, BUILDERS)
+    options = named.parse(f"{name}:{others if sizes else rest}")[1]
     named.check(name, builder, options, skip=len(sizes))
     if described.pop("length_unit", "m") != "m" or described.pop("force_unit", "N") != "N":
         raise InputError(f"{name} is in m and N. Leave out --length-unit and --force-unit.")
@@ -75,7 +76,8 @@ def records(text: str, arguments: Namespace, channel: str | None = None) -> list
         wanted = named.parse(f"--scale-to:{target}")[1]
         if wanted.keys() not in ({"pga"}, {"psa", "period"}):
             raise InputError(f"Cannot read --scale-to {target}. Write pga=0.4, or psa=0.5,period=1.2 (g and s).")
-        size, period = positive("--scale-to", wanted.get("pga", wanted.get("psa"))), wanted.get("period")
+        size = positive("--scale-to", wanted.get("pga", wanted.get("psa")))
+        period = wanted.get("period")
         found = [
             record.scaled_to(size * G, 0.0 if period is None else positive("The period", period))
             for record in found

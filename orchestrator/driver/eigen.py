@@ -101,7 +101,8 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
             continue
         inertia = np.array([mass @ shape for shape in shapes])
         modal = np.einsum("ij,ij->i", shapes, inertia)
-        real, loose = modal > 1e3 * (shapes**2 @ mass.token), squares < (2 * np.pi / 1e4) ** 2
+        real = modal > 1e3 * (shapes**2 @ mass.token)
+        loose = squares < (2 * np.pi / 1e4) ** 2
         if loose.any() and solver == solvers[-1]:
             node, dof = domain.dofs[np.abs(shapes[loose.argmax()]).argmax()]
             raise InputError(

@@ -18,7 +18,9 @@ BOOST = 2.0**30  # so that gravity's part, which is taken off, costs no digits
 
 def products(domain: Domain, setter: str, vectors: Array) -> Array:
     """M (with `setNodeAccel`) or C (with `setNodeVel`) times each row of `vectors`."""
-    ops, assign, dofs = domain.ops, getattr(domain.ops, setter), domain.dofs.tolist()
+    ops = domain.ops
+    assign = getattr(domain.ops, setter)
+    dofs = domain.dofs.tolist()
     current, forces = np.zeros(len(dofs)), []
     for vector in (*vectors, np.zeros(len(dofs))):
         for row in np.flatnonzero(vector != current).tolist():

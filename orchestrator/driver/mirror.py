@@ -12,14 +12,7 @@ from typing import Any
 
 MOST_FILES, MOST_BYTES = 3000, 200_000_000
 # The audit events that change files, and how many paths each names.
-WRITES = {
-    "open": 1,
-    "os.mkdir": 1,
-    "os.remove": 1,
-    "os.rmdir": 1,
-    "os.rename": 2,
-    "shutil.rmtree": 1,
-}
+WRITES = {"open": 1, "os.mkdir": 1, "os.remove": 1, "os.rmdir": 1, "os.rename": 2, "shutil.rmtree": 1}
 
 
 def mirror(home: Path, root: Path) -> Path:

@@ -83,7 +83,9 @@ class _Push:
         self.domain.ops.record()
         self.origin = self.domain.gather("nodeDisp")
         self.moves: list[Move] = []
-        self.factor, self.work, self.shapes = [0.0], [0.0], [np.zeros_like(self.origin)]
+        self.factor = [0.0]
+        self.work = [0.0]
+        self.shapes = [np.zeros_like(self.origin)]
 
     def take(self, move: Move) -> bool:
         self.domain.prepare("Static", move.integrator, move.strategy)

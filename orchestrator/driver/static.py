@@ -49,7 +49,9 @@ class StressLaw(Analysis):
         ops, reached = Domain(self.model).ops, np.zeros(len(self.stresses))
         for material in np.unique(self.materials).tolist():
             ops.testUniaxialMaterial(material)
-            modulus, mine, peak = ops.getTangent(), np.flatnonzero(self.materials == material), 0.0
+            modulus = ops.getTangent()
+            mine = np.flatnonzero(self.materials == material)
+            peak = 0.0
             for index in mine[
                 np.argsort(self.stresses[mine])
             ]:  # a material remembers, so it is strained one way only

@@ -63,15 +63,14 @@ class Transient(Analysis):
         while stepper.done < steps:
             converged, values = record(min(batch, steps - stepper.done))
             reached = max(reached, np.abs(values["disp"][:, 0] - start["disp"][0, 0]).max(initial=0))
-            when, arrays = (
-                f"{stepper.done * stepper.dt:.3f} s of {steps * stepper.dt:.3f}",
-                {"reached": np.array(reached)},
-            )
+            when = f"{stepper.done * stepper.dt:.3f} s of {steps * stepper.dt:.3f}"
+            arrays = {"reached": np.array(reached)}
             if reached > self.runaway:
                 return Run("collapsed", arrays, stepper.retries, f"The displacements had run away by {when}.")
             if not converged or not np.isfinite(values["responses"]).all():
                 return Run("failed", arrays, stepper.retries, f"It did not converge at {when}.")
-            high, low = np.maximum(high, values["responses"].max(0)), np.minimum(low, values["responses"].min(0))
+            high = np.maximum(high, values["responses"].max(0))
+            low = np.minimum(low, values["responses"].min(0))
             if self.histories:
                 batches.append(values)
         arrays |= {"gravity": gravity, "high": high, "low": low}

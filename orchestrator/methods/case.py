@@ -121,7 +121,8 @@ class Case:
         energy = (weights * [mode.participation / mode.omega for mode in self.modes]) ** 2
         period = float(np.sqrt(np.average([mode.period**2 for mode in self.modes], weights=energy)))
         damping = float(np.average([mode.damping for mode in self.modes], weights=energy))
-        shape, forces = weights @ np.array([p.shape for p in modal]), weights @ np.array([p.forces for p in modal])
+        shape = weights @ np.array([p.shape for p in modal])
+        forces = weights @ np.array([p.forces for p in modal])
         return Pattern(name + self.suffix, shape, forces, period, damping)
 
     def push(self, patterns: Sequence[Pattern], diagram: Diagram | None = None) -> list[Curve]:
@@ -158,7 +159,8 @@ class Case:
 
     def combine(self, peaks: ArrayLike) -> Array:
         """Signed modal peaks, a row a mode, by the study's rule; gravity counts once, as |r_g| + √Σrₙ²."""
-        periods, damping = [mode.period for mode in self.modes], [mode.damping for mode in self.modes]
+        periods = [mode.period for mode in self.modes]
+        damping = [mode.damping for mode in self.modes]
         return np.abs(self.structure.gravity) + combine(
             peaks, periods, damping, self.structure.settings.combination
         )

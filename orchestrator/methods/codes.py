@@ -15,10 +15,8 @@ def single_push(
 ) -> Estimate:
     """The curve is that of the first mode's oscillator, whatever the pattern; or, with `own_shape`, the pattern's."""
     structure = case.structure
-    load, first = (
-        named_pattern(structure, pattern, case.demand, case.suffix),
-        structure.pattern(structure.fundamental),
-    )
+    load = named_pattern(structure, pattern, case.demand, case.suffix)
+    first = structure.pattern(structure.fundamental)
     if isinstance(load.name, int) and load.name != first.name and not own_shape:
         raise InputError(
             f"This procedure measures by mode {first.name}, so it cannot push mode {load.name}. Use mpa for that."

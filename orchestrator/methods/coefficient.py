@@ -25,7 +25,9 @@ def coefficient(
     `c0` is the first mode's Γ ("modal") or the standard's "table" by storeys. `cm` follows the model's system and
     storeys unless it is given.
     """
-    structure, a, storeys = case.structure, choose("site class", site, SITES), len(case.model.floors) - 1
+    structure = case.structure
+    a = choose("site class", site, SITES)
+    storeys = len(case.model.floors) - 1
     mode, over_gamma = structure.fundamental, 1.0  # D is already the control displacement over Γ
     if choose("c0", c0, {"modal": False, "table": True}):
         if storeys < 1:

@@ -52,7 +52,10 @@ def reduced(demand: Demand, period: ArrayLike, damping: float, behaviour: str) -
     least = choose("behaviour", behaviour, LEAST)
     if not isinstance(demand, DesignSpectrum):
         return demand.psa(period, damping)
-    log, t, corner = math.log(100 * max(damping, 0.005)), np.asarray(period, float), demand.corner
-    sra, srv = max((3.21 - 0.68 * log) / 2.12, least[0]), max((2.31 - 0.41 * log) / 1.65, least[1])
+    log = math.log(100 * max(damping, 0.005))
+    t = np.asarray(period, float)
+    corner = demand.corner
+    sra = max((3.21 - 0.68 * log) / 2.12, least[0])
+    srv = max((2.31 - 0.41 * log) / 1.65, least[1])
     descending = demand.psa(np.maximum(t, corner)) * np.maximum(corner / t, 1)
     return np.minimum(sra * demand.psa(np.minimum(t, corner)), srv * descending)

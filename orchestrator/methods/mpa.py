@@ -43,7 +43,8 @@ def oscillator_targets(case: Case, record: Record, anchor: Anchor) -> list[Targe
     by_mode = {mode.number: value for mode, value in zip(case.modes, anchors, strict=True)}
 
     def rule(curve: Curve) -> Target:
-        given, per_unit = by_mode[int(curve.pattern.name)], case.structure.control_per_unit(curve.pattern)
+        given = by_mode[int(curve.pattern.name)]
+        per_unit = case.structure.control_per_unit(curve.pattern)
         return oscillator_peak(curve, [record], None if given is None else positive("An anchor", given) / per_unit)
 
     return case.find(case.push(case.modal_patterns), rule)  # Eqs. 19 and 28
@@ -61,10 +62,8 @@ def mpa2(case: Case, anchor: Anchor = None, target: str = "sdf", behaviour: str 
     if not rows:
         case.note("The model has no truss stresses to correct, so MPA2 is MPA.")
         return estimate
-    materials, peaks = (
-        np.array([trusses[structure.responses[row].location] for row in rows]),
-        estimate.peaks.copy(),
-    )
+    materials = np.array([trusses[structure.responses[row].location] for row in rows])
+    peaks = estimate.peaks.copy()
     law = StressLaw(case.model, materials, peaks[rows])
     peaks[rows] = structure.driver.require(law, "stress-strain").arrays["stresses"]
     return replace(estimate, peaks=peaks)

@@ -38,7 +38,9 @@ def named_pattern(structure: Structure, name: int | str, demand: Demand | None, 
 
 def shaped(structure: Structure, name: str, profile: Array) -> Pattern:
     """Forces in proportion to mass times `profile`, along the loaded direction: f = ΓMψ."""
-    dynamics, axis, mode = structure.dynamics, structure.settings.axis, structure.fundamental
+    dynamics = structure.dynamics
+    axis = structure.settings.axis
+    mode = structure.fundamental
     shape = profile * dynamics.free[axis]
     shape = shape * (shape @ dynamics.influences[axis]) / (shape @ (dynamics.mass @ shape))
     return Pattern(name, shape, dynamics.mass @ shape, mode.period, mode.damping)

@@ -36,7 +36,8 @@ def _superpose(case: Case, oscillators: Sequence[Oscillator]) -> Estimate:
         raise Collapse("A softening oscillator loses all its strength.")
     static, force = structure.modal_static, structure.kinds == "force"
     per_d = np.where(force, 0.0, static) * np.array([[mode.omega**2] for mode in case.modes])
-    drivers, gains = np.hstack([d, a]), np.vstack([per_d, np.where(force, static, 0.0)])
+    drivers = np.hstack([d, a])
+    gains = np.vstack([per_d, np.where(force, static, 0.0)])
     blocks = np.array_split(drivers, 1 + drivers.shape[0] * gains.shape[1] // 500_000)  # to bound the memory
     peaks = np.max([np.abs(structure.gravity + block @ gains).max(axis=0, initial=0) for block in blocks], axis=0)
     if not structure.settings.histories:

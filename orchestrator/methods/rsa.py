@@ -28,7 +28,9 @@ def floor_forces(case: Case) -> pd.DataFrame:
     values, in the rows whose `mode` is the rule's name.
     """
     structure, axis = case.structure, case.structure.settings.axis
-    mesh, rule, free = structure.mesh, structure.settings.combination, structure.dynamics.free[axis]
+    mesh = structure.mesh
+    rule = structure.settings.combination
+    free = structure.dynamics.free[axis]
     over = np.array([np.isin(mesh.dofs[:, 0], list(nodes)) * free for nodes in above(case.model, mesh, axis)])
     shear = case.psa[:, None] * np.array([over @ pattern.forces for pattern in case.modal_patterns])  # Eq. 6
     rows = [mesh.row[node, axis] for node in case.model.floors[1:]]
@@ -41,7 +43,8 @@ def floor_forces(case: Case) -> pd.DataFrame:
         "shear": shear,
         "overturning_moment": np.cumsum((shear * arms)[:, ::-1], axis=1)[:, ::-1],  # Eq. 7
     }
-    periods, damping = [mode.period for mode in case.modes], [mode.damping for mode in case.modes]
+    periods = [mode.period for mode in case.modes]
+    damping = [mode.damping for mode in case.modes]
     index = pd.MultiIndex.from_product(
         [[*(m.number for m in case.modes), rule], range(1, len(rows) + 1)], names=["mode", "floor"]
     )

@@ -24,7 +24,8 @@ def settle(curve: Curve, demand: Callable[[float], float]) -> tuple[float, str]:
     def excess(d: float) -> float:
         return min(demand(curve.position(d)), 2 * d) - d
 
-    end, d = float(curve.displacement[-1]), max(demand(1.0), 1e-12 * float(curve.displacement[1]))
+    end = float(curve.displacement[-1])
+    d = max(demand(1.0), 1e-12 * float(curve.displacement[1]))
     previous: tuple[float, float] | None = None
     for attempt in range(200):
         d = min(d, end) if curve.final else d

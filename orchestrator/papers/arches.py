@@ -25,9 +25,12 @@ def draw_modes(sheet: Paper, number: int, study: Study, modes: Sequence[int]) ->
 
 
 def draw_spectra(sheet: Paper, number: int, motions: Sequence[Record]) -> None:
-    periods, rows, axes = np.geomspace(0.05, 4, 120), [], ("Period (s)", "Pseudo-acceleration (m/s²)")
+    periods = np.geomspace(0.05, 4, 120)
+    rows = []
+    axes = ("Period (s)", "Pseudo-acceleration (m/s²)")
     for damping in (0.02, 0.05, 0.10):
-        panel, spectra = f"h = {damping:g}", np.array([motion.psa(periods, damping) for motion in motions])
+        panel = f"h = {damping:g}"
+        spectra = np.array([motion.psa(periods, damping) for motion in motions])
         rows.append(line(panel, "Design", periods, SPECTRUM.psa(periods, damping), *axes))
         for name, ordinates in {
             "Mean": spectra.mean(0),

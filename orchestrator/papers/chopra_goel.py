@@ -100,7 +100,8 @@ def _coupling(sheet: Paper, shared: dict[int, Study]) -> None:
     rows = []
     for loaded, printed in Printed.shares.items():
         study = shared[loaded]
-        shapes, coordinates = _floor_shapes(study), study.modal_coordinates.query("scale == 1.5")
+        shapes = _floor_shapes(study)
+        coordinates = study.modal_coordinates.query("scale == 1.5")
         peaks = {}
         for n, gamma in zip(MODES, study.modes.participation, strict=True):
             d = coordinates[coordinates["mode"] == n]
@@ -157,10 +158,8 @@ def _histories(sheet: Paper, main: Study, shared: dict[int, Study], alone: dict[
     ):
         rows = []
         for n in MODES:
-            exact, approximate = (
-                trace(shared[n], "tha", 3.0, quantity, f"Mode {n}"),
-                trace(alone[n], "umrha", 3.0, quantity, f"Mode {n}"),
-            )
+            exact = trace(shared[n], "tha", 3.0, quantity, f"Mode {n}")
+            approximate = trace(alone[n], "umrha", 3.0, quantity, f"Mode {n}")
             error = 100 * abs(approximate.y.abs().max() / exact.y.abs().max() - 1)
             cause = "UMRHA keeps the elastic mode shape, which yielding changes. How the paper's frame differs is unknown."
             sheet.within(
@@ -212,7 +211,8 @@ def _profiles(sheet: Paper, main: Study, by_count: list[Study]) -> None:
             value_rows.append(line(name, "THA", 100 * exact.value, exact.location, f"{name} ({unit})", level))
             for count, study in enumerate(by_count, 1):
                 ours = study.peaks.query("method == @method and quantity == @quantity").value.to_numpy()
-                error, label = 100 * (ours / exact.value.to_numpy() - 1), f"{count} mode{'s' * (count > 1)}"
+                error = 100 * (ours / exact.value.to_numpy() - 1)
+                label = f"{count} mode{'s' * (count > 1)}"
                 value_rows.append(line(name, label, 100 * ours, exact.location, f"{name} ({unit})", level))
                 error_rows.append(line(name, label, error, exact.location, "Error (%)", level))
             if method == "mpa":
@@ -340,10 +340,8 @@ def _intensity(sheet: Paper, sweep: Study) -> None:
         note="It chose expected over nominal strength.",
     )
     for n in MODES:
-        marks, axes = (
-            targets.query("pattern == @n and scale != 0.85"),
-            ("Roof displacement (cm)", "Base shear / weight"),
-        )
+        marks = targets.query("pattern == @n and scale != 0.85")
+        axes = ("Roof displacement (cm)", "Base shear / weight")
         end = marks.iloc[-1]
         curve = sweep.capacity.query("pattern == @n and displacement < 1.3 * @end.displacement")
         corner = (

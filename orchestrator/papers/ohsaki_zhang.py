@@ -39,7 +39,8 @@ TOLERANCES = {"mean": 0.15, "std": 0.1, "max": 0.25, "min": 0.25}  # the set of 
 
 
 def regenerate(sheet: Paper) -> None:
-    model, motions = replace(arch(), control=CROWN), artificial_motions(SPECTRUM, MOTIONS, SEED, duration=20)
+    model = replace(arch(), control=CROWN)
+    motions = artificial_motions(SPECTRUM, MOTIONS, SEED, duration=20)
     sheet.notes += [OTHER, "The intensity is 6.25, which Table 2 shows, and not the printed 7.5."]
     study = sheet.run(
         compare, model, [*motions, SPECTRUM], methods=METHODS, modes=MODES, combination="srss", time_step=TIME_STEP
@@ -54,7 +55,8 @@ def regenerate(sheet: Paper) -> None:
 
 
 def _modes(sheet: Paper, study: Study) -> None:
-    found, printed = study.modes.set_index(study.modes["mode"].rename("Mode")), Printed.modes
+    found = study.modes.set_index(study.modes["mode"].rename("Mode"))
+    printed = Printed.modes
     excited = found.mass_ratio > 1e-9
     columns = (
         found.period,
@@ -96,10 +98,8 @@ def _ratios(sheet: Paper, study: Study) -> None:
                     cause=f"The cause is not known exactly. {OTHER}",
                 )
     sheet.table(3, "Approximation ratios (Eq. 17).", beside(ours, Printed.ratios))
-    counts, vertical = (
-        summary.loc["All", "count"],
-        len(study.ratios.query("method == 'All' and quantity == 'displacement_y'")),
-    )
+    counts = summary.loc["All", "count"]
+    vertical = len(study.ratios.query("method == 'All' and quantity == 'displacement_y'"))
     sheet.near("Stresses over half of yield", Printed.large_stresses, counts["stress"], 12, cause=OTHER)
     sheet.near(
         "Vertical displacements under 0.01 m",
@@ -149,10 +149,10 @@ def _truss(sheet: Paper, model: Model, study: Study, marked: list[int]) -> None:
         pd.DataFrame(rows, columns=["Groups", "Area (m2)", "Members"]),
     )
     study.plot("model", ax=sheet.panels(1, "The arch truss, as reconstructed.", study.nodes, size=(9, 3))[0])
-    (ax,), points = (
-        sheet.panels(2, "The member groups of the left half, and the members of Table 4.", built, size=(9, 4.6)),
-        study.nodes.set_index("node"),
+    (ax,) = sheet.panels(
+        2, "The member groups of the left half, and the members of Table 4.", built, size=(9, 4.6)
     )
+    points = study.nodes.set_index("node")
     for (name, group), colour in zip(built.groupby("group"), COLOURS, strict=False):
         x, y = ([points[axis][group[end]].to_numpy() for end in "ij"] for axis in "xy")
         ax.plot(x, y, color=colour)[0].set_label(name)

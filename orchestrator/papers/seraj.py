@@ -59,7 +59,8 @@ def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     ours: dict[str, Any] = {}
     printed: dict[str, Any] = {}
     for storeys in TALL:
-        found, name = studies[storeys, "short"].modes.set_index("mode"), f"{storeys} storeys"
+        found = studies[storeys, "short"].modes.set_index("mode")
+        name = f"{storeys} storeys"
         ours |= {
             f"{name}: Hz": found.frequency,
             f"{name}: ordinate": pd.Series(ubc.psa(found.period) / G, found.index),
@@ -85,15 +86,11 @@ def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
 
     ours, printed = {}, {}
     for (storeys, lock), shares in Printed.mass.items():
-        name, found = (
-            f"{storeys} storeys: {LOCKS[lock].lower()}",
-            100 * studies[storeys, lock].modes.mass_ratio.round(9),
-        )
+        name = f"{storeys} storeys: {LOCKS[lock].lower()}"
+        found = 100 * studies[storeys, lock].modes.mass_ratio.round(9)
         rows = [*map(str, range(1, len(shares) + 1)), "Total"]
-        ours[name], printed[name] = (
-            pd.Series([*found, found.sum()], rows),
-            pd.Series([*shares, Printed.totals[storeys, lock]], rows),
-        )
+        ours[name] = pd.Series([*found, found.sum()], rows)
+        printed[name] = pd.Series([*shares, Printed.totals[storeys, lock]], rows)
         for row in rows:
             cause = (
                 "Modes 5 and 6 lie among vertical ones, whose order depends on how vertical mass is shared out."

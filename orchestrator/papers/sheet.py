@@ -101,7 +101,8 @@ class Paper(Study):
     ) -> list[Axes]:
         """Enter a figure and its data, and return its empty panels."""
         name = f"figure_{number:02d}"
-        self.tables[name], self.settings["captions"][name] = data.reset_index(drop=True), caption
+        self.tables[name] = data.reset_index(drop=True)
+        self.settings["captions"][name] = caption
         self.figures[name] = Figure(figsize=(max(size[0] * columns, 5.5), size[1] * rows), layout="constrained")
         return [axes(ax) for ax in self.figures[name].subplots(rows, columns, squeeze=False).flat]
 

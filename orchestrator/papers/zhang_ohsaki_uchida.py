@@ -59,14 +59,13 @@ def regenerate(sheet: Paper) -> None:
 
 
 def _example(sheet: Paper) -> None:
-    c, omega, theta, t = (
-        np.array([2.0, 1.0]),
-        np.pi * np.array([1, 2]),
-        np.radians([0, 30]),
-        np.linspace(0, 1, 201),
-    )
+    c = np.array([2.0, 1.0])
+    omega = np.pi * np.array([1, 2])
+    theta = np.radians([0, 30])
+    t = np.linspace(0, 1, 201)
     alpha = coefficients(c, omega, theta)
-    peak, waves = float(np.arcsin(alpha[0]) / omega[0]), c * np.sin(np.outer(t, omega) - theta)
+    peak = float(np.arcsin(alpha[0]) / omega[0])
+    waves = c * np.sin(np.outer(t, omega) - theta)
     note = "The exact peak is at 7/18 s; the printed coefficients are those at 0.4 s."
     for item, printed, value, tolerance in zip(
         ("time of the peak, s", "α1", "α2"), Printed.example, (peak, *alpha), (0.05, 0.005, 0.005), strict=True
@@ -82,7 +81,8 @@ def _example(sheet: Paper) -> None:
 
 
 def _modes(sheet: Paper, study: Study) -> None:
-    found, printed = study.modes.set_index(study.modes["mode"].rename("Mode")).round(9), Printed.modes
+    found = study.modes.set_index(study.modes["mode"].rename("Mode")).round(9)
+    printed = Printed.modes
     ours = pd.DataFrame(
         {"T (s)": found.period, "Γ": found.mass_ratio**0.5, "ρ": found.mass_ratio, "E": found.strain_energy}
     )
@@ -182,10 +182,8 @@ def _points(sheet: Paper, study: Study, other: Study) -> None:
         ("", ours, 2, UNKNOWN),
     ):
         for phase, name in product((1, 8), Printed.points.columns):
-            printed, fitted = (
-                Printed.points.loc[(pattern, phase), name],
-                name.startswith("Ay") and cause != misread,
-            )
+            printed = Printed.points.loc[(pattern, phase), name]
+            fitted = name.startswith("Ay") and cause != misread
             item = f"Table 4: pattern {pattern}{how}, phase {phase}, {name}"
             sheet.near(
                 item, printed, values.loc[(pattern, phase), name], 0.15 * printed, calibrated=fitted, cause=cause
@@ -194,10 +192,8 @@ def _points(sheet: Paper, study: Study, other: Study) -> None:
 
 def _figures(sheet: Paper, study: Study) -> None:
     pattern = "phase 8/8 ++"
-    point, curve = (
-        study.targets.set_index("pattern").loc[pattern],
-        study.capacity[study.capacity.pattern == pattern],
-    )
+    point = study.targets.set_index("pattern").loc[pattern]
+    curve = study.capacity[study.capacity.pattern == pattern]
     demand = study.demands[study.demands.pattern == pattern]
     data = pd.concat([curve.assign(line="capacity"), demand.assign(line="demand")])[
         ["line", "displacement", "acceleration"]
@@ -207,7 +203,8 @@ def _figures(sheet: Paper, study: Study) -> None:
         ax=sheet.panels(2, "The capacity spectrum method, for pattern 1 at phase 8.", data)[0],
         pattern=pattern,
     )
-    axes, curve = ("D (m)", "A (m/s²)"), curve[curve.displacement < 1.3 * point.displacement]
+    axes = ("D (m)", "A (m/s²)")
+    curve = curve[curve.displacement < 1.3 * point.displacement]
     rows = [
         line("", "Capacity diagram", curve.displacement, curve.acceleration, *axes),
         line(

@@ -17,7 +17,8 @@ def capacity(
     scale: float | None = None,
 ) -> None:
     """One method's curves of D and A with its targets, or a pushover's with their bilinear fits."""
-    curves, pushed = only(study.capacity, pattern=pattern), "targets" not in study.tables
+    curves = only(study.capacity, pattern=pattern)
+    pushed = "targets" not in study.tables
     points = study.fits if pushed else only(one(study.targets, method=method), scale=scale)
     groups = list(
         curves.merge(points[["pattern", "diagram"]].drop_duplicates()).groupby(["pattern", "diagram"], sort=False)
@@ -51,7 +52,8 @@ def demand(
         study.targets, method=first.method, motion=first.motion, scale=first.scale, pattern=first.pattern
     ).iloc[0]
     curve = only(study.capacity, pattern=point.pattern, diagram=point.diagram)
-    elastic, colour = only(study.spectra, motion=first.motion), look(first.method)["color"]
+    elastic = only(study.spectra, motion=first.motion)
+    colour = look(first.method)["color"]
     factor = first.scale / study.settings["metres"]
     ax.plot(factor * elastic.sd, factor * elastic.psa, ":", color="0.45", label="Elastic demand, 5%")
     ax.plot(

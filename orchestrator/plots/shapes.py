@@ -82,7 +82,8 @@ def _displace(study: Results, ax: Axes, moves: pd.DataFrame) -> tuple[pd.DataFra
 
 
 def _draw(study: Results, ax: Axes, points: pd.DataFrame, colour: str) -> None:
-    flat, row = _flat(study, points), points.index.get_indexer(study.elements.node)
+    flat = _flat(study, points)
+    row = points.index.get_indexer(study.elements.node)
     ends = np.split(row, np.flatnonzero(np.diff(study.elements.element)) + 1)
     lines = [flat[np.append(end, end[0]) if len(end) > 2 else end] for end in ends]
     ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.9 if len(lines) < 400 else 0.35))

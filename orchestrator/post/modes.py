@@ -46,7 +46,8 @@ def alignment(omega: Array, shapes: Array, influences: Array) -> Array:
     Repeated modes come as arbitrary mixtures: the first is turned to take all the participation along the first of
     the `influences` (rows of Mι), and so on. Each mode is then signed to make its participation positive.
     """
-    rotation, scale = np.zeros((len(omega), len(omega))), np.sqrt(np.abs(influences).sum(axis=1)).max()
+    rotation = np.zeros((len(omega), len(omega)))
+    scale = np.sqrt(np.abs(influences).sum(axis=1)).max()
     for group in groups(omega):
         part = shapes[group]
         # Fixed, arbitrary vectors settle whatever the influences leave open.

@@ -24,7 +24,8 @@ def read_recorder(
     `locations` are the recorder's node or element tags, and `quantities` name its values for each, both in its
     order. XML states them itself. The index is `time` if the file has that column, and otherwise `step`.
     """
-    path, names = Path(path), [quantities] if isinstance(quantities, str) else quantities
+    path = Path(path)
+    names = [quantities] if isinstance(quantities, str) else quantities
     with naming(path):
         if not path.is_file():
             raise InputError("there is no such file. Check the path.")

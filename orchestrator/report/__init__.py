@@ -98,7 +98,8 @@ def _paper(study: Results, out: Path) -> Iterator[Section]:
         "table": _cells(study.check),
     }
     for name, caption in sorted(study.settings["captions"].items(), key=lambda item: (item[0][0] != "t", item[0])):
-        heading, picture = name.replace("_0", " ").replace("_", " ").capitalize(), out / f"{name}.png"
+        heading = name.replace("_0", " ").replace("_", " ").capitalize()
+        picture = out / f"{name}.png"
         if name.startswith("table"):
             yield {"heading": heading, "text": caption, "table": _cells(study.tables[name])}
         elif picture.exists():

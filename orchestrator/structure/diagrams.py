@@ -42,13 +42,15 @@ def equivalent(structure: Structure, reference: Pattern | None = None, control: 
 
 def representative(structure: Structure) -> Diagram:
     """Ohsaki and Zhang, Eqs. 8 to 13, which take the deformed shape as a mode: D = uᵀMu/uᵀMι and A = uᵀf/uᵀMι."""
-    mass, influence = structure.dynamics.mass, structure.dynamics.influences[structure.settings.axis]
+    mass = structure.dynamics.mass
+    influence = structure.dynamics.influences[structure.settings.axis]
 
     def convert(push: Push) -> tuple[Array, Array]:
         u = push.displacements[1:]
         along = u @ influence
         along = along * np.sign(along[:1])  # a pattern and its reverse have the same curve
-        d, a = np.einsum("ij,ji->i", u, mass @ u.T), push.factor[1:] * (u @ push.pattern.forces)
+        d = np.einsum("ij,ji->i", u, mass @ u.T)
+        a = push.factor[1:] * (u @ push.pattern.forces)
         return np.append(0, d / along), np.append(0, a / along)
 
     return Diagram("representative", convert, dips=True)

@@ -41,7 +41,8 @@ class Dynamics:
                 "Trusses and springs ignore Rayleigh damping unless told; it was switched on in them (-doRayleigh)."
             )
             acting = self._search()
-        self.damping_commands, self.modal_ratios = acting.commands, acting.modal_ratios
+        self.damping_commands = acting.commands
+        self.modal_ratios = acting.modal_ratios
         self.found: list[Mode] = [
             replace(m, damping=z) for m, z in zip(self.found, acting.ratios.tolist(), strict=True)
         ]
@@ -125,7 +126,9 @@ class Dynamics:
         return dominant(self.found, [part / (sum(energy) or 1) for part in energy], ENOUGH_ENERGY)
 
     def _review(self, acting: Acting) -> None:
-        log, held, longest = self.log, sum(mode.mass_ratio for mode in self.chosen), self.found[0].period
+        log = self.log
+        held = sum(mode.mass_ratio for mode in self.chosen)
+        longest = self.found[0].period
         listing = ", ".join(f"{mode.number} ({mode.damping:.2%})" for mode in self.chosen[:12])
         log.note(
             f"Modes used, with their damping: {listing}{', …' * (len(self.chosen) > 12)}; from {self.damping}."

@@ -35,7 +35,10 @@ class Structure:
             raise InputError(
                 f"{model!r} is not a Model. Call a builder, such as sac9(), or load_model() for your own."
             )
-        self.model, self.settings, self.demand, self.log = model, settings, demand, Log(list(model.notes))
+        self.model = model
+        self.settings = settings
+        self.demand = demand
+        self.log = Log(list(model.notes))
         store = Store(settings.store, self.log.warn) if settings.store else None
         self.driver = Driver(settings.workers or 1, settings.timeout, store, settings.cluster)
 

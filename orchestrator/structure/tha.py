@@ -50,7 +50,9 @@ def shake(
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
     """
-    dynamics, model, lead = structure.dynamics, structure.model, share or structure.fundamental
+    dynamics = structure.dynamics
+    model = structure.model
+    lead = share or structure.fundamental
     modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
     forces = structure.pattern(share).forces if share else dynamics.influences[structure.settings.axis]
     # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
