@@ -10,7 +10,7 @@ histories    keep the tables that have a row a time step
 workers, cluster, store, timeout   where runs happen and are kept, and how long one may take (3600 s)
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +18,8 @@ from ground_motions.errors import InputError, positive, whole
 from models import Model
 
 from .assembly import assemble
-from .estimation import run_method, run_tha, spot_check
+from .checking import spot_check
+from .estimation import run_method, run_tha
 from .methods import Function, Method, as_method
 from .methods.patterns import named_pattern
 from .pushing import run_pushovers
@@ -60,7 +61,7 @@ def pushover(
     to = None if to is None else positive("The displacement to push to", to)
     with _structure(model, settings, shaking) as structure:
         tables, typical = Tables(structure), shaking.typical if shaking else None
-        names = _listed(patterns or [mode.number for mode in structure.modes])
+        names = _listed(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
         run_pushovers(tables, [named_pattern(structure, name, typical) for name in names], to)
         return assemble("pushover", tables, shaking)
 
@@ -128,14 +129,14 @@ def _estimate(
     settings: dict[str, Any],
 ) -> Study:
     methods = _methods(given)
-    sources = [shaking.source(method) for method in methods]
+    by_record = [method.name for method in methods if shaking.source(method) == "records"]
     if checks is not None:
         whole("The seed", seed, 0, 2**63)
         if whole("Spot checks", checks, 0) < 3:
             raise InputError(
                 f"{checks} spot checks are too few to give an interval. Give at least 3; 7 is a good start."
             )
-        if "records" not in sources:
+        if not by_record:
             raise InputError(
                 "Spot checks correct a method that runs record by record. Give records, and a method such as mpa."
             )
@@ -147,7 +148,7 @@ def _estimate(
         for method in methods:
             run_method(tables, method, shaking)
         if checks:
-            spot_check(tables, methods, shaking, checks, seed)
+            spot_check(tables, by_record, shaking, checks, seed)
         names = [method.name for method in methods]
         return assemble(kind, tables, shaking, methods=names, spot_checks=checks, seed=seed)
 
@@ -187,4 +188,4 @@ def _structure(model: Model, settings: dict[str, Any], shaking: Shaking | None) 
 
 
 def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

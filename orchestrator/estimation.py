@@ -1,7 +1,7 @@
-"""Running THA and the methods over a study's motions and scales, and correcting the methods by spot checks."""
+"""Running THA and the methods over a study's motions and scales."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from ground_motions.spectrum import Demand
 from .driver.runner import progress
 from .methods import Method
 from .methods.case import Case, Estimate, Suite
-from .post import spot_checks
 from .post.capacity import Collapse, NoEstimate
 from .post.modes import Mode
 from .shaking import Shaking
+from .structure import Structure
 from .structure.tha import overdrift, shake
 from .tables import Tables
 
@@ -32,33 +32,10 @@ def run_tha(tables: Tables, cases: Sequence[tuple[Record, float]], share: Mode |
 
 def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | None = None) -> None:
     """Run `method` at each scale on whatever it takes; or only its first `limit` cases."""
-    structure = tables.structure
-    metres = tables.structure.model.metres
-    source = shaking.source(method)
-    cases: list[tuple[Demand, float, str]] = []
-    for scale in shaking.scales:
-        if source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
-            failed = _unfinished(tables, scale)
-            kept = [record for record in shaking.records if record.name not in failed]
-            cases += [(Suite(kept), scale, f" scale {scale:g}" if failed else "")] * bool(kept)
-        elif source == "records":
-            cases += [
-                (record, scale, f" {record.name}" * (len(shaking.demands) > 1)) for record in shaking.records
-            ]
-        elif shaking.spectrum:
-            cases.append((shaking.spectrum, scale, ""))
-
-    if (
-        source == "spectrum"
-        and shaking.spectrum
-        and shaking.spectrum.site.get("rw", 1) > 1
-        and method.name.partition(":")[0] not in ("rsa", "ubc94")
-    ):
-        structure.log.warn(
-            f"{method.name} finds its own reduction for yielding, but the spectrum is already divided by Rw."
-        )
+    structure, metres = tables.structure, tables.structure.model.metres
+    cases = list(_cases(structure, shaking, shaking.source(method)))[:limit]
     illustrated = set()
-    for demand, scale, suffix in progress(cases[:limit], method.name, len(cases)):
+    for demand, scale, suffix in progress(cases, method.name, len(cases)):
         case = Case(
             structure, demand.scaled(scale / metres), lambda t, zeta: shaking.strongest(t, zeta) / metres, suffix
         )
@@ -68,29 +45,23 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
         except NoEstimate as error:
             structure.log.run(method.name, error.status, 0, str(error), motion=demand.name, scale=scale)
             tables.add_targets(error.found, False, **whose)
-            continue
-        notes = [
-            f"Pattern {target.curve.pattern.name}: {target.note}" for target in estimate.targets if target.note
-        ]
-        structure.log.run(method.name, message=" ".join(notes), motion=demand.name, scale=scale)
-        if notes:
-            structure.log.warn(f"{method.name} met a missing or double root. Its messages in `runs` say where.")
-        tables.peaks[method.name, demand.name, scale] = estimate.peaks
-        tables.add_targets(estimate.targets, scale not in illustrated, **whose)
-        illustrated.add(scale)
-        for name, table in estimate.tables.items():
-            tables.add(name, table, **whose)
-        if estimate.history:
-            tables.add_history(estimate.history, **whose)
+        else:
+            _enter(tables, estimate, scale not in illustrated, whose)
+            illustrated.add(scale)
 
 
-def _unfinished(tables: Tables, scale: float) -> set[str]:
-    """The motions whose THA at this scale has run and given no result."""
-    return {
-        key[1]
-        for key, run in tables.structure.log.runs.items()
-        if key[::2] == ("tha", scale) and run["status"] != "ok"
-    }
+def _cases(structure: Structure, shaking: Shaking, source: str) -> Iterator[tuple[Demand, float, str]]:
+    """Each demand and scale, with a suffix for the names of the load patterns that depend on them."""
+    for scale in shaking.scales:
+        if source == "records":
+            for record in shaking.records:
+                yield record, scale, f" {record.name}" if len(shaking.demands) > 1 else ""
+        elif source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
+            failed = structure.log.unfinished(scale)
+            if kept := [record for record in shaking.records if record.name not in failed]:
+                yield Suite(kept), scale, f" scale {scale:g}" if failed else ""
+        elif shaking.spectrum:
+            yield shaking.spectrum, scale, ""
 
 
 def _checked(method: Method, case: Case) -> Estimate:
@@ -99,54 +70,24 @@ def _checked(method: Method, case: Case) -> Estimate:
         raise InputError(
             f"The method {method.name} must return an Estimate with a peak for each of the {count} responses."
         )
+    if estimate.targets and getattr(case.demand, "site", {}).get("rw", 1) > 1:
+        case.structure.log.warn(
+            f"{method.name} finds its own reduction for yielding, but the spectrum is already divided by Rw."
+        )
     if estimate.targets and (reason := overdrift(case.structure, estimate.peaks)):
         raise Collapse(reason)
     return estimate
 
 
-def spot_check(tables: Tables, methods: Sequence[Method], shaking: Shaking, count: int, seed: int) -> None:
-    """Add the `corrected` estimates of each record-by-record method, from THA on `count` of the records.
-
-    All methods share the records that the first one's estimates draw, so the cost is `count` THAs a scale.
-    """
-    structure, labels, draws = tables.structure, tables.structure.labels, {}
-    names = [method.name for method in methods if shaking.source(method) == "records"]
-    if count >= len(shaking.records):
-        structure.log.warn(
-            f"There are only {len(shaking.records)} records, so THA ran on all, and the result is its mean."
-        )
-    static = {
-        (name, scale): np.array([tables.peaks[name, record.name, scale] for record in shaking.records])
-        for name, scale in product(names, shaking.scales)
-        if all((name, record.name, scale) in tables.peaks for record in shaking.records)
-    }
-    for (_, scale), values in static.items():
-        if scale not in draws:
-            mean = labels.assign(value=np.nan_to_num(values).mean(axis=0))
-            large = mean.value > np.maximum(
-                0.1 * mean.groupby("quantity").value.transform("max"),
-                1e-6 * mean.groupby("unit").value.transform("max"),
-            )
-            severity = spot_checks.severity(
-                values, labels.quantity.to_numpy(), large.to_numpy() & (structure.kinds != "plastic")
-            )
-            draws[scale] = spot_checks.draw(severity, min(count, len(values)), np.random.default_rng(seed))
-    run_tha(tables, [(shaking.records[index], scale) for scale, (drawn, _) in draws.items() for index in drawn])
-
-    for name, scale in product(names, shaking.scales):
-        checked = [("tha", shaking.records[index].name, scale) for index in draws.get(scale, [()])[0]]
-        if (name, scale) not in static or _unfinished(tables, scale):
-            which = "a THA" if (name, scale) in static else name
-            message = f"No corrected estimate: {which} collapsed or failed, and a mean of the survivors would be too low."
-            structure.log.run(f"{name}+tha", "failed", 0, message, motion="suite", scale=scale)
-            continue
-        mean, half = spot_checks.correct(
-            static[name, scale], np.array([tables.peaks[key] for key in checked]), *draws[scale]
-        )
-        columns = {
-            "estimate": mean,
-            "low": np.maximum(mean - half, 0),
-            "high": mean + half,
-            "motions": len(shaking.records),
-        }
-        tables.add("corrected", labels.assign(**columns), method=f"{name}+tha", scale=scale)
+def _enter(tables: Tables, estimate: Estimate, illustrate: bool, whose: dict[str, Any]) -> None:
+    log, (method, motion, scale) = tables.structure.log, whose.values()
+    notes = [f"Pattern {target.curve.pattern.name}: {target.note}" for target in estimate.targets if target.note]
+    log.run(method, message=" ".join(notes), motion=motion, scale=scale)
+    if notes:
+        log.warn(f"{method} met a missing or double root. Its messages in `runs` say where.")
+    tables.peaks[method, motion, scale] = estimate.peaks
+    tables.add_targets(estimate.targets, illustrate, **whose)
+    for name, table in estimate.tables.items():
+        tables.add(name, table, **whose)
+    if estimate.history:
+        tables.add_history(estimate.history, **whose)

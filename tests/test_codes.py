@@ -185,3 +185,8 @@ def test_too_little_mass_warns(run):
 def test_a_procedure_says_what_demand_it_needs(run, method, demand, cure):
     with pytest.raises(InputError, match=cure):
         run.estimate(oscillator(1), demand, methods=method)
+
+
+def test_a_spectrum_divided_by_rw_warns_only_where_a_method_reduces_it_again(run):
+    study = run.estimate(oscillator(0.5, 0.05), design_spectrum("ubc94:rw=12"), methods=["rsa", "ubc94", "csm"])
+    assert [note.split()[0] for note in study.notes if "divided by Rw" in note] == ["csm"]

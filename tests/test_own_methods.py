@@ -65,6 +65,7 @@ def test_too_few_checks_are_refused_and_a_collapse_gives_no_estimate(run):
         set(study.estimates.method) == {"rsa"}
         and "collapsed" in study.failures.query("analysis == 'rsa+tha'").message.iloc[0]
     )
+    assert set(study.collapses.method) == {"rsa", "tha"}
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -11,11 +11,11 @@ from ground_motions.units import Array
 
 from ..post.capacity import Curve, Diagram, Push
 from ..post.combination import correlation
+from ..post.ratios import prominent
 from .case import Case, Estimate, Suite, Target
 from .loads import load_tables
 from .targets import oscillator_peak
 
-SIGNIFICANT = 0.1  # of the largest response of its quantity
 MOST_CANDIDATES = 2000
 
 
@@ -27,13 +27,9 @@ def ellipsoid(case: Case, cover: float = 0.95) -> Estimate:
         raise InputError(f"cover is a share under 1, such as 0.95, not {cover}.")
     modal = np.nan_to_num(case.structure.modal_static * case.psa[:, None])
     coupling = correlation([mode.period for mode in case.modes], [mode.damping for mode in case.modes])
-    cqc = labels.assign(value=np.sqrt(np.maximum((modal * (coupling @ modal)).sum(axis=0), 0)))
-    least = np.maximum(
-        SIGNIFICANT * cqc.groupby("quantity").value.transform("max"),
-        1e-6 * cqc.groupby("unit").value.transform("max"),
-    )
-    wanted = ((cqc.value >= least) & (cqc.value > 0)).to_numpy()
-    alphas = covering(modal[:, wanted] / cqc.value.to_numpy()[wanted], coupling, cover)
+    cqc = np.sqrt(np.maximum((modal * (coupling @ modal)).sum(axis=0), 0))
+    wanted = prominent(labels, cqc)
+    alphas = covering(modal[:, wanted] / cqc[wanted], coupling, cover)
     loads = [case.pattern(alpha, f"ellipsoid {k} at {cover:g}") for k, alpha in enumerate(alphas, 1)]
     factors = np.linalg.norm(alphas * case.psa, axis=1)  # the load factors at which the loads are f itself
     patterns = case.both_ways(loads)

@@ -5,9 +5,11 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
+from ground_motions.units import Array
+
 RESPONSE = ["quantity", "location", "unit"]
 GROUP = ["method", "scale", *RESPONSE]
-SMALL, ROUNDING = 0.01, 1e-6
+PROMINENT, SMALL, ROUNDING = 0.1, 0.01, 1e-6  # shares of the largest response
 
 
 def mean_estimates(peaks: pd.DataFrame) -> pd.DataFrame:
@@ -44,6 +46,15 @@ def with_ratio(table: pd.DataFrame) -> pd.DataFrame:
     dimension = table.unit.str.replace(r"^(\w+)/\1$", "rad", regex=True)  # a drift ratio is an angle
     largest = table.tha.groupby([table.method, table.scale, dimension]).transform("max")
     return table.assign(ratio=table.estimate / table.tha.where(table.tha > ROUNDING * largest))
+
+
+def prominent(labels: pd.DataFrame, values: Array) -> Array:
+    """Which responses reach a tenth of their quantity's largest, and are more than rounding beside their unit's."""
+    of_quantity, of_unit = (
+        pd.Series(values).groupby(labels[key].to_numpy()).transform("max").to_numpy()
+        for key in ("quantity", "unit")
+    )
+    return (values >= PROMINENT * of_quantity) & (values > ROUNDING * of_unit)
 
 
 def significant(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:

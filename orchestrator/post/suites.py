@@ -32,7 +32,7 @@ def ida(peaks: pd.DataFrame, runs: pd.DataFrame, motions: pd.DataFrame) -> pd.Da
 
 def collapses(runs: pd.DataFrame) -> pd.DataFrame:
     """How many of the motions each method finished, collapsed under, or failed on, at each scale."""
-    cases = runs[runs.motion.notna()].rename(columns={"analysis": "method"})
+    cases = runs[runs.motion.notna() & ~runs.analysis.str.endswith("+tha")].rename(columns={"analysis": "method"})
     flags = cases.assign(motions=1, finished=cases.status == "ok", collapsed=cases.status == "collapsed")
     table = (
         flags.groupby(["method", "scale"], sort=False)[["motions", "finished", "collapsed"]].sum().reset_index()

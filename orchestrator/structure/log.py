@@ -25,3 +25,8 @@ class Log:
         """A row of the `runs` table. It replaces an earlier one `of` the same motion and scale, or pattern."""
         row = {"analysis": analysis, **of, "status": status, "retries": retries, "message": message}
         self.runs[analysis, *of.values()] = row
+
+    def unfinished(self, scale: float) -> set[str]:
+        """The motions whose THA at this scale has run and given no result."""
+        runs = (run for run in self.runs.values() if run["analysis"] == "tha" and run["scale"] == scale)
+        return {run["motion"] for run in runs if run["status"] != "ok"}
