@@ -64,9 +64,8 @@ def spectrum():
     ours, psa = timed(lambda: RECORD.psa(periods), 30)
     theirs, table = timed(lambda: elas_resp_spec(RECORD.dt, RECORD.acceleration, periods.copy(), 0.05), 30)
     fine = np.interp(np.arange((RECORD.npts - 1) * 100 + 1) / 100, np.arange(RECORD.npts), RECORD.acceleration)
-    exact = elas_resp_spec(RECORD.dt / 100, fine, periods.copy(), 0.05)[
-        :, 0
-    ]  # the peer, sampled a hundred times finer
+    # The peer, sampled a hundred times finer.
+    exact = elas_resp_spec(RECORD.dt / 100, fine, periods.copy(), 0.05)[:, 0]
     errors = (np.abs(values / exact - 1).max() for values in (psa, table[:, 0]))
     print(
         f"Spectrum: {theirs / ours:.1f} times ({1e3 * ours:.1f} ms against {1e3 * theirs:.1f}); worst errors",

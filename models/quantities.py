@@ -107,9 +107,8 @@ def _storeys(model: Model, mesh: Mesh, axis: int) -> Iterator[Response]:
     shears = [_forces(mesh, nodes, axis, 1) for nodes in above(model, mesh, axis)]
     for storey, terms in enumerate(shears, 1):
         yield Response("storey_shear", storey, "{force}", terms, "force")
-    if (
-        any(heights) and all(shears) and (mesh.ndm == 1 or model.up != "xyz"[axis])
-    ):  # of lateral forces, about the ground
+    lateral = mesh.ndm == 1 or model.up != "xyz"[axis]
+    if lateral and any(heights) and all(shears):  # the moment is about the ground
         terms = tuple(
             term._replace(factor=height) for shear, height in zip(shears, heights, strict=True) for term in shear
         )

@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .analyses import compare, estimate, history, modes, pushover
     from .driver.analysis import AnalysisError
+    from .loading import load_model
     from .methods.case import Case, Estimate, Target
     from .papers import paper
-    from .scripts import load_model, write_script
     from .study import Study
+    from .writing import write_script
 
 __all__ = [
     "AnalysisError",
@@ -38,7 +39,8 @@ _HOMES = {
     "driver.analysis": ("AnalysisError",),
     "methods.case": ("Case", "Estimate", "Target"),
     "papers": ("paper",),
-    "scripts": ("load_model", "write_script"),
+    "loading": ("load_model",),
+    "writing": ("write_script",),
     "study": ("Study",),
 }
 

@@ -125,9 +125,7 @@ class Tables:
         table = cases.loc[cases.index.repeat(len(labels))].reset_index(drop=True)
         table = table.join(labels.iloc[np.tile(np.arange(len(labels)), count)].reset_index(drop=True))
         values = np.reshape(list(self.peaks.values()), (count, len(labels)))
-        values[(self.structure.kinds == "plastic") & (values < 1e-12)] = (
-            0  # what is left of an elastic hinge's is rounding
-        )
+        values[(self.structure.kinds == "plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
         return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
 
     def finish(self, demand: Demand | None = None) -> dict[str, pd.DataFrame]:

@@ -165,9 +165,8 @@ def test_floor_forces_from_inertia_agree_with_the_members_forces(run):
     rows, mass = study.floor_forces, 6650e3 / G
     first = rows[rows["mode"] == 1]
     assert list(first.force) == approx(list(mass * first.acceleration), rel=1e-6)
-    assert first.shear.iloc[0] == approx(
-        study.modes.participation[0] ** 2 * ASCE7.psa(study.modes.period[0])
-    )  # Eq. 6
+    # Eq. 6.
+    assert first.shear.iloc[0] == approx(study.modes.participation[0] ** 2 * ASCE7.psa(study.modes.period[0]))
     assert list(rows[rows["mode"] == "cqc"].shear) == approx(peaks(study, "rsa", "storey_shear"), rel=1e-6)
     assert rows[rows["mode"] == "cqc"].overturning_moment.iloc[0] == approx(
         peaks(study, "rsa", "overturning_moment")[0], rel=1e-6

@@ -16,9 +16,8 @@ import orchestrator.post
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(
-    r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL
-)  # `console` blocks are too long to run
+# `console` blocks are too long to run.
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.slow

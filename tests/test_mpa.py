@@ -37,16 +37,16 @@ def test_modal_coordinates_by_umrha_are_those_of_tha(run):
 
 @pytest.mark.parametrize("rule", ["srss", "abs", "cqc"])
 def test_rsa_equals_a_hand_calculation(run, rule):
+    # A tuned appendage: close modes, opposite signs.
     masses, springs = (
         np.array([3.0, 0.03]),
         np.array([300.0, 3.0]),
-    )  # a tuned appendage: close modes, opposite signs
+    )
     periods, shapes = exact_modes(np.diag(masses), stiffness(springs))
     modal = (shapes * (masses @ shapes) * [exact_sd(t, 0.05, SHORT) for t in periods]).T
     r = periods[1] / periods[0]
-    rho = (
-        8 * 0.05**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * 0.05**2 * r * (1 + r) ** 2)
-    )  # Seraj et al., Eq. 9
+    # Seraj et al., Eq. 9.
+    rho = 8 * 0.05**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * 0.05**2 * r * (1 + r) ** 2)
     study = run.estimate(shear_building(masses, springs), SHORT, methods="rsa", combination=rule)
     for quantity, (a, b) in {
         "floor_displacement": modal,
@@ -84,9 +84,8 @@ def test_mpa_of_a_bilinear_oscillator_is_its_history(run, hardening):
     )
     assert (target.displacement, target.ductility) == approx((peak, peak / target.yield_displacement), rel=3e-3)
     forces = study.ratios.quantity.str.contains("shear|moment")
-    exact = study.ratios[
-        ~forces | (hardening >= 0) | (study.ratios.method == "umrha")
-    ]  # past the peak, MPA reads a lower force
+    # Past the peak, MPA reads a lower force.
+    exact = study.ratios[~forces | (hardening >= 0) | (study.ratios.method == "umrha")]
     assert list(exact.ratio) == approx([1] * len(exact), abs=0.01)
 
 

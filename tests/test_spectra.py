@@ -9,9 +9,8 @@ from ground_motions import G, InputError, artificial_motions, design_spectrum, e
 def test_mlit_ground_2_is_ohsaki_and_zhangs_equation_16():
     spectrum = design_spectrum("mlit:ground=2,intensity=1")
     assert spectrum.psa([0.1, 0.5, 0.8, 2.0]) == approx([0.96 + 0.9, 2.4, 2.4, 2.074 / 2], rel=3e-4)
-    assert design_spectrum("mlit", intensity=6.25).psa([1.054, 0.342], 0.02) == approx(
-        [15.37, 18.75], rel=1e-3
-    )  # their Table 2
+    # Their Table 2.
+    assert design_spectrum("mlit", intensity=6.25).psa([1.054, 0.342], 0.02) == approx([15.37, 18.75], rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -127,6 +127,18 @@ def test_what_is_gravity_and_what_is_left(load, run, loads, lost, said):
     assert said in model.notes[0] and run.modes(model).modes.period[0] == approx(period(0.5, 36 - lost), rel=1e-4)
 
 
+def test_a_section_is_analysed_for_the_model_that_follows(load, run):
+    section = """
+model('basic', '-ndm', 2, '-ndf', 3); node(1, 0., 0.); node(2, 0., 0.); fix(1, 1, 1, 1); fix(2, 0, 1, 0)
+section('Elastic', 1, 3000., 50., 2000.); element('zeroLengthSection', 1, 1, 2, 1)
+timeSeries('Linear', 1); pattern('Plain', 1, 1); load(2, 0., 0., 1.)
+integrator('DisplacementControl', 2, 3, 1e-4); analysis('Static'); analyze(10)
+inertia = getLoadFactor(1) / nodeDisp(2, 3) / 3000; wipe()
+"""
+    model = load(section + COLUMN.replace("4000.", "inertia") + "mass(2, .5, 0., 0.); wipe()" + section, "in")
+    assert run.modes(model).modes.period[0] == approx(period(0.5, 18))
+
+
 SPRINGS = """
 def build():
     wipe(); model('basic', '-ndm', 1, '-ndf', 1); node(0, 0.); fix(0, 1)

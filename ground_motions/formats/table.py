@@ -84,9 +84,8 @@ def read_table(lines: list[str], start: int = 0) -> Table:
         re.split(r"[;,\s]+", table.header[-1]) if table.header and not table.header[-1].startswith(COMMENT) else []
     )
     words = sum(numbers(cell) is None for cell in above)
-    if (
-        words == 1 and 1 < len(above) == len(table.rows[0]) and "." in "".join(above)
-    ):  # no title: a damaged first row
+    # No title: a damaged first row.
+    if words == 1 and 1 < len(above) == len(table.rows[0]) and "." in "".join(above):
         raise _not_numbers(max(n for n in range(1, table.lines[0]) if table.header[-1] in lines[n - 1]), lines)
     return table
 

@@ -16,8 +16,8 @@ from ground_motions.formats.channel import IsSpectrum
 from .. import analyses
 from ..files import to_csv
 from ..results import MAIN, TABLES, brief, title
-from ..scripts import write_script
 from ..study import Study, as_text, writable
+from ..writing import write_script
 from . import inputs
 
 said: set[str] = set()

@@ -96,6 +96,12 @@ class Draft:
     def is_model(self) -> bool:
         return any(command[0] in ("element", "block2D", "block3D", "mesh") for command in self.commands)
 
+    @property
+    def is_specimen(self) -> bool:
+        """Whether it is one element with no mass, as in a moment-curvature analysis or a material's test."""
+        massive = any(word in ("mass", "-mass", "-rho") for command in self.commands for word in command)
+        return not massive and sum(command[0] == "element" for command in self.commands) == 1
+
     def is_gravity(self, pattern: LoadPattern, checked: bool = False) -> bool:
         """Whether its nodal loads point down. With element loads it passes, if reactions will be `checked`."""
         kinds = {load[0] for load in pattern.loads}

@@ -52,9 +52,8 @@ class StressLaw(Analysis):
             modulus = ops.getTangent()
             mine = np.flatnonzero(self.materials == material)
             peak = 0.0
-            for index in mine[
-                np.argsort(self.stresses[mine])
-            ]:  # a material remembers, so it is strained one way only
+            # A material remembers, so it is strained one way only.
+            for index in mine[np.argsort(self.stresses[mine])]:
                 ops.setStrain(float(self.stresses[index] / modulus) if modulus else 0.0)
                 reached[index] = peak = max(peak, abs(ops.getStress()))
         return Run(arrays={"stresses": reached})

@@ -52,12 +52,7 @@ def _coefficients(case: Case, patterns: Patterns) -> Array:
         alphas = np.array(patterns, float, ndmin=2)
     except (TypeError, ValueError):
         alphas = np.zeros((0, 0))
-    if (
-        alphas.ndim != 2
-        or alphas.shape[1] != count
-        or not np.isfinite(alphas).all()
-        or not alphas.any(axis=1).all()
-    ):
+    if alphas.shape[1:] != (count,) or not np.isfinite(alphas).all() or not alphas.any(axis=1).all():
         raise InputError(
             f"Cannot use the patterns {patterns!r}. Give 125, 13, 9 or single; or rows of {count} coefficients, one "
             f"for each mode, such as [{(1,) * count}]."

@@ -112,8 +112,7 @@ def _any_yields(case: Case, alphas: Array, loads: list[Pattern], diagram: Diagra
     for curve, factor in zip(case.push(patterns, diagram), full, strict=True):
         if not curve.last:
             return True
-        if (corner := knee(curve, FIRST_YIELD)) and corner[1] / curve.acceleration[
-            1
-        ] <= factor / curve.push.factor[1]:
+        corner = knee(curve, FIRST_YIELD)
+        if corner and corner[1] / curve.acceleration[1] <= factor / curve.push.factor[1]:
             return True
     return False

@@ -36,9 +36,9 @@ def floor_forces(case: Case) -> pd.DataFrame:
     rows = [mesh.row[node, axis] for node in case.model.floors[1:]]
     levels = floor_heights(case.model, mesh)
     arms = np.nan if levels is None else np.diff(levels)
+    shapes = np.array([pattern.shape[rows] for pattern in case.modal_patterns])
     modal = {
-        "acceleration": case.psa[:, None]
-        * np.array([pattern.shape[rows] for pattern in case.modal_patterns]),  # Eq. 3
+        "acceleration": case.psa[:, None] * shapes,  # Eq. 3
         "force": -np.diff(shear, append=0),  # Eq. 5
         "shear": shear,
         "overturning_moment": np.cumsum((shear * arms)[:, ::-1], axis=1)[:, ::-1],  # Eq. 7

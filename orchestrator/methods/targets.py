@@ -46,17 +46,14 @@ def meet(curve: Curve, demand: Callable[[float], float]) -> tuple[float, str]:
 
     def excess(position: float) -> float:
         d = curve.point(position)[0]
-        return (
-            min(demand(position), 1e3 * d) / d - 1
-        ) * position  # a share of D, on the scale that `_refine` expects
+        share = min(demand(position), 1e3 * d) / d - 1
+        return share * position  # on the scale that `_refine` expects
 
     roots: list[tuple[float, float]] = []
     before = 1e-9, 1e-9
     for step in range(1, curve.last + 1):
-        if (
-            roots and curve.displacement[step - 1] > 1.25 * curve.point(roots[0][0])[0]
-        ):  # far enough to see a second root
-            break
+        if roots and curve.displacement[step - 1] > 1.25 * curve.point(roots[0][0])[0]:
+            break  # far enough to have seen a second root
         try:
             here = float(step), excess(step)
         except InputError:  # a user's spectrum need not reach beyond the root

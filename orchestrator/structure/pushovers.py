@@ -44,11 +44,10 @@ class Pushovers:
     def run(self, wanted: Sequence[tuple[Pattern, float]]) -> None:
         """Push each pattern at least as far as the elastic displacement under the acceleration beside it."""
         furthest = FURTHEST / self.model.metres
+        longest = {p.name: (p, reach) for p, reach in sorted(wanted, key=lambda pair: pair[1])}
         needed = [
             (pattern, min(reach, furthest))
-            for pattern, reach in {
-                p.name: (p, reach) for p, reach in sorted(wanted, key=lambda pair: pair[1])
-            }.values()
+            for pattern, reach in longest.values()
             if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
         ]
         jobs = [Pushover(self.model, self.probe, p.forces, reach, self.settings.push_step) for p, reach in needed]

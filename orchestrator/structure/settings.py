@@ -20,9 +20,7 @@ MOST_MODES = 1000
 class Settings:
     """Keyword arguments of `modes`, `pushover`, `history`, `estimate` and `compare`. Each is also a flag."""
 
-    modes: Sequence[int] | str = (
-        "mass"  # mode numbers; or the dominant ones by effective "mass" or strain "energy"
-    )
+    modes: Sequence[int] | str = "mass"  # their numbers; or the dominant ones by "mass" or strain "energy"
     direction: str = "x"  # of the shaking
     damping: Damping | float | str | None = None  # 0.05 is Rayleigh's; or "modal:0.05". Else the model's, or 5%
     combination: str = "cqc"  # or "srss", "abs"

@@ -1,4 +1,4 @@
-"""From a user's OpenSeesPy script or function to a `Model`, and back to a plain script."""
+"""From a user's OpenSeesPy script or function to a `Model`."""
 
 import json
 import os
@@ -13,31 +13,12 @@ from ground_motions.errors import InputError, choose, positive, unknown, whole
 from ground_motions.files import FilePath
 from ground_motions.units import METRES
 from models import Damping, Model, Response
-from models.commands import GRAVITY, Command
+from models.commands import Command
 from models.damping import as_damping
 from models.responses import AXES
 
 from .driver.capture import Capture
-from .driver.domain import handler
 from .driver.workers import Workers
-from .structure import Settings, Structure
-
-PREAMBLE = '''"""An OpenSeesPy model, standing under its gravity loads. Units: {length}, {force}, s."""
-
-import ctypes
-import importlib.util
-from pathlib import Path
-
-# OpenSeesPy 3.7 on Linux does not find the libraries in its own wheel.
-if wheel := importlib.util.find_spec("openseespylinux"):
-    for name in ("quadmath", "gfortran", "blas", "lapack"):
-        for library in Path(wheel.origin).parent.glob(f"lib/lib{{name}}.so*"):
-            ctypes.CDLL(str(library))
-
-import openseespy.opensees as ops
-
-ops.wipe()
-'''
 
 
 def load_model(
@@ -101,39 +82,6 @@ def load_model(
     )
 
 
-def write_script(model: Model, path: FilePath, **settings: Any) -> None:
-    """Write `model` as a plain OpenSeesPy script, with its gravity analysis and the damping that THA would use."""
-    with Structure(model, Settings.of(settings)) as structure:
-        dynamics, mesh = structure.dynamics, structure.mesh
-    constraints = handler(bool(dynamics.tangled), bool(len(mesh.ties)))
-    solver: list[Command] = [("constraints", *constraints), ("numberer", "RCM"), ("system", "SparseGeneral")]
-    gravity: list[Command] = [*solver, ("test", "NormDispIncr", 1e-9 / model.metres, 50), ("algorithm", "Newton")]
-    gravity += [("integrator", "LoadControl", 0.1), ("analysis", "Static"), ("analyze", 10)]
-    gravity += [("loadConst", "-time", 0.0), ("wipeAnalysis",)]
-    commands = [
-        part for command in structure.model.commands for part in (gravity if command == GRAVITY else [command])
-    ]
-    if ratios := dynamics.modal_ratios[: len(dynamics.found)]:
-        eigen = (
-            "eigen",
-            "-fullGenLapack" if len(mesh.dofs) < 600 and not dynamics.tangled else "-genBandArpack",
-            len(ratios),
-        )
-        commands += [*solver[:2], eigen, ("modalDamping", *ratios), ("wipeAnalysis",)]
-    solver[0] = (
-        "constraints",
-        *handler(bool(dynamics.tangled or (ratios and len(mesh.ties))), bool(len(mesh.ties))),
-    )
-    lines = [
-        f"ops.{name}({', '.join(map(repr, rest))})\n"
-        for name, *rest in (*commands, *dynamics.damping_commands, solver[0])
-    ]
-    force = "".join(filter(str.isalnum, model.force_unit))
-    Path(path).write_text(
-        PREAMBLE.format(length=model.length_unit, force=force) + "".join(lines), encoding="utf-8"
-    )
-
-
 def _vertical(found: dict[str, Any], commands: tuple[Command, ...], floors: tuple[int, ...]) -> str | None:
     """As given, or as gravity or the floors show it."""
     up, ndm = found["up"], found["ndm"]
@@ -150,22 +98,17 @@ def _account(name: str, found: dict[str, Any]) -> str:
     def tags(key: str) -> str:
         return f"pattern{'s' * (len(found[key]) > 1)} {', '.join(map(str, found[key]))}"
 
-    taken = ["the model" if found["models"] == 1 else f"the last of the {found['models']} models that it built"]
-    taken += (
-        [
-            f"gravity along −{'xyz'[found['up']]} ({tags('gravity')})"
-            if found["up"]
-            else f"gravity ({tags('gravity')})"
-        ]
-        if found["gravity"]
-        else ["no gravity"]
-    )
-    taken += ["its damping" if found["damping"] else "no damping"]
+    down = f" along −{'xyz'[found['up']]}" if found["up"] else ""
+    taken = [
+        "the model" if found["models"] == 1 else f"the last of the {found['models']} models that it built",
+        f"gravity{down} ({tags('gravity')})" if found["gravity"] else "no gravity",
+        "its damping" if found["damping"] else "no damping",
+    ]
     left = [f"load {tags('left')}"] * bool(found["left"]) + ["its recorders"] * bool(found["recorders"])
     left += [f"everything from the analysis at line {found['stopped']} on"] * bool(found["stopped"])
     text = f"Taken from {name}: {', '.join(taken)}. Left: {', '.join(left) or 'nothing'}."
     if found["unanalysed"]:
         text += f" The script never analyses its gravity {tags('unanalysed')} statically; it was applied in full."
-    return text + " For another model, name the function that builds it: script.py:function." * (
-        found["models"] > 1
-    )
+    if found["models"] > 1:
+        text += " For another model, name the function that builds it: script.py:function."
+    return text
