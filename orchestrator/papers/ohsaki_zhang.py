@@ -14,7 +14,7 @@ from ..post.ratios import summarise
 from ..study import Study
 from .arches import INTENSITY, MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
 from .published import OhsakiZhang as Printed
-from .sheet import Paper, beside, line
+from .sheet import Lines, Paper, beside
 
 TITLE = "Ohsaki and Zhang: Prediction of inelastic seismic responses of arch-type long-span structures"
 MODES, CROWN = [1, 3, 5], 1020
@@ -166,58 +166,23 @@ def _truss(sheet: Paper, model: Model, study: Study, marked: list[int]) -> None:
 def _histories(sheet: Paper, study: Study) -> None:
     rows = study.modal_coordinates.merge(study.modes[["mode", "participation"]])
     waves = {name: f"Wave {number}" for number, name in enumerate(rows.motion.unique(), 1)}
-    displacements, accelerations = [], []
+    displacements, accelerations = Lines("Time (s)", "ΓD (m √kg)"), Lines("Time (s)", "ΓA (m/s² √kg)")
     for (motion, mode), part in rows.groupby(["motion", "mode"]):
+        name = f"Mode {mode}"
         if mode < 5:
-            displacements.append(
-                line(
-                    waves[motion],
-                    f"Mode {mode}",
-                    part.time,
-                    part.participation * part.displacement,
-                    "Time (s)",
-                    "ΓD (m √kg)",
-                )
-            )
+            displacements.add(name, part.time, part.participation * part.displacement, waves[motion])
         if waves[motion] == "Wave 1":
-            accelerations.append(
-                line(
-                    f"Mode {mode}",
-                    f"Mode {mode}",
-                    part.time,
-                    part.participation * part.relative_acceleration,
-                    "Time (s)",
-                    "ΓA (m/s² √kg)",
-                )
-            )
-    sheet.lines(5, "Modal displacements in nonlinear THA (Eq. 4a).", pd.concat(displacements), 1, (8, 2.6))
-    sheet.lines(6, "Modal accelerations under wave 1 (Eq. 4b).", pd.concat(accelerations), 1, (8, 2.2))
+            accelerations.add(name, part.time, part.participation * part.relative_acceleration, name)
+    sheet.lines(5, "Modal displacements in nonlinear THA (Eq. 4a).", displacements, 1, (8, 2.6))
+    sheet.lines(6, "Modal accelerations under wave 1 (Eq. 4b).", accelerations, 1, (8, 2.2))
 
 
 def _curves(sheet: Paper, study: Study) -> None:
-    names = {1: "Mode 1", 3: "Mode 3", 5: "Mode 5", "(1, 1, 1)": "(1, 1, 1)"}
-    curves = {name: study.capacity[study.capacity.pattern == pattern] for pattern, name in names.items()}
-    shears = [
-        line(
-            "",
-            name,
-            c.control_displacement.abs(),
-            c.base_shear / 1e3,
-            "Horizontal displacement of the centre (m)",
-            "Base shear (kN)",
-        )
-        for name, c in curves.items()
-    ]
-    sheet.lines(7, "Base shear against the centre node's displacement.", pd.concat(shears))
-    general = [
-        line(
-            "",
-            name,
-            c.displacement,
-            c.acceleration,
-            "Representative displacement D (m)",
-            "Representative acceleration A (m/s²)",
-        )
-        for name, c in curves.items()
-    ]
-    sheet.lines(8, "Representative acceleration against displacement.", pd.concat(general))
+    shears = Lines("Horizontal displacement of the centre (m)", "Base shear (kN)")
+    general = Lines("Representative displacement D (m)", "Representative acceleration A (m/s²)")
+    for pattern, name in {1: "Mode 1", 3: "Mode 3", 5: "Mode 5", "(1, 1, 1)": "(1, 1, 1)"}.items():
+        curve = study.capacity[study.capacity.pattern == pattern]
+        shears.add(name, curve.control_displacement.abs(), curve.base_shear / 1e3)
+        general.add(name, curve.displacement, curve.acceleration)
+    sheet.lines(7, "Base shear against the centre node's displacement.", shears)
+    sheet.lines(8, "Representative acceleration against displacement.", general)

@@ -1,6 +1,7 @@
 """Seraj, Noor and Ansary: response spectrum analysis of concrete frames, with proposed spectra."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..methods.ubc94 import PERIOD_FACTORS, code_period
 from ..post.combination import correlation
 from ..study import Study
 from .published import Seraj as Printed
-from .sheet import Paper, beside, line
+from .sheet import Lines, Paper, beside
 
 TITLE = "Seraj, Noor and Ansary: Application and assessment of a proposed response spectra"
 STOREYS, TALL = range(1, 17), (10, 16)
@@ -28,25 +29,13 @@ def regenerate(sheet: Paper) -> None:
     sheet.notes += [
         "The building is a reconstruction, calibrated to Tables 1 and 2.",
         'The printed "Z = 4.0" is read as zone 4, Z = 0.4.',
+        "The proposed spectra's rising branch is only in a figure, so their plateau runs to T = 0.",
     ]
-    sheet.notes += ["The proposed spectra's rising branch is only in a figure, so their plateau runs to T = 0."]
-
-    def analyse(case: tuple[int, str]) -> Study:
-        storeys, what = case
-        if what in LOCKS:
-            return sheet.run(
-                modes, rc_frame(storeys, lock=what), modes=range(1, 10), direction="y" if what == "long" else "x"
-            )
-        spectrum = design_spectrum(SPECTRA[what], **SITE)
-        return sheet.run(
-            estimate, rc_frame(storeys, lock="short"), spectrum, methods=["rsa", "ubc94"], modes=range(1, 7)
-        )
-
     cases = list(product(STOREYS, ["long", "none", *SPECTRA]))
-    with ThreadPoolExecutor(4) as threads:  # each study is one small analysis after another
-        studies = dict(zip(cases, threads.map(analyse, cases), strict=True))
+    studies = dict(zip(cases, sheet.run_each(_analysis(*case) for case in cases), strict=True))
     studies |= {(storeys, "short"): studies[storeys, "UBC 1994"] for storeys in STOREYS}
-    _modes(sheet, studies)
+    _frequencies(sheet, studies)
+    _masses(sheet, studies)
     _building(sheet, studies[10, "none"])
     _correlation(sheet)
     _periods(sheet, studies)
@@ -54,7 +43,16 @@ def regenerate(sheet: Paper) -> None:
     _spectra(sheet)
 
 
-def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
+def _analysis(storeys: int, what: str) -> Callable[..., Study]:
+    """`what` is a lock, for its modes; or a spectrum, for the short direction's response to it."""
+    if what in LOCKS:
+        direction = "y" if what == "long" else "x"
+        return partial(modes, rc_frame(storeys, lock=what), modes=range(1, 10), direction=direction)
+    frame, spectrum = rc_frame(storeys, lock="short"), design_spectrum(SPECTRA[what], **SITE)
+    return partial(estimate, frame, spectrum, methods=["rsa", "ubc94"], modes=range(1, 7))
+
+
+def _frequencies(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     ubc = design_spectrum("ubc94-coefficient", soil=2, z=1.0)
     ours: dict[str, Any] = {}
     printed: dict[str, Any] = {}
@@ -84,6 +82,9 @@ def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
         beside(pd.DataFrame(ours), pd.DataFrame(printed, range(1, 7))),
     )
 
+
+def _masses(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
+    cause = "Modes 5 and 6 lie among vertical ones, whose order depends on how vertical mass is shared out."
     ours, printed = {}, {}
     for (storeys, lock), shares in Printed.mass.items():
         name = f"{storeys} storeys: {LOCKS[lock].lower()}"
@@ -92,17 +93,8 @@ def _modes(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
         ours[name] = pd.Series([*found, found.sum()], rows)
         printed[name] = pd.Series([*shares, Printed.totals[storeys, lock]], rows)
         for row in rows:
-            cause = (
-                "Modes 5 and 6 lie among vertical ones, whose order depends on how vertical mass is shared out."
-            )
-            sheet.near(
-                f"Table 2: {name}, {f'mode {row}' if row.isdigit() else 'total'}, %",
-                printed[name][row],
-                ours[name][row],
-                0.5,
-                calibrated=True,
-                cause=cause,
-            )
+            item = f"Table 2: {name}, {f'mode {row}' if row.isdigit() else 'total'}, %"
+            sheet.near(item, printed[name][row], ours[name][row], 0.5, calibrated=True, cause=cause)
     sheet.table(
         2,
         "Mass participation along the short direction, %.",
@@ -123,18 +115,10 @@ def _building(sheet: Paper, study: Study) -> None:
 
 def _correlation(sheet: Paper) -> None:
     ratios = np.linspace(0.3, 1, 141)
-    rows = [
-        line(
-            "",
-            f"ξ = {zeta:g}",
-            ratios,
-            correlation(ratios, zeta)[-1],
-            "Period ratio r",
-            "Cross-modal coefficient ρ",
-        )
-        for zeta in (0.02, 0.05, 0.1, 0.2)
-    ]
-    sheet.lines(2, "CQC's cross-modal coefficient (Eq. 9).", pd.concat(rows))
+    lines = Lines("Period ratio r", "Cross-modal coefficient ρ")
+    for zeta in (0.02, 0.05, 0.1, 0.2):
+        lines.add(f"ξ = {zeta:g}", ratios, correlation(ratios, zeta)[-1])
+    sheet.lines(2, "CQC's cross-modal coefficient (Eq. 9).", lines)
     sheet.within(
         "ρ at r = 0.67 and 5% damping",
         0.1,
@@ -147,13 +131,14 @@ def _periods(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     period = pd.DataFrame(
         {name: [studies[n, lock].modes.period[0] for n in STOREYS] for lock, name in LOCKS.items()}, STOREYS
     )
-    rows = [line("", name, STOREYS, period[name], "Storeys", "Fundamental period (s)") for name in period]
-    sheet.lines(4, "The fundamental period. The whole building's is the long direction's.", pd.concat(rows))
     code = [code_period(studies[n, "short"].nodes.z.max(), PERIOD_FACTORS["concrete-frame"]) for n in STOREYS]
-    rows = [*rows[:2], line("", "UBC 1994, 0.030 h^¾", STOREYS, code, "Storeys", "Fundamental period (s)")]
-    sheet.lines(
-        5, "Computed periods against the code's formula. The paper does not name its other codes.", pd.concat(rows)
-    )
+    lines = Lines("Storeys", "Fundamental period (s)")
+    for name in period:
+        lines.add(name, STOREYS, period[name])
+    sheet.lines(4, "The fundamental period. The whole building's is the long direction's.", lines)
+    lines.pop()  # the whole building's
+    lines.add("UBC 1994, 0.030 h^¾", STOREYS, code)
+    sheet.lines(5, "Computed periods against the code's formula. The paper does not name its other codes.", lines)
     cause = "It does not hold: the long direction's beams are shallower. The paper's own Table 2 puts a mode across the shaking first."
     sheet.near(
         "Conclusion: the period does not depend on the direction (long over short, 10 storeys)",
@@ -182,13 +167,10 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     first = pd.DataFrame([studies[n, "short"].modes.iloc[0] for n in STOREYS], STOREYS)
     weight = first.participation**2 / first.mass_ratio * G
     ratio = pd.DataFrame({name: [shears(n, name)[0] / weight[n] for n in STOREYS] for name in SPECTRA}, STOREYS)
-    rows = [
-        line("", name, first.period, ratio[name], "Fundamental period (s)", "Base shear / weight")
-        for name in SPECTRA
-    ]
-    sheet.lines(
-        6, "The base shear coefficient for 1 to 16 storeys: soil type II, Z = 0.4, Rw = 12.", pd.concat(rows)
-    )
+    lines = Lines("Fundamental period (s)", "Base shear / weight")
+    for name in SPECTRA:
+        lines.add(name, first.period, ratio[name])
+    sheet.lines(6, "The base shear coefficient for 1 to 16 storeys: soil type II, Z = 0.4, Rw = 12.", lines)
     over = ratio["Proposed"] / ratio["UBC 1994"]
     sheet.within(
         "Conclusion: the proposed base shear is higher at short periods (over UBC's, 1 storey)",
@@ -200,35 +182,26 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
         "Conclusion: it falls faster (that ratio at 16 storeys, over its value at 4)", 1, over[16] / over[4]
     )
 
-    rows = []
+    lines = Lines("Storey shear / base shear", "Height (%)")
     for storeys in TALL:
-        lines = {name: shears(storeys, name) for name in SPECTRA} | {
-            "UBC 1994, static": shears(storeys, "UBC 1994", "ubc94")
-        }
-        heights = np.unique(studies[storeys, "short"].nodes.z)[1:]
-        rows += [
-            line(
-                f"{storeys} storeys",
-                name,
-                v / v[0],
-                100 * heights / heights[-1],
-                "Storey shear / base shear",
-                "Height (%)",
-            )
-            for name, v in lines.items()
-        ]
-        apart = (lines["Proposed"] / lines["Proposed"][0] - lines["UBC 1994"] / lines["UBC 1994"][0]).abs().max()
+        table = pd.DataFrame({name: shears(storeys, name) for name in SPECTRA})
+        table["UBC 1994, static"] = shears(storeys, "UBC 1994", "ubc94")
+        shares, heights = table / table.iloc[0], np.unique(studies[storeys, "short"].nodes.z)[1:]
+        for name in shares:
+            lines.add(name, shares[name], 100 * heights / heights[-1], f"{storeys} storeys")
+        apart = (shares["Proposed"] - shares["UBC 1994"]).abs().max()
         sheet.within(
             f"Conclusion: the spectra distribute shear alike (largest difference, {storeys} storeys)",
             0.1,
             apart,
             note='"Very little" is read as under 0.1.',
         )
-    sheet.lines(7, "The distribution of storey shear, soil type II.", pd.concat(rows))
+    sheet.lines(7, "The distribution of storey shear, soil type II.", lines)
 
 
 def _spectra(sheet: Paper) -> None:
-    sites, periods, rows = Printed.sites, np.linspace(0, 4, 401), []
+    sites, periods = Printed.sites, np.linspace(0, 4, 401)
+    lines = Lines("Period (s)", "Sa / (Z g)")
     sheet.table(
         3,
         "The simulated spectra's peaks and tails, S = aTᵇ. They come from a companion paper, and are inputs.",
@@ -243,7 +216,7 @@ def _spectra(sheet: Paper) -> None:
     for site, printed in sites.Constant.items():
         sheet.near(f"Table 4: site {site}, constant", printed, constants[site], 0.005)
         ordinates = design_spectrum("seraj", soil=site, z=1.0).psa(periods) / G
-        rows.append(line("", f"Site {site}", periods, ordinates, "Period (s)", "Sa / (Z g)"))
+        lines.add(f"Site {site}", periods, ordinates)
     sheet.near(
         "Table 3: the exponent b furthest from −1",
         -1,
@@ -251,7 +224,7 @@ def _spectra(sheet: Paper) -> None:
         0.15,
         note='"Near or greater than 1" in size.',
     )
-    sheet.lines(8, "The proposed design spectra.", pd.concat(rows))
+    sheet.lines(8, "The proposed design spectra.", lines)
     ubc, proposed = (design_spectrum(name, soil=2).psa(periods) for name in SPECTRA.values())
     sheet.within(
         "Conclusion: the proposed spectrum is higher at short periods (peak over UBC's)",

@@ -1,9 +1,11 @@
 """What a paper's file fills in: checks against printed values, tables and figures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,6 +17,18 @@ from ..results import versions
 from ..study import Study, writable
 
 CHECK = ["item", "published", "computed", "tolerance", "status", "note"]
+
+
+class Lines(list[pd.DataFrame]):
+    """A figure's data, gathered a line at a time."""
+
+    def __init__(self, x_label: str = "", y_label: str = "") -> None:
+        self.labels = {"x_label": x_label, "y_label": y_label}
+
+    def add(self, name: str, x: Any, y: Any, panel: str = "", **labels: str) -> None:
+        """`x_label` and `y_label` are given where a panel's differ from the figure's."""
+        points = {"x": np.asarray(x, float), "y": np.asarray(y, float)}
+        self.append(pd.DataFrame({"panel": panel, "line": name} | points | self.labels | labels))
 
 
 class Paper(Study):
@@ -33,6 +47,13 @@ class Paper(Study):
         study = analysis(*arguments, **settings, **self._where)
         self._runs.append(study.runs)
         return study
+
+    def run_each(self, analyses: Iterable[Callable[..., Study]]) -> list[Study]:
+        """Several at once, since a small study is one analysis after another and leaves workers idle."""
+        with ThreadPoolExecutor(4) as threads:
+            studies = list(threads.map(lambda analysis: analysis(**self._where), analyses))
+        self._runs += [study.runs for study in studies]
+        return studies
 
     def near(
         self,
@@ -54,16 +75,8 @@ class Paper(Study):
     ) -> None:
         """For a statement that something stays under `bound`, or goes `above` it."""
         agrees = computed > bound if above else computed < bound
-        self._add(
-            f"{item} ({'over' if above else 'under'} the published value)",
-            bound,
-            computed,
-            0.0,
-            agrees,
-            False,
-            note,
-            cause,
-        )
+        item = f"{item} ({'over' if above else 'under'} the published value)"
+        self._add(item, bound, computed, 0.0, agrees, False, note, cause)
 
     def _add(
         self,
@@ -77,11 +90,8 @@ class Paper(Study):
         cause: str,
     ) -> None:
         status = "differs" if not agrees else "calibrated" if calibrated else "match"
-        note = (
-            note
-            if agrees
-            else f"{note} {'It was used to choose the model.' * calibrated} {cause or 'The cause is unknown.'}"
-        )
+        if not agrees:
+            note = f"{note} {'It was used to choose the model.' * calibrated} {cause or 'The cause is unknown.'}"
         self._checks.append(
             (item, float(published), float(computed), float(tolerance), status, " ".join(note.split()))
         )
@@ -110,11 +120,12 @@ class Paper(Study):
         self,
         number: int,
         caption: str,
-        data: pd.DataFrame,
+        lines: Sequence[pd.DataFrame],
         columns: int = 0,
         size: tuple[float, float] = (3.6, 3.4),
     ) -> list[Axes]:
-        """A figure from rows of `panel`, `line`, `x`, `y`, `x_label` and `y_label`. THA is black."""
+        """Enter and draw a figure of `Lines`, and return its panels. THA is black."""
+        data = pd.concat(lines)
         groups = list(data.groupby("panel", sort=False))
         columns = columns or len(groups)
         panels = self.panels(number, caption, data, -(-len(groups) // columns), columns, size)
@@ -143,14 +154,6 @@ class Paper(Study):
         for name, figure in self.figures.items():
             figure.savefig(writable(folder) / f"{name}.png", dpi=130)
         super().save(folder)
-
-
-def line(panel: str, name: str, x: Any, y: Any, x_label: str, y_label: str) -> pd.DataFrame:
-    """Rows for `Paper.lines`."""
-    points = pd.DataFrame({"x": list(x), "y": list(y)}, dtype=float)
-    return points.assign(panel=panel, line=name, x_label=x_label, y_label=y_label)[
-        ["panel", "line", "x", "y", "x_label", "y_label"]
-    ]
 
 
 def beside(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..methods.phase import coefficients, phase_angles
 from ..study import Study
 from .arches import MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
 from .published import ZhangOhsakiUchida as Printed
-from .sheet import Paper, beside, line
+from .sheet import Lines, Paper, beside
 
 TITLE = "Zhang, Ohsaki and Uchida 2008: Equivalent static loads for nonlinear seismic design of spatial structures"
 MODES, POINTS = [1, 3], {"A": 2005, "B": 2010, "C": 2020, "D": 3000}
@@ -31,8 +31,8 @@ def regenerate(sheet: Paper) -> None:
     sheet.notes += [
         OTHER,
         "Nodes A, B and C cannot be identified; they are upper nodes 5, 10 and 20 from the left.",
+        "The intensity is 6.25, which Table 4 shows; and θ₃ = (i − 1)π/8, which Table 2 shows.",
     ]
-    sheet.notes += ["The intensity is 6.25, which Table 4 shows; and θ₃ = (i − 1)π/8, which Table 2 shows."]
     elastic, inelastic = (
         sheet.run(
             compare,
@@ -71,13 +71,11 @@ def _example(sheet: Paper) -> None:
         ("time of the peak, s", "α1", "α2"), Printed.example, (peak, *alpha), (0.05, 0.005, 0.005), strict=True
     ):
         sheet.near(f"Figure 1: {item}", printed, value, tolerance, cause=note)
-    rows = [
-        line("", name, t, y, "Time (s)", "c")
-        for name, y in {"Mode 1": waves[:, 0], "Mode 2": waves[:, 1], "Sum": waves.sum(axis=1)}.items()
-    ]
-    sheet.lines(1, "The coefficients are read where the sum peaks.", pd.concat(rows))[0].axvline(
-        peak, color="0.4", linestyle=":"
-    )
+    lines = Lines("Time (s)", "c")
+    for name, wave in {"Mode 1": waves[:, 0], "Mode 2": waves[:, 1], "Sum": waves.sum(axis=1)}.items():
+        lines.add(name, t, wave)
+    (ax,) = sheet.lines(1, "The coefficients are read where the sum peaks.", lines)
+    ax.axvline(peak, color="0.4", linestyle=":")
 
 
 def _modes(sheet: Paper, study: Study) -> None:
@@ -176,10 +174,13 @@ def _points(sheet: Paper, study: Study, other: Study) -> None:
         beside(reread, Printed.points),
     )
     misread = "The printed rows of pattern 1 fit a diagram of base shear with κ = 0.67, not the printed method."
+    weaker = (
+        "The reconstructed arch yields earlier in this pattern, and its α3 is smaller at late phases (Table 2)."
+    )
     for how, values, pattern, cause in (
         ("", ours, 1, misread),
         (" by base shear", reread, 1, UNKNOWN),
-        ("", ours, 2, UNKNOWN),
+        ("", ours, 2, weaker),
     ):
         for phase, name in product((1, 8), Printed.points.columns):
             printed = Printed.points.loc[(pattern, phase), name]
@@ -195,45 +196,20 @@ def _figures(sheet: Paper, study: Study) -> None:
     point = study.targets.set_index("pattern").loc[pattern]
     curve = study.capacity[study.capacity.pattern == pattern]
     demand = study.demands[study.demands.pattern == pattern]
-    data = pd.concat([curve.assign(line="capacity"), demand.assign(line="demand")])[
-        ["line", "displacement", "acceleration"]
-    ]
-    study.plot(
-        "demand",
-        ax=sheet.panels(2, "The capacity spectrum method, for pattern 1 at phase 8.", data)[0],
-        pattern=pattern,
-    )
-    axes = ("D (m)", "A (m/s²)")
-    curve = curve[curve.displacement < 1.3 * point.displacement]
-    rows = [
-        line("", "Capacity diagram", curve.displacement, curve.acceleration, *axes),
-        line(
-            "",
-            "Bilinear",
-            [0, point.yield_displacement, point.displacement],
-            [0, point.yield_acceleration, point.acceleration],
-            *axes,
-        ),
-        line(
-            "",
-            f"Equivalent linear, T = {point.period:.2f} s",
-            [0, point.displacement],
-            [0, point.acceleration],
-            *axes,
-        ),
-    ]
-    sheet.lines(3, "The idealisation of that capacity diagram.", pd.concat(rows))
-    ax = study.plot(
-        "model",
-        ax=sheet.panels(
-            4, "The arch as reconstructed, and the nodes whose responses are compared.", study.nodes, size=(9, 3)
-        )[0],
-    )
+    data = pd.concat([curve.assign(line="capacity"), demand.assign(line="demand")])
+    caption = "The capacity spectrum method, for pattern 1 at phase 8."
+    (ax,) = sheet.panels(2, caption, data[["line", "displacement", "acceleration"]])
+    study.plot("demand", ax=ax, pattern=pattern)
+
+    lines, d, a = Lines("D (m)", "A (m/s²)"), point.displacement, point.acceleration
+    curve = curve[curve.displacement < 1.3 * d]
+    lines.add("Capacity diagram", curve.displacement, curve.acceleration)
+    lines.add("Bilinear", [0, point.yield_displacement, d], [0, point.yield_acceleration, a])
+    lines.add(f"Equivalent linear, T = {point.period:.2f} s", [0, d], [0, a])
+    sheet.lines(3, "The idealisation of that capacity diagram.", lines)
+
+    caption = "The arch as reconstructed, and the nodes whose responses are compared."
+    ax = study.plot("model", ax=sheet.panels(4, caption, study.nodes, size=(9, 3))[0])
     for name, node in POINTS.items():
-        ax.annotate(
-            name,
-            tuple(study.nodes.set_index("node").loc[node, ["x", "y"]]),
-            (-14, 12),
-            textcoords="offset points",
-            arrowprops={"arrowstyle": "-"},
-        )
+        place = tuple(study.nodes.set_index("node").loc[node, ["x", "y"]])
+        ax.annotate(name, place, (-14, 12), textcoords="offset points", arrowprops={"arrowstyle": "-"})
