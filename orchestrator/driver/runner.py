@@ -51,7 +51,7 @@ class Driver:
 
 def progress(items: Any, label: str, total: int) -> Any:
     """`items`, with a progress bar in terminals and notebooks once they have taken a while."""
-    if not (sys.stderr.isatty() or "ipykernel" in sys.modules):
+    if not (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")):
         return items
     from tqdm import tqdm
 
