@@ -1,6 +1,6 @@
 """OpenSees commands as data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -13,6 +13,11 @@ GRAVITY: Command = ("gravity",)  # not OpenSees's: here the loads defined so far
 def command(name: str, *arguments: Any) -> Command:
     """With plain numbers, since NumPy's have crashed OpenSees or silently emptied its commands."""
     return (name, *_plain(arguments))
+
+
+def kinds(commands: Iterable[Command]) -> set[str]:
+    """The names of the commands, with its type in place of each "element"."""
+    return {command[command[0] == "element"] for command in commands}
 
 
 def _plain(arguments: Any) -> Iterator[Any]:

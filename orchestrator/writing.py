@@ -8,7 +8,7 @@ from models import Model
 from models.commands import GRAVITY, Command
 
 from .driver.domain import handler
-from .driver.eigen import DENSE
+from .driver.modes import ARPACK, DENSE, LAPACK
 from .structure import Settings, Structure
 
 PREAMBLE = '''"""An OpenSeesPy model, standing under its gravity loads. Units: {length}, {force}, s."""
@@ -32,15 +32,17 @@ ops.wipe()
 def write_script(model: Model, path: FilePath, **settings: Any) -> None:
     """Write `model` as a plain OpenSeesPy script, with its gravity analysis and the damping that THA would use."""
     with Structure(model, Settings.of(settings)) as structure:
-        dynamics, mesh = structure.dynamics, structure.mesh
+        model, dynamics, mesh = structure.model, structure.dynamics, structure.mesh
     tangled, tied = bool(dynamics.tangled), bool(len(mesh.ties))
-    numbering: list[Command] = [("constraints", *handler(tangled, tied)), ("numberer", "RCM")]
+    numbering: list[Command] = [("constraints", *handler(model, tangled, tied)), ("numberer", "RCM")]
     gravity = [*numbering, *_gravity(model)]
-    commands = [part for own in structure.model.commands for part in (gravity if own == GRAVITY else [own])]
+    stages = {GRAVITY[0]: gravity, "penalty": []}  # the two commands that are not OpenSees's
+    commands = [part for own in model.commands for part in stages.get(own[0], [own])]
     if ratios := dynamics.modal_ratios[: len(dynamics.found)]:
-        solver = "-fullGenLapack" if len(mesh.dofs) < DENSE and not tangled else "-genBandArpack"
+        solver = LAPACK if len(mesh.dofs) < DENSE and not tangled else ARPACK
         commands += [*numbering, ("eigen", solver, len(ratios)), ("modalDamping", *ratios), ("wipeAnalysis",)]
-    commands += [*dynamics.damping_commands, ("constraints", *handler(tangled or (tied and bool(ratios)), tied))]
+    penalised = tangled or (tied and bool(ratios))
+    commands += [*dynamics.damping_commands, ("constraints", *handler(model, penalised, tied))]
     preamble = PREAMBLE.format(length=model.length_unit, force="".join(filter(str.isalnum, model.force_unit)))
     lines = (f"ops.{name}({', '.join(map(repr, arguments))})\n" for name, *arguments in commands)
     Path(path).write_text(preamble + "".join(lines), encoding="utf-8")

@@ -391,3 +391,48 @@ def test_a_users_models_file_that_hides_ours_is_named(tmp_path):
         [sys.executable, "-c", "import orchestrator"], cwd=tmp_path, capture_output=True, text=True
     )
     assert "models.py hides" in result.stderr
+
+
+@pytest.mark.parametrize("rigid", [1e9, 1e13])
+def test_penalties_do_not_swamp_the_members_beside_a_rigid_one(load, run, rigid):
+    model = load(f"""
+        model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1)
+        for n in (1, 2, 3):
+            node(n, n, 0.); fix(n, 1, 1, 1); node(n + 10, n, 3.); mass(n + 10, 30., 0., 0.)
+            element('elasticBeamColumn', n, n, n + 10, 10., 18e3, 1., 1)
+        node(14, 4., 3.); fix(14, 0, 1, 1); mass(14, 30., 0., 0.); equalDOF(11, 12, 1); equalDOF(12, 13, 1)
+        uniaxialMaterial('Elastic', 1, {rigid}); element('Truss', 9, 13, 14, 1., 1)
+    """)
+    study = run.compare(model, SHORT, methods="rsa", damping="modal:0.05")
+    assert study.modes.period[0] == approx(period(120, 6000), rel=1e-3)
+    for method in ("tha", "rsa"):
+        assert peaks(study, method, "base_shear") == approx(
+            6000 * exact_sd(period(120, 6000), 0.05, SHORT), rel=0.005
+        )
+
+
+def test_a_bearing_with_an_unsymmetric_tangent_has_modes(load, run):
+    """Under a stiff frame, two bearings of 600 each carry the whole mass."""
+    model = load("""
+        model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1)
+        uniaxialMaterial('Elastic', 1, 5e6); uniaxialMaterial('Elastic', 2, 1e3); timeSeries('Constant', 1); pattern('Plain', 1, 1)
+        for j in (0, 10):
+            for n, y in enumerate((0., 0., 3.), j + 1): node(n, j, y, '-mass', 30., 30., 0.); load(n, 0., -3e3, 0.)
+            fix(j + 1, 1, 1, 1); element('elasticBeamColumn', j + 2, j + 2, j + 3, 1., 3e7, .05, 1)
+            element('elastomericBearingPlasticity', j + 1, j + 1, j + 2, 600., 50., .1, 0., 2.,
+                    '-P', 1, '-Mz', 2, '-orient', 0., 1., 0., -1., 0., 0.)
+        for n in (2, 3): element('elasticBeamColumn', 100 + n, n, n + 10, 1., 3e7, .05, 1)
+    """)
+    assert run.modes(model).modes.period[0] == approx(period(120, 1200), rel=0.02)
+
+
+def test_elements_whose_forces_no_recorder_gives(load, run):
+    """One square in pure shear, so k = Gt."""
+    model = load("""
+        model('basic', '-ndm', 2, '-ndf', 2); nDMaterial('ElasticIsotropic', 1, 400., 0.)
+        for n, (x, y) in enumerate([(0., 0.), (1., 0.), (1., 1.), (0., 1.)], 1): node(n, x, y, '-mass', 1., 0.); fix(n, int(n < 3), 1)
+        element('SSPquad', 1, 1, 2, 3, 4, 1, 'PlaneStress', 1.)
+    """)
+    study = run.compare(model, SHORT, methods=["rsa", "mpa"], damping="modal:0.05")
+    for method in ("tha", "rsa", "mpa"):
+        assert peaks(study, method, "base_shear") == approx(200 * exact_sd(period(2, 200), 0.05, SHORT), rel=0.005)

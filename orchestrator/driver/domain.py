@@ -1,16 +1,17 @@
 """A model built in this process's OpenSees and standing under its gravity loads, and how to solve it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ground_motions import InputError
 from ground_motions.units import Array
 from models import Model
-from models.commands import GRAVITY
+from models.commands import GRAVITY, kinds
 from models.mesh import Mesh
 from models.quantities import STRESS
 
@@ -18,6 +19,7 @@ from .analysis import AnalysisError
 from .opensees import opensees
 
 LARGE = 250  # equations; a sparse solver overtakes the profile one about here
+PENALTY = 6  # orders of magnitude over the elements' stiffness, unless a model's `penalty` command says otherwise
 NEWMARK = ("Newmark", 0.5, 0.25)
 
 
@@ -45,11 +47,12 @@ class Domain:
         self.model, self.ops = model, opensees()
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
         self.modally_damped = False
+        self.watchers: list[Callable[[], None]] = []  # called at each step that recorders record
         self.ops.wipe()
         for command in model.commands:
             if command == GRAVITY:
                 self._carry_gravity()
-            else:
+            elif command[0] != "penalty":
                 getattr(self.ops, command[0])(*command[1:])
 
     @cached_property
@@ -151,7 +154,7 @@ class Domain:
         """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
         ops = self.ops
         ops.wipeAnalysis()
-        ops.constraints(*handler(self.penalised, bool(len(self.ties))))
+        ops.constraints(*handler(self.model, self.penalised, bool(len(self.ties))))
         ops.numberer("RCM")
         ops.system("SparseGeneral" if self.equations > LARGE else "ProfileSPD" if definite else "BandGeneral")
 
@@ -170,12 +173,26 @@ class Domain:
         ops.integrator(*integrator)
         ops.analysis(kind)
 
+    def analyze(self, steps: int, *dt: float) -> bool:
+        """Whether all the steps converged. They are taken one by one only if something watches."""
+        for part in [1] * steps if self.watchers else [steps]:
+            if self.ops.analyze(part, *dt) != 0:
+                return False
+            for watcher in self.watchers:
+                watcher()
+        return True
+
+    def record(self) -> None:
+        self.ops.record()
+        for watcher in self.watchers:
+            watcher()
+
     def climb(self, kind: str, end: float) -> bool:
         """Reach time `end` by the first strategy of the ladder that converges. Each takes over where the last stuck."""
         for strategy in LADDER:
             part = (end - self.ops.getTime()) / strategy.split
             self.prepare(kind, ("LoadControl", part) if kind == "Static" else NEWMARK, strategy)
-            if self.ops.analyze(strategy.split, *([] if kind == "Static" else [part])) == 0:
+            if self.analyze(strategy.split, *([] if kind == "Static" else [part])):
                 return True
         return False
 
@@ -189,8 +206,17 @@ class Domain:
             self.__dict__.pop(name, None)
 
 
-def handler(penalised: bool, tied: bool) -> tuple[Any, ...]:
-    return ("Auto", "-autoPenalty", 6) if penalised else ("Transformation" if tied else "Plain",)
+def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
+    """The arguments of OpenSees's `constraints`. Its plain handler ignores a displacement that a pattern imposes."""
+    used = kinds(model.commands)
+    if penalised and used & {"Joint2D", "Joint3D"}:
+        raise InputError(
+            "OpenSees crashes on Joint2D and Joint3D under penalties, which modal damping and chained or double "
+            "constraints need. Use Rayleigh damping, and tie no node of a joint but its centre."
+        )
+    if penalised:
+        return "Auto", "-autoPenalty", model.commands[0][1] if "penalty" in used else PENALTY
+    return ("Transformation",) if tied or "sp" in used else ("Plain",)
 
 
 def _rows(rows: Any, width: int) -> Array:

@@ -5,37 +5,36 @@ from pathlib import Path
 
 import numpy as np
 
-from ground_motions import InputError
-from ground_motions.units import Array
 from models import Model
 from models.commands import Command
-from models.mesh import Mesh
 
 from .analysis import Analysis, Run
-from .domain import Domain, Strategy
-from .matrices import mass_matrix, products
-
-TOKEN = 1e-10  # of the largest mass
-DENSE = 600  # the most equations that the dense solver may take
+from .domain import Domain
+from .matrices import products
+from .modes import TOKEN, Mass, lowest_modes
+from .penalties import needs_penalty, steady_penalty
 
 
 @dataclass(frozen=True, eq=False)
 class Eigen(Analysis):
-    """Up to `count` modes, the mesh and the mass matrix; and ΦᵀCΦ under the `damping` commands, as it really acts."""
+    """Up to `count` modes, the mesh and the mass matrix; and ΦᵀCΦ under the `damping` commands, as it really acts.
+
+    A model that must first be given a `penalty`, or is `unbalanced`, gets only that answer.
+    """
 
     model: Model
     count: int
     damping: tuple[Command, ...]
 
     def run(self, folder: Path) -> Run:
+        if needs_penalty(self.model):
+            return Run(arrays={"penalty": np.array(steady_penalty(self.model))})
         domain = Domain(self.model)
         mesh = domain.mesh()
         mass = Mass(domain, mesh)
         domain.ops.reactions()
-        if (
-            not self.model.has_gravity
-            and np.abs(domain.gather("nodeReaction") / mass.token).max() > 1e-5 / TOKEN / self.model.metres
-        ):
+        stressed = np.abs(domain.gather("nodeReaction") / mass.token).max() > 1e-5 / TOKEN / self.model.metres
+        if stressed and not self.model.has_gravity:
             return Run(arrays={"unbalanced": np.array(True)})  # by prestress or body forces, with no load pattern
         squares, shapes = lowest_modes(domain, mass, self.count)
         for name, *arguments in self.damping:
@@ -50,89 +49,3 @@ class Eigen(Analysis):
             "tangled": np.array(domain.tangled, int),
         }
         return Run(arrays=arrays)
-
-
-class Mass:
-    """The mass matrix. Making it also gives every degree of freedom of the domain a token mass.
-
-    Without those the iterative solver fails past half the modes, and the dense one returns nonsense.
-    """
-
-    def __init__(self, domain: Domain, mesh: Mesh) -> None:
-        self.rows, self.columns, self.values = mass_matrix(domain, mesh)
-        self.free = np.ones(len(mesh.dofs), bool)
-        self.free[[mesh.row[node, dof] for node, dof in mesh.supports.tolist()]] = False
-        diagonal = np.bincount(self.rows, self.values * (self.rows == self.columns), len(self.free)) * self.free
-        if not diagonal.any() or diagonal.min() < 0:
-            raise InputError(
-                f"The model has {'negative' if diagonal.any() else 'no'} mass where it is free to move. Give its nodes "
-                "mass, or its elements a density. If the script builds several models, name one: script.py:function."
-            )
-        # A rotation's mass is weighed at an arm of one metre, so that the model's units make no difference.
-        arm = np.where(mesh.dofs[:, 1] < mesh.ndm, 1.0, domain.model.metres**-2)
-        masses = np.where(mesh.dofs[:, 1] < mesh.ndm, diagonal, 0)
-        self.token = TOKEN * (masses.max() or (diagonal / arm).max()) * arm
-        for node, part in domain.by_node(domain.gather("nodeMass") + self.token):
-            domain.ops.mass(node, *part)
-
-    def __matmul__(self, vector: Array) -> Array:
-        return np.bincount(self.rows, self.values * vector[self.columns], len(vector))
-
-    def rank(self, domain: Domain) -> int:
-        """No fewer than the modes that exist."""
-        return min(len(np.unique(self.rows[self.free[self.rows]])), domain.equations)
-
-
-def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, ...] = ()) -> tuple[Array, Array]:
-    """ω² and mass-normalised shapes of up to `count` modes, which are given their modal `damping` ratios if any."""
-    count, size = min(count, mass.rank(domain)), domain.equations
-    if domain.tangled:  # the dense solver takes penalties for masses
-        count, solvers = min(count, size - 1), ["-genBandArpack"]
-    else:
-        solvers = ["-genBandArpack"] * (40 < size > count + 1) + ["-fullGenLapack"] * (size <= DENSE)
-    for solver in solvers:
-        domain.choose_solver(definite=True)
-        try:
-            squares = np.atleast_1d(domain.ops.eigen(solver, count)).astype(float)
-        except domain.ops.OpenSeesError:
-            continue
-        shapes = np.array([domain.gather("nodeEigenvector", mode) for mode in range(1, count + 1)])
-        if not (np.isfinite(shapes).all() and np.isfinite(squares).all()):
-            continue
-        inertia = np.array([mass @ shape for shape in shapes])
-        modal = np.einsum("ij,ij->i", shapes, inertia)
-        real = modal > 1e3 * (shapes**2 @ mass.token)
-        loose = squares < (2 * np.pi / 1e4) ** 2
-        if loose.any() and solver == solvers[-1]:
-            node, dof = domain.dofs[np.abs(shapes[loose.argmax()]).argmax()]
-            raise InputError(
-                f"The model is a mechanism, or buckles under its gravity loads: nothing holds degree of freedom "
-                f"{dof + 1} of node {node}. Check the supports, releases and connections there."
-            )
-        if loose.any() or not real.any():
-            continue
-        real &= squares < (1e5 if domain.tangled else 1e9) * squares[real].min()  # beyond lie penalties and tokens
-        if damping:  # OpenSees takes these only straight after `eigen`, and assumes that φᵀMφ is 1
-            domain.ops.modalDampingQ(*(real / np.where(real, modal, 1) * damping[:count]).tolist())
-        size_of = np.sqrt(modal[real, None])
-        if _are_modes(domain, squares[real], shapes[real] / size_of, inertia[real] / size_of):
-            return squares[real], shapes[real] / size_of
-    if not solvers:
-        raise InputError(f"{count} modes of a model of {size} equations are too many. Ask for fewer.")
-    raise InputError("The model has no valid modes, so it may be a mechanism. Check its supports and connections.")
-
-
-def _are_modes(domain: Domain, squares: Array, shapes: Array, inertia: Array) -> bool:
-    """Whether they are orthogonal, and K⁻¹Mφ = φ/ω². Solvers have returned wrong pairs with only a warning."""
-    if not np.allclose(shapes @ inertia.T, np.eye(len(shapes)), atol=1e-4):
-        return False
-    # One linear solve tests them all, with loads far too small to yield anything.
-    weights = 1e-7 / domain.model.metres / np.abs(shapes).max() / np.sqrt(squares / squares.min())
-    ops, start = domain.ops, domain.gather("nodeDisp")
-    pattern = domain.load((weights * squares) @ inertia, "Constant")
-    domain.prepare("Static", ("LoadControl", 0.0), Strategy(1, ("Linear",), 1))
-    solved = ops.analyze(1) == 0
-    found = inertia @ (domain.gather("nodeDisp") - start)
-    ops.remove("loadPattern", pattern)
-    ops.analyze(1)
-    return bool(solved and np.allclose(found, weights, rtol=0.02, atol=0))

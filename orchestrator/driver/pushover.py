@@ -80,7 +80,7 @@ class _Push:
         self.domain.load(self.job.forces, "Linear")
         self.recorders = Recorders(self.domain, self.job.probe, self.folder / "r")
         self.recorders.start()
-        self.domain.ops.record()
+        self.domain.record()
         self.origin = self.domain.gather("nodeDisp")
         self.moves: list[Move] = []
         self.factor = [0.0]
@@ -89,7 +89,7 @@ class _Push:
 
     def take(self, move: Move) -> bool:
         self.domain.prepare("Static", move.integrator, move.strategy)
-        if self.domain.ops.analyze(1) != 0:
+        if not self.domain.analyze(1):
             return False
         self.moves.append(move)
         self.factor.append(self.domain.ops.getTime())

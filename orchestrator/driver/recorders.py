@@ -9,6 +9,7 @@ import numpy as np
 
 from ground_motions import InputError
 from ground_motions.units import Array
+from models.quantities import FORCES
 from models.responses import Term
 
 from .domain import Domain
@@ -42,8 +43,10 @@ class Recorders:
     def __init__(self, domain: Domain, probe: Probe, prefix: Path, motion: str = "disp") -> None:
         from scipy.sparse import csr_array
 
-        self.ops, self.prefix = domain.ops, prefix
+        self.domain, self.ops, self.prefix = domain, domain.ops, prefix
         self.groups: list[tuple[list[Any], int]] = []  # each recorder's arguments, and its number of columns
+        self.polled: dict[int, list[int]] = {}  # the group, if any, whose elements must be asked at each step
+        self.polls: list[list[float]] = []
         request, tag, position = probe.channels.T
         column = np.zeros(len(tag), int)
         for dof in np.unique(position[request == 0]).tolist():
@@ -62,6 +65,8 @@ class Recorders:
                     f"component {position[mine][k] + 1} is needed. Check the request against the element's manual."
                 )
             column[mine] = self.width + 1 + (np.cumsum(sizes) - sizes)[index] + position[mine]
+            if words == FORCES and not self._recordable(elements.tolist(), sizes):
+                self.polled[len(self.groups)] = elements.tolist()
             self.groups.append((["Element", "-ele", *elements.tolist(), *words], 1 + int(sizes.sum())))
         self.weights = csr_array((probe.factors, column, probe.starts), shape=(len(probe.starts) - 1, self.width))
 
@@ -71,15 +76,32 @@ class Recorders:
 
     def start(self) -> None:
         for number, ((kind, *arguments), _) in enumerate(self.groups):
-            self.ops.recorder(kind, "-binary", f"{self.prefix}{number}", "-time", *arguments)
+            if number not in self.polled:
+                self.ops.recorder(kind, "-binary", f"{self.prefix}{number}", "-time", *arguments)
+        if self.polled:
+            self.polls, self.domain.watchers = [], [self._poll]
 
     def read(self, steps: int = 1) -> tuple[Array, Array]:
         """The times, and the sums at each. It closes every recorder, since a file is incomplete until then."""
         self.ops.remove("recorders")
-        blocks = [read_binary(Path(f"{self.prefix}{n}"), width) for n, (_, width) in enumerate(self.groups)]
+        blocks = [
+            np.reshape(self.polls, (-1, width))
+            if n in self.polled
+            else read_binary(Path(f"{self.prefix}{n}"), width)
+            for n, (_, width) in enumerate(self.groups)
+        ]
         if len({len(block) for block in blocks}) > 1 or len(blocks[0]) < steps:
             raise OSError("A recorder's file is incomplete. Is the temporary folder's disk full?")
         return blocks[0][:, 0], (self.weights @ np.hstack(blocks).T).T
+
+    def _recordable(self, elements: list[int], sizes: Array) -> bool:
+        """Every element answers "forces" alone. With a further word it answers as it would a recorder, if at all."""
+        return [len(self.ops.eleResponse(element, *FORCES, "all")) for element in elements] == sizes.tolist()
+
+    def _poll(self) -> None:
+        (elements,) = self.polled.values()
+        forces = (force for element in elements for force in self.ops.eleResponse(element, *FORCES))
+        self.polls.append([self.ops.getTime(), *forces])
 
 
 def read_binary(path: Path, width: int) -> Array:

@@ -27,10 +27,10 @@ class Static(Analysis):
         for step, forces in enumerate(self.forces, 1):  # each acts at its own step alone
             domain.load(forces, "Path", "-dt", 1.0, "-values", *np.eye(count + 2)[step].tolist())
         recorders.start()
-        domain.ops.record()
+        domain.record()
         for step, forces in enumerate(self.forces, 1):
             domain.prepare("Static", ("LoadControl", 1.0), LADDER[0], 1e-7 * float(np.linalg.norm(forces)))
-            if domain.ops.analyze(1) != 0 and not domain.climb("Static", step):
+            if not domain.analyze(1) and not domain.climb("Static", step):
                 return Run("failed", message="A static analysis under a very small load did not converge.")
         time, values = recorders.read(count + 1)
         values = values[np.abs(time - time.round()) < 1e-9]

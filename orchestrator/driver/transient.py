@@ -11,7 +11,7 @@ from models.commands import Command
 
 from .analysis import Analysis, Run
 from .domain import LARGE, NEWMARK, Domain, Strategy
-from .eigen import Mass, lowest_modes
+from .modes import Mass, lowest_modes
 from .recorders import Probe, Recorders
 
 VALUES_A_BATCH = 500_000  # recorders are read and emptied this often, so a long record needs no more memory
@@ -53,7 +53,9 @@ class Transient(Analysis):
             before = stepper.done
             for recorder in recorders.values():
                 recorder.start()
-            converged = stepper.advance(count) if count else not domain.ops.record()
+            if not count:
+                domain.record()
+            converged = not count or stepper.advance(count)
             read = {name: r.read(max(stepper.done - before, not count)) for name, r in recorders.items()}
             return converged, {name: values[stepper.on_grid(time)] for name, (time, values) in read.items()}
 
@@ -112,7 +114,7 @@ class _Stepper:
 
     def advance(self, count: int) -> bool:
         ops, end = self.domain.ops, self.done + count
-        while ops.analyze(end - self.done, self.dt) != 0:
+        while not self.domain.analyze(end - self.done, self.dt):
             self.done = round(ops.getTime() / self.dt)
             self.retries += 1
             if not self.domain.climb("Transient", (self.done + 1) * self.dt):

@@ -76,6 +76,8 @@ class Acting:
         asked, zeta, first = self.damping.ratio, self.ratios, self.chosen[0]
         if self.damping.kind == "rayleigh" and self.shares[first] > 2:
             yield "Gravity alone leaves the model under half its initial stiffness: it has yielded, cracked or nearly buckled."
+        if zeta[first] > 0.3:
+            yield f"Mode {first + 1} has an implausible {zeta[first]:.0%} damping. Check the damping's factors."
         for k in self.anchors:
             if abs(zeta[k] - asked) > 0.05 * asked + 1e-9:
                 yield f"Mode {k + 1} has {zeta[k]:.2%} damping, not the {asked:.2%} asked for."

@@ -14,6 +14,8 @@ from models.damping import as_damping, damped_throughout
 from models.mesh import Mesh
 
 from ..driver.eigen import Eigen
+from ..driver.modes import FEWEST
+from ..driver.penalties import with_penalty
 from ..driver.runner import Driver
 from ..post.modes import Mode, alignment, dominant, groups, strain_energy
 from .damping import Acting, measuring
@@ -77,7 +79,12 @@ class Dynamics:
 
     def _eigen(self, count: int) -> dict[str, Array]:
         """A few more modes than `count` are sought, so that no repeated one is cut off from its twin."""
-        arrays = self.driver.require(Eigen(self.model, count + 4, measuring(self.damping)), "eigen").arrays
+        arrays = self.driver.require(
+            Eigen(self.model, max(count + 4, FEWEST), measuring(self.damping)), "eigen"
+        ).arrays
+        if "penalty" in arrays:
+            self.model = with_penalty(self.model, int(arrays["penalty"]))
+            return self._eigen(count)
         if "unbalanced" in arrays:
             self.log.note(
                 "The model is stressed before any load (prestress or body forces), so it was brought to rest first."
