@@ -10,11 +10,12 @@ from ground_motions.spectrum import Demand
 
 from .driver.runner import progress
 from .methods import Method
-from .methods.case import Case, Estimate, Suite
+from .methods.case import Case, Estimate, Suite, Target
 from .post.capacity import Collapse, NoEstimate
 from .post.modes import Mode
 from .shaking import Shaking
 from .structure import Structure
+from .structure.strength import backward_share
 from .structure.tha import overdrift, shake
 from .tables import Tables
 
@@ -34,7 +35,7 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
     """Run `method` at each scale on whatever it takes; or only its first `limit` cases."""
     structure, metres = tables.structure, tables.structure.model.metres
     cases = list(_cases(structure, shaking, shaking.source(method)))[:limit]
-    illustrated = set()
+    illustrated, targets = set(), list[Target]()
     for demand, scale, suffix in progress(cases, method.name, len(cases)):
         case = Case(
             structure, demand.scaled(scale / metres), lambda t, zeta: shaking.strongest(t, zeta) / metres, suffix
@@ -48,6 +49,9 @@ def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | No
         else:
             _enter(tables, estimate, scale not in illustrated, whose)
             illustrated.add(scale)
+            targets += estimate.targets
+    if limit is None:
+        _check_other_way(structure, method.name, targets)
 
 
 def _cases(structure: Structure, shaking: Shaking, source: str) -> Iterator[tuple[Demand, float, str]]:
@@ -77,6 +81,19 @@ def _checked(method: Method, case: Case) -> Estimate:
     if estimate.targets and (reason := overdrift(case.structure, estimate.peaks)):
         raise Collapse(reason)
     return estimate
+
+
+def _check_other_way(structure: Structure, name: str, targets: Sequence[Target]) -> None:
+    """A method that pushes one way takes the structure to be alike the other. Test that on the fundamental mode."""
+    if not targets or any(str(target.curve.pattern.name).endswith("reversed") for target in targets):
+        return
+    mode = structure.fundamental
+    distance = max(abs(float(mode.coordinate(t.read(t.curve.push.displacements)))) for t in targets)
+    if abs((share := backward_share(structure, mode, distance)) - 1) > 0.1:
+        structure.log.warn(
+            f"{name} pushes one way only, but the other way the structure has {share:.0%} of that strength at the "
+            "largest target. Check it against THA."
+        )
 
 
 def _enter(tables: Tables, estimate: Estimate, illustrate: bool, whose: dict[str, Any]) -> None:

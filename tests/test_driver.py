@@ -122,6 +122,34 @@ def test_collapse_is_reported_by_tha_and_by_mpa(run, spring):
     assert study.ida.query("scale == 3").value.isna().all()
 
 
+@pytest.mark.parametrize("side", ["-min", "-max"])
+def test_collapse_is_reported_whichever_way_it_falls(run, side):
+    """It softens one way only, and slowly, so only that way's pushover tells."""
+    sound, weak = (1.0, 0.025, 1.1, 0.1, 1.2, 0.9), (1.0, 0.025, 0.5, 0.03, 9e-4, 0.035)
+    forward, back = (sound, weak) if side == "-min" else (weak, sound)
+    spring = ("Hysteretic", *forward, *(-value for value in back), 1.0, 1.0, 0.0, 0.0)
+    study = run.compare(shear_building([1.0], [spring]), SHORT, scales=2)
+    assert "tha" not in set(study.peaks.method) and set(study.failures.status) == {"collapsed"}
+    assert any("one way only" in note for note in study.notes) == (side == "-min")
+
+
+@pytest.mark.parametrize(("material", "status"), [("Fatigue", "collapsed"), ("ElasticPPGap", "ok")])
+def test_a_fracture_is_a_collapse_but_slack_is_not(run, material, status):
+    commands = {
+        "Fatigue": [("Steel01", 8, 2.0, 158.0, 0.02), ("Fatigue", 1, 8, "-E0", 0.06, "-m", -0.458)],
+        "ElasticPPGap": [
+            ("ElasticPPGap", 8, 158.0, 2.0, 0.0, 0.02, "damage"),
+            ("ElasticPPGap", 9, 158.0, -2.0, 0.0, 0.02, "damage"),
+            ("Parallel", 1, 8, 9),
+        ],
+    }[material]
+    model = oscillator(0.5)
+    at = next(k for k, command in enumerate(model.commands) if command[0] == "uniaxialMaterial")
+    own = (*model.commands[:at], *(("uniaxialMaterial", *c) for c in commands), *model.commands[at + 1 :])
+    study = run.history(replace(model, commands=own), SHORT, scales=1.3, damping="modal:0.05")
+    assert list(study.runs.query("analysis == 'tha'").status) == [status]
+
+
 def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_peaks(tmp_path, monkeypatch):
     """In this process, so that the quick strategy can be starved of iterations."""
     probe = Probe.of([[Term(1, 0)]])
@@ -137,6 +165,7 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
         (),
         (),
         9.0,
+        np.zeros((0, 2), int),
         True,
     )
     smooth = job.run(tmp_path)

@@ -23,7 +23,8 @@ class Transient(Analysis):
 
     `forces` is Mι for a ground motion, or sₙ for one mode's share of it. Each of the record's steps `dt` is taken in
     `substeps`. `modal_damping` holds a ratio for each mode from the first. The run has collapsed once the first of
-    the `modal` coordinates passes `runaway`.
+    the `modal` coordinates passes `runaway`; or once a pair in `springs`, the columns of a force and of the
+    deformation that it resists (−1 for that coordinate), goes further unresisted than it ever did under load.
     """
 
     model: Model
@@ -37,6 +38,7 @@ class Transient(Analysis):
     damping: tuple[Command, ...]
     modal_damping: tuple[float, ...]
     runaway: float
+    springs: Array
     histories: bool
 
     def run(self, folder: Path) -> Run:
@@ -61,20 +63,24 @@ class Transient(Analysis):
 
         batches = [start := record(0)[1]]
         high = low = gravity = start["responses"][0]
-        reached = 0.0
+        reached, grip = np.zeros(2), _Grip(self.springs)  # how far that coordinate has gone, each way
         while stepper.done < steps:
             converged, values = record(min(batch, steps - stepper.done))
-            reached = max(reached, np.abs(values["disp"][:, 0] - start["disp"][0, 0]).max(initial=0))
+            coordinate = values["disp"][:, 0] - start["disp"][0, 0]
+            reached = np.fmax(reached, [coordinate.max(initial=0), -coordinate.min(initial=0)])
             when = f"{stepper.done * stepper.dt:.3f} s of {steps * stepper.dt:.3f}"
-            arrays = {"reached": np.array(reached)}
-            if reached > self.runaway:
+            arrays = {"reached": reached}
+            if reached.max() > self.runaway:
                 return Run("collapsed", arrays, stepper.retries, f"The displacements had run away by {when}.")
             if not converged or not np.isfinite(values["responses"]).all():
                 return Run("failed", arrays, stepper.retries, f"It did not converge at {when}.")
+            grip.update(np.column_stack([values["responses"] - gravity, coordinate]))
             high = np.maximum(high, values["responses"].max(0))
             low = np.minimum(low, values["responses"].min(0))
             if self.histories:
                 batches.append(values)
+        if grip.lost:
+            return Run("collapsed", arrays, stepper.retries, "It broke, and moved on with no resistance.")
         arrays |= {"gravity": gravity, "high": high, "low": low}
         if self.histories:
             arrays |= {name: np.vstack([values[name] for values in batches]) for name in probes}
@@ -94,6 +100,27 @@ class Transient(Analysis):
 
     def _largest_load(self) -> float:
         return float(self.scale * np.linalg.norm(self.forces) * np.abs(self.ground).max())
+
+
+class _Grip:
+    """Tells a structure that has broken, as by fatigue, from one that is only slack between its earlier extremes."""
+
+    def __init__(self, springs: Array) -> None:
+        self.springs = springs
+        self.strongest = self.held = self.furthest = np.zeros(len(springs))
+
+    def update(self, values: Array) -> None:
+        force, deformation = np.abs(values[:, self.springs.T]).transpose(1, 0, 2)
+        self.strongest = np.maximum(self.strongest, force.max(axis=0))
+        self.held = np.maximum(self.held, (deformation * (force > 1e-4 * self.strongest)).max(axis=0))
+        self.furthest = np.maximum(self.furthest, deformation.max(axis=0))
+
+    @property
+    def lost(self) -> bool:
+        loaded = self.strongest > 1e-3 * self.strongest.max(
+            initial=0
+        )  # a massless storey's shear is only rounding
+        return bool((loaded & (self.furthest > 1.05 * self.held)).any())
 
 
 class _Stepper:

@@ -14,7 +14,7 @@ from ..driver.analysis import Run
 from ..driver.recorders import Probe
 from ..driver.transient import Transient
 from ..post.modes import Mode
-from .pushovers import rounded_up
+from .strength import remaining
 from .structure import Structure
 
 MOST_STEPS = 200_000_000
@@ -55,13 +55,14 @@ def shake(
     lead = share or structure.fundamental
     modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
     forces = structure.pattern(share).forces if share else dynamics.influences[structure.settings.axis]
+    springs = _springs(structure)
     # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
     elastic = {record: float(record.sd([lead.period, 2, 5, 10], 0.02).max()) for record, _ in cases}
     jobs = [
         Transient(
             model, structure.probe, modal, forces, record.acceleration, record.dt, scale / model.metres,
             substeps(structure, record), dynamics.damping_commands, dynamics.modal_ratios,
-            20 * elastic[record] * scale / model.metres, structure.settings.histories,
+            20 * elastic[record] * scale / model.metres, springs, structure.settings.histories,
         )
         for record, scale in cases
     ]  # fmt: skip
@@ -99,24 +100,27 @@ def _terms(structure: Structure, mode: Mode) -> list[Term]:
     return [Term(dofs[row][0], dofs[row][1], float(weights[row])) for row in np.flatnonzero(weights)]
 
 
-def _judged(structure: Structure, mode: Mode, runs: list[Run]) -> list[Run]:
-    """A structure with no strength left drifts on, and gives plausible peaks. Its pushover shows where that begins.
+def _springs(structure: Structure) -> Array:
+    """The columns of each storey's shear and drift, and of the base shear and the leading modal coordinate."""
+    column = {(r.quantity.removesuffix("_ratio"), r.location): k for k, r in enumerate(structure.responses)}
+    storeys = range(1, len(structure.model.floors))
+    pairs = [(column.get(("storey_shear", n)), column["storey_drift", n]) for n in storeys]
+    pairs.append((column.get(("base_shear", 0)), -1))
+    return np.array([pair for pair in pairs if pair[0] is not None], int).reshape(-1, 2)
 
-    A run has collapsed if it went that far; or if it failed to converge with a fifth of the strength gone.
+
+def _judged(structure: Structure, mode: Mode, runs: list[Run]) -> list[Run]:
+    """A structure with no strength left drifts on, and gives plausible peaks. Its pushovers show where that begins.
+
+    A run has collapsed if it went that far, either way; or if it failed to converge with a fifth of the strength gone.
     """
-    reached = [float(run.arrays.get("reached", 0)) * (run.status != "collapsed") for run in runs]
-    if not any(reached):
+    reached = np.array([run.arrays.get("reached", np.zeros(2)) * (run.status != "collapsed") for run in runs])
+    if not reached.any():
         return runs
-    pattern = structure.pattern(mode)
-    structure.pushovers.run([(pattern, rounded_up(max(reached) * mode.omega**2))])
-    push = structure.pushovers[pattern]
-    coordinate = mode.coordinate(push.displacements)
-    left = push.factor[1:] / np.maximum.accumulate(push.factor[1:])
     judged = []
-    for run, distance in zip(runs, reached, strict=True):
-        remains = float(left[coordinate[1:] <= distance].min(initial=1))
-        if remains <= (1e-3 if run.status == "ok" else 0.8):
-            message = f"It went to where its pushover keeps {max(remains, 0):.0%} of its strength. {run.message}"
+    for run, share in zip(runs, remaining(structure, mode, reached), strict=True):
+        if share <= (1e-3 if run.status == "ok" else 0.8):
+            message = f"It went to where its pushover keeps {max(share, 0):.0%} of its strength. {run.message}"
             run = replace(run, status="collapsed", message=message.strip())
         judged.append(run)
     return judged
