@@ -2,14 +2,14 @@
 
 import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ground_motions.errors import InputError, choose, positive, unknown, whole
+from ground_motions.errors import InputError, choose, positive, unknown, warn, whole
 from ground_motions.files import FilePath
 from ground_motions.units import METRES
 from models import Damping, Model, Response
@@ -66,6 +66,9 @@ def load_model(
     commands, own = (tuple(map(tuple, found[part])) for part in ("commands", "damping"))
     if damping is None and own:
         damping = Damping("script", commands=own)
+    doubts = list(_doubts(name, found, commands, damped=damping is not None))
+    for doubt in doubts:
+        warn(doubt)
     return Model(
         name,
         commands,
@@ -78,7 +81,7 @@ def load_model(
         responses=tuple(responses),
         system=system,
         collapse_drift=collapse_drift,
-        notes=(_account(name, found),),
+        notes=(_account(name, found), *doubts),
     )
 
 
@@ -108,7 +111,23 @@ def _account(name: str, found: dict[str, Any]) -> str:
     left += [f"everything from the analysis at line {found['stopped']} on"] * bool(found["stopped"])
     text = f"Taken from {name}: {', '.join(taken)}. Left: {', '.join(left) or 'nothing'}."
     if found["unanalysed"]:
-        text += f" The script never analyses its gravity {tags('unanalysed')} statically; it was applied in full."
+        text += f" The script never analyses its gravity {tags('unanalysed')} alone; it was applied in full."
     if found["models"] > 1:
         text += " For another model, name the function that builds it: script.py:function."
     return text
+
+
+def _doubts(name: str, found: dict[str, Any], commands: tuple[Command, ...], damped: bool) -> Iterator[str]:
+    """Where the study may differ from the script's own analysis."""
+    for what in found["unreached"]:
+        if what == "mass" or not damped:
+            yield (
+                f"{name} sets {what} that was not reached before its analysis at line {found['stopped']}, so that is "
+                f"not in the model. Move it ahead of that analysis{', or give --damping' * (what == 'damping')}."
+            )
+    beams = (c for c in commands if c[0] == "element" and c[1] in ("elasticBeamColumn", "ElasticTimoshenkoBeam"))
+    if any("-mass" in beam and beam[beam.index("-mass") + 1] for beam in beams):
+        yield (
+            "OpenSees's UniformExcitation loads an elastic beam's own mass twice. Here it is loaded once, so THA can "
+            "differ from the script's."
+        )

@@ -38,6 +38,7 @@ timeSeries('Linear', 1); pattern('Plain', 1, 1); load(2, 0., -300., 0.)
 system('BandGeneral'); constraints('Plain'); numberer('RCM'); test('NormDispIncr', 1e-9, 9); algorithm('Newton')
 integrator('LoadControl', 0.2); analysis('Static'); analyze(10); loadConst('-time', 0.)
 """  # twice the pattern, so P/L = 6
+RAMP = "mass(2, .5, .5, 0.); integrator('Newmark', 0.5, 0.25); analysis('Transient'); analyze(20, 0.1)"
 ARM = "node(3, 10., 100.); geomTransf('Linear', 2); element('elasticBeamColumn', 2, 2, 3, 50., 3000., 4000., 2)"
 
 
@@ -119,12 +120,61 @@ wipe()
             "Left: load pattern 2",
         ),
         ("wipe()" + COLUMN.replace("4000.", "2000.") + "mass(2, .5, 0., 0.); wipe()", 18, "last of the 2 models"),
+        (
+            GRAVITY.replace("integrator('LoadControl', 0.2); analysis('Static'); analyze(10)", RAMP),
+            6,
+            "gravity along",
+        ),
+        (
+            GRAVITY.replace(
+                "integrator('LoadControl', 0.2); analysis('Static'); analyze(10); loadConst('-time', 0.)", RAMP
+            ),
+            0,
+            "no gravity",
+        ),
+        (GRAVITY.replace("system(", "pattern('Plain', 2, 1); load(2, 0., 0., 0.); system("), 6, "(pattern 1)"),
+        (GRAVITY.replace("system(", "pattern('Plain', 2, 1); load(2, 0., 0., 5.); system("), 6, "(patterns 1, 2)"),
+        (
+            GRAVITY.replace("system(", "sp(2, 3, 0.); system(").replace("'Plain')", "'Transformation')"),
+            6 - 108,
+            "(pattern 1)",
+        ),
+        (
+            "analysis('Transient'); integrator('GimmeMCK', 1., 0., 0.); analyze(1, 0.); wipeAnalysis()" + GRAVITY,
+            6,
+            "(pattern 1)",
+        ),
     ],
-    ids=["unanalysed", "element load", "wind", "pushover", "two models"],
+    ids=[
+        "unanalysed",
+        "element load",
+        "wind",
+        "pushover",
+        "two models",
+        "ramp",
+        "pulse",
+        "zero",
+        "moment",
+        "held end",
+        "matrix",
+    ],
 )
 def test_what_is_gravity_and_what_is_left(load, run, loads, lost, said):
     model = load(COLUMN + "mass(2, .5, 0., 0.)\n" + loads, "in")
     assert said in model.notes[0] and run.modes(model).modes.period[0] == approx(period(0.5, 36 - lost), rel=1e-4)
+
+
+def test_mass_or_damping_that_comes_too_late_warns(load):
+    pushed = COLUMN + "mass(2, .5, 0., 0.); analysis('Transient'); analyze(1, 0.1)\n"
+    assert len(load(pushed + "# rayleigh(0.1, 0., 0., 0.)").notes) == 1
+    late = load(pushed + "mass(2, 1., 0., 0.); rayleigh(0.1, 0., 0., 0.)").notes[1:]
+    assert [note.split()[2] for note in late] == ["mass", "damping"]
+
+
+def test_a_function_is_found_past_the_scripts_own_endless_analysis(load, run):
+    text = COLUMN + "mass(2, 9., 0., 0.); analysis('Transient')\nwhile True: analyze(1, 0.1)\nprint(results)\n"
+    model = load(text + "def build():" + textwrap.indent(COLUMN + "mass(2, .5, 0., 0.)", "    "), "in", ":build")
+    assert run.modes(model).modes.period[0] == approx(period(0.5, 36))
 
 
 def test_a_section_is_analysed_for_the_model_that_follows(load, run):
@@ -365,6 +415,11 @@ def test_a_written_script_stands_alone_and_is_the_same_model(run, tmp_path, mode
         (COLUMN + "mass(2, weight, 0., 0.)", {}, "frame.py, line 6.*NameError"),
         (COLUMN + "mass(2, 1., 0., 0.); rayleigh(-0.5, 0., 0., 0.)", {}, "negative"),
         (COLUMN + "mass(2, float('nan'), 0., 0.)", {}, "line 6.*NaN"),
+        (
+            "import argparse; p = argparse.ArgumentParser(); p.add_argument('n'); p.parse_args()",
+            {},
+            "line 2.*no arguments",
+        ),
         ("x = (", {}, "line 2.*SyntaxError"),
         (COLUMN + "node(2, 0., 5.)", {}, "line 6.*already exists"),
         ("def build(): pass", {}, "script.py:function"),

@@ -13,7 +13,7 @@ from models.commands import GRAVITY, Command
 IGNORED = re.compile(
     r"(get|print|node[A-Z]|ele[DFNRT]|section[A-Z]|basic|test|setNode(Accel|Disp|Vel)|sens|convert|modalProp|num[FI])"
     r"|(algorithm|constraints|numberer|system|systemSize|initialize|reactions|record|recorder|logFile|database|save"
-    r"|restore|reset|setTime|setStrain|setPrecision|setMaxOpenFiles|start|stop|version|pyversion|wipeAnalysis|sdfResponse"
+    r"|restore|reset|setTime|setStrain|setPrecision|setMaxOpenFiles|start|stop|version|pyversion|sdfResponse"
     r"|responseSpectrumAnalysis|domainChange|classType|cbdiDisplacement|stripXML|defaultUnits|\w+CPU)$"
 )
 LOADS = ("load", "eleLoad", "sp", "groundMotion", "imposedMotion", "imposedSupportMotion")
@@ -27,6 +27,13 @@ class LoadPattern:
     held: bool = False  # by loadConst
     lateral: bool = False  # known to be, from its reactions
     applied: tuple[int, float] | None = None  # after how many commands, and with what factor
+    doubtful: bool = False  # applied dynamically, or with no weight beside it; it then counts only if held
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether every load is zero. An element load's values follow its type."""
+        values = (load[load.index("-type") + 2 if "-type" in load else 2 :] for load in self.loads)
+        return bool(self.series) and (not self.unit_factor or not any(map(any, values)))
 
     @property
     def unit_factor(self) -> float:
@@ -57,6 +64,8 @@ class Draft:
         self.recorders += name == "recorder"
         if name in ("analysis", "integrator"):
             setattr(self, name, arguments[0])
+        elif name == "wipeAnalysis":
+            self.analysis, self.integrator = "Static", "LoadControl"
         elif name == "eigen":
             self.modes = arguments[-1]
         elif name == "timeSeries":
@@ -104,13 +113,26 @@ class Draft:
 
     def is_gravity(self, pattern: LoadPattern, checked: bool = False) -> bool:
         """Whether its nodal loads point down. With element loads it passes, if reactions will be `checked`."""
-        kinds = {load[0] for load in pattern.loads}
-        if pattern.lateral or not pattern.series or not kinds or kinds - {"load", "eleLoad"} or self.ndm < 2:
+        if not self._stands_still(pattern):
             return False
-        if checked and "eleLoad" in kinds:
+        forces, on_elements = self._forces(pattern), any(load[0] == "eleLoad" for load in pattern.loads)
+        if on_elements and (checked or not forces.any()):
             return True
-        forces = np.array([load[2 : 2 + self.ndm] for load in pattern.loads if load[0] == "load"], ndmin=2)
-        return self.points_down(forces * np.sign(pattern.unit_factor)) if forces.any() else "eleLoad" in kinds
+        return bool(forces.any()) and self.points_down(forces * np.sign(pattern.unit_factor))
+
+    def is_balanced(self, pattern: LoadPattern) -> bool:
+        """Whether it has no resultant force, as with prestress, fixed-end moments or a settlement."""
+        forces = self._forces(pattern)
+        return self._stands_still(pattern) and np.abs(forces.sum(axis=0)).sum() <= 1e-6 * np.abs(forces).sum()
+
+    def _stands_still(self, pattern: LoadPattern) -> bool:
+        """Whether it neither shakes the model nor imposes a sway."""
+        across = {1, 2, 3} - {(self.up or self.ndm - 1) + 1} if self.ndm == 3 else {1}
+        sways = any(load[0] == "sp" and load[2] in across and load[3] for load in pattern.loads)
+        return self.ndm > 1 and bool(pattern.series) and not pattern.lateral and not sways
+
+    def _forces(self, pattern: LoadPattern) -> Array:
+        return np.array([load[2 : 2 + self.ndm] for load in pattern.loads if load[0] == "load"], ndmin=2)
 
     def points_down(self, forces: Array) -> bool:
         """Whether rows of `forces` act downwards, but for small notional loads. The first that do show which way is up."""
@@ -126,11 +148,15 @@ class Draft:
 
     def finish(self) -> dict[str, Any]:
         """The commands, with each gravity pattern applied where the script analysed it; and what was done."""
+        for pattern in self.patterns.values():
+            if pattern.doubtful and not pattern.held:
+                pattern.applied, pattern.lateral = None, pattern.series[1] != "Constant"
+        steady = ("Constant",) if self.pushed else ("Constant", "Linear")
         unanalysed = [
             tag
-            for tag, pattern in self.patterns.items()
-            if pattern.applied is None and self.is_gravity(pattern) and pattern.series[1] in ("Constant", "Linear")[: 2 - self.pushed]
-        ]  # fmt: skip
+            for tag, p in self.patterns.items()
+            if p.applied is None and self.is_gravity(p) and p.series[1] in steady
+        ]
         for tag in unanalysed:
             self.patterns[tag].applied = len(self.commands), self.patterns[tag].unit_factor
         gravity = {tag: (p.applied, p.loads) for tag, p in self.patterns.items() if p.applied and not p.lateral}
