@@ -25,12 +25,18 @@ def artificial_motions(
     Phases are random under a build-up, strong and decaying envelope of `duration` seconds; or they have the
     phase differences of the record `phases`, whose length and envelope the motions then share.
     """
+    if not isinstance(spectrum, DesignSpectrum):
+        raise InputError(
+            f"{spectrum!r} is not a design spectrum. Make one with design_spectrum() or read_spectrum()."
+        )
     whole("The number of motions", count, most=10_000)
     duration = phases.time[-1] if phases else positive("The duration", duration)
     if not 10 <= duration <= 600 or not 0.001 <= dt <= 0.02:
         raise InputError("Artificial motions need a duration of 10 to 600 s and a time step of 0.001 to 0.02 s.")
     time = np.arange(round(duration / dt) + 1) * dt
     period = _covered(spectrum, max(BAND[0], 4 * dt), BAND[1], 200)
+    account = f"The artificial motions of seed {seed} match {spectrum.name}"
+    account += ", which is already divided by Rw." if spectrum.site.get("rw", 1) > 1 else "."
     motions = []
     for number, entropy in enumerate(np.random.SeedSequence(whole("The seed", seed, 0, 2**63)).spawn(count), 1):
         random = np.random.default_rng(entropy)
@@ -42,7 +48,7 @@ def artificial_motions(
             if tries[-1][0] < 0.09:
                 break
         values = min(tries, key=lambda attempt: attempt[0])[1]
-        motions.append(Record(values, dt, f"artificial-{seed}-{number:02d}"))
+        motions.append(Record(values, dt, f"artificial-{seed}-{number:02d}", notes=(account,)))
     return motions
 
 

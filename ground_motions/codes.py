@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import named
 from .design import DesignSpectrum
 from .errors import InputError, choose, positive
-from .spectrum import periods_of
+from .spectrum import oscillators, periods_of
 from .units import Array, G
 
 UBC_SITE = {1: 1.0, 2: 1.2, 3: 1.5, 4: 2.0}  # the coefficient S of each soil type
@@ -79,8 +79,9 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
     class Eurocode(DesignSpectrum):
         def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
             # Damping scales the plateau, but not the ground's own peak at T = 0.
+            period, damping = oscillators(period, damping)
             t = np.maximum(period, 1e-12)
-            eta = np.maximum(np.sqrt(10 / (5 + 100 * np.asarray(damping))), 0.55)
+            eta = np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55)
             return self.scale * peak * _plateau(t, rise, corner, long, 2.5 * eta)
 
     return Eurocode("ec8", lambda t: peak * _plateau(t, rise, corner, long), corner)

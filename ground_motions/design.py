@@ -1,6 +1,5 @@
 """Design spectra: the type, and a user's own table."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,13 +8,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, choose, positive
-from .files import FilePath, naming
-from .formats.channel import unit_in
-from .formats.table import read_table
+from .errors import InputError, positive, warn
+from .files import FilePath, acceleration_unit, naming
+from .formats import ordinates
 from .formats.text import read_lines
-from .spectrum import Demand, periods_of
-from .units import ACCELERATIONS, Array
+from .spectrum import Demand, oscillators, periods_of
+from .units import Array
 
 
 def damping_factor(damping: Array) -> Array:
@@ -40,13 +38,13 @@ class DesignSpectrum(Demand):
     site: Mapping[str, float] = field(default_factory=dict, repr=False)  # what a code's static procedure reads
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
-        period = np.asarray(period, float)
+        period, damping = oscillators(period, damping)
         if (outside := period[(period < self.span[0] * (1 - 1e-9)) | (period > self.span[1] * (1 + 1e-9))]).size:
             raise InputError(
                 f"The spectrum {self.name} covers {self.span[0]:g} to {self.span[1]:g} s, but {outside[0]:.3g} s is "
                 "needed. Extend its table."
             )
-        return self.scale * self.ordinate(np.maximum(period, 1e-12)) * self.factor(np.asarray(damping, float))
+        return self.scale * self.ordinate(np.maximum(period, 1e-12)) * self.factor(damping)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, scale=self.scale * positive("The scale", factor))
@@ -75,21 +73,11 @@ def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") 
 def read_spectrum(path: FilePath, *, units: str | None = None) -> DesignSpectrum:
     """A file of periods (s) and 5%-damped pseudo-accelerations, in the `units` given if it states none."""
     path = Path(path)
+    given = acceleration_unit(units)
     with naming(path):
-        table = read_table(read_lines(path))
-        columns, titles = table.columns(), table.titles()
-        if table.preamble:
-            raise InputError(f"a line of text interrupts its numbers above line {table.lines[0]}. Remove it.")
-        if titles and re.match(r"(?i)freq|f\b|time", titles[0]):
-            raise InputError(f"its first column is {titles[0]!r}. Give periods in seconds.")
-        named = [index for index, title in enumerate(titles) if re.match(r"(?i)p?sa|acc", title)]
-        if len(columns) < 2 or (len(columns) > 2 and len(named) != 1):
-            raise InputError("a spectrum needs two columns, period and pseudo-acceleration, or one titled psa.")
-        first = next((index for index, title in enumerate(titles) if re.match(r"(?i)period|t\b", title)), 0)
-        index = named[0] if len(columns) > 2 else 1 - first
-        unit = unit_in(titles[index] if titles else "") or unit_in("\n".join(table.header))
-        if unit is None and units is None:
+        periods, values, stated = ordinates.read(read_lines(path))
+        if (unit := stated or given) is None:
             raise InputError("it does not state the units of its ordinates. Give --units g|m/s2|cm/s2|gal|in/s2.")
-        return tabulated_spectrum(
-            columns[first], columns[index] * (unit or choose("unit", units, ACCELERATIONS)), path.stem
-        )
+        if given and not np.isclose(given, unit):
+            warn(f"{path.name} states its own units, so those given were not used.")
+        return tabulated_spectrum(periods, values * unit, path.stem)

@@ -1,7 +1,8 @@
 """Reading records from files and folders, and writing them."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +11,13 @@ import numpy as np
 
 from . import formats
 from .errors import InputError, choose, positive, unknown, warn
-from .formats.channel import Channel, NotAcceleration
+from .formats.channel import Channel, NotAcceleration, is_other_quantity
 from .formats.text import read_lines
 from .record import Record
 from .units import ACCELERATIONS, G
 
 FilePath = str | os.PathLike[str]
+UPRIGHT = r"(?i)[^a-z](up|dwn|u-?d|v|ver|vert|vertical|z)(\.\w+)?$"  # how a vertical component's file name ends
 
 
 def read_record(
@@ -33,15 +35,20 @@ def read_record(
 
 
 def read_records(
-    path: FilePath, *, dt: float | None = None, units: str | None = None, channel: str | int | None = None
+    path: FilePath | Iterable[FilePath],
+    *,
+    dt: float | None = None,
+    units: str | None = None,
+    channel: str | int | None = None,
 ) -> list[Record]:
     """The records of a file, or the horizontal ones of a folder, with a warning that lists what was passed over.
 
-    As `read_record`, and `channel` may also be "all" or "horizontal".
+    As `read_record`, and `channel` may also be "all" or "horizontal". `path` may be a list of them.
     """
-    path = Path(path)
+    if not isinstance(path, str | os.PathLike):
+        return [record for one in path for record in read_records(one, dt=dt, units=units, channel=channel)]
+    path, unit = Path(path), acceleration_unit(units)
     dt = None if dt is None else positive("The time step (--dt)", dt)
-    unit = None if units is None else choose("unit", units.replace("^", "").replace("²", "2"), ACCELERATIONS)
     if not path.is_dir():
         with naming(path):
             channels = formats.read(read_lines(path))
@@ -51,15 +58,13 @@ def read_records(
     for file in sorted(file for file in path.iterdir() if not file.name.startswith(".")):
         try:
             with naming(file):
-                if not file.is_file():
-                    raise NotAcceleration("it is a folder.")
-                channels = formats.read(read_lines(file))
-                chosen = _select(channels, channel if channel and len(channels) > 1 else "all")
-                left = [one for one in chosen if one.vertical and channel in (None, "horizontal")]
-                passed += [f"{file.name}, channel {one.name} (vertical)" for one in left]
-                records += [
-                    _record(file, c, len(channels) > 1, dt, unit) for c in chosen if not (left and c.vertical)
-                ]
+                channels = _channels_in_folder(file)
+                named = len(channels) > 1 and channel not in (None, "horizontal")
+                for one in _select(channels, channel if named else "all"):
+                    if one.vertical and not named and channel != "all":
+                        passed.append(f"{file.name}, channel {one.name} (vertical)")
+                    else:
+                        records.append(_record(file, one, len(channels) > 1, dt, unit))
         except NotAcceleration as error:
             passed.append(f"{file.name} ({str(error).removeprefix(f'{file}: ').split('. ')[0].rstrip('.')})")
     note = f"Passed over in {path.resolve().name}: {'; '.join(passed) or 'nothing'}."
@@ -76,6 +81,11 @@ def write_record(record: Record, path: FilePath) -> None:
     Path(path).write_text(formats.peer.write(record), encoding="utf-8")
 
 
+def acceleration_unit(units: str | None) -> float | None:
+    """Its size in m/s²."""
+    return None if units is None else choose("unit", units.replace("^", "").replace("²", "2"), ACCELERATIONS)
+
+
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about it."""
@@ -84,6 +94,20 @@ def naming(path: Path) -> Iterator[None]:
             yield
     except InputError as error:
         raise type(error)(f"{path}: {str(error).removeprefix(f'{path.stem}: ')}") from None
+
+
+def _channels_in_folder(file: Path) -> list[Channel]:
+    """Where a file does not say what it holds, its name may: kobe_UD.txt, kobe_vel.txt."""
+    if not file.is_file():
+        raise NotAcceleration("it is a folder.")
+    channels = formats.read(read_lines(file))
+    if channels[0].unit is None and (
+        is_other_quantity(file.name) or file.suffix.lower() in (".vt2", ".dt2", ".dsp")
+    ):
+        raise NotAcceleration("its name says that it holds velocity or displacement.")
+    if len(channels) == 1 and not channels[0].name and (up := re.search(UPRIGHT, file.name)):
+        return [replace(channels[0], name=up[1])]
+    return channels
 
 
 def _select(channels: list[Channel], wanted: str | int | None) -> list[Channel]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError, positive
-from .spectrum import Demand
+from .spectrum import Demand, oscillators
 from .units import Array
 
 MOST_POINTS = 10_000_000
@@ -53,7 +53,7 @@ class Record(Demand):
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
         """Pseudo-acceleration in m/s², counting the peaks that fall between samples."""
-        period, damping = np.broadcast_arrays(np.asarray(period, float), np.asarray(damping, float))
+        period, damping = np.broadcast_arrays(*oscillators(period, damping))
         flexible = period > self.dt / 100  # anything stiffer moves with the ground
         psa = np.full(period.shape, self.pga)
         peaks = linear_peaks(self, period[flexible], damping[flexible])[0]
@@ -76,8 +76,6 @@ def linear_peaks(record: Record, period: Array, damping: ArrayLike) -> Array:
 
     omega = 2 * np.pi / period
     zeta = np.broadcast_to(np.asarray(damping, float), period.shape)
-    if not (zeta >= 0).all():
-        raise InputError("Damping cannot be negative. Give a fraction, such as 0.05.")
     splits = np.ceil(omega * record.dt * np.maximum(1, 2 * zeta)).astype(int)  # at most a radian a step
     peaks = np.empty((2, len(period)))
     for split in np.unique(splits):

@@ -45,6 +45,16 @@ class Demand(ABC):
         return periods_of(None)
 
 
+def oscillators(period: ArrayLike, damping: ArrayLike) -> tuple[Array, Array]:
+    """As arrays. High modes can be overdamped, so damping has no upper limit here."""
+    period, damping = np.asarray(period, float), np.asarray(damping, float)
+    if not ((period >= 0).all() and (damping >= 0).all()):
+        raise InputError(
+            "Periods and damping cannot be negative or NaN. Give seconds, and a fraction such as 0.05."
+        )
+    return period, damping
+
+
 def periods_of(periods: ArrayLike | None, zero: bool = True) -> Array:
     period = np.geomspace(0.02, 10, 200) if periods is None else np.atleast_1d(np.asarray(periods, float))
     if not period.size or not (np.isfinite(period) & (period >= 0 if zero else period > 0)).all():

@@ -130,6 +130,40 @@ def test_channels_by_name(file):
     ]
 
 
+@pytest.mark.parametrize(
+    "header", ["Kobe, PGA = 312.7 gal", "# normalised by g = 9.81 m/s2", "# PGA (g): 0.319", "Kobe (312.7 cm/s2)"]
+)
+def test_the_unit_of_a_quoted_value_is_not_the_records(file, header):
+    path = file(f"{header}\n{columns(TIME, GAL)}")
+    assert read_record(path, units="mm/s2").acceleration == approx(GAL / 1000)
+    with pytest.raises(InputError, match="--units"):
+        read_record(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time (s),acc (0.1 gal)\n" + columns(TIME, 10 * GAL, mark=","),
+        "# PGA = 0.3 g, dt = 1/100 s, units: gal\n" + columns(GAL),
+        ",time,acc (gal)\n" + columns(np.arange(len(GAL)), TIME, GAL, mark=","),
+        "In units of gal\n" + rows(np.column_stack([TIME, GAL]).ravel(), "%9.2f", 8),
+    ],
+    ids=["factor", "fraction", "row numbers", "pairs"],
+)
+def test_less_usual_columns(file, text):
+    record = read_record(file(text))
+    assert (record.dt, list(record.acceleration)) == (approx(0.01), approx(GAL / 100))
+
+
+def test_names_tell_a_folders_plain_files_apart(file, tmp_path):
+    for name in ("kobe_NS.txt", "kobe_UD.txt", "kobe_vel.txt", "kobe.dsp", "La_Paz.txt"):
+        file(columns(TIME, GAL), name)
+    file(peer(component="UP"), "a.AT2")
+    for channel in (None, 1):
+        assert [r.name for r in read_records(tmp_path, units="gal", channel=channel)] == ["La_Paz", "kobe_NS"]
+    assert len(read_records(tmp_path.glob("kobe_??.txt"), units="gal")) == 2
+
+
 def test_rounded_times_are_even(file):
     text = "".join(f"{k / 256:.3f} {value}\n" for k, value in enumerate(np.tile(GAL, 10)))
     assert read_record(file(text), units="gal").dt == approx(1 / 256, rel=2e-4)
@@ -151,13 +185,16 @@ def test_rounded_times_are_even(file):
         (FILES["timed"].replace("0.02 ", "lost "), "line"),
         (FILES["csv"].replace("\n0.00,", "\nn/a,"), "line 2"),
         (FILES["csv"].replace(f"0.40,{GAL[40]:.2f},", '0.40,"1,243",'), "line 42"),
+        ("acc\n" + columns(GAL[:40]) + '""\n' + columns(GAL[40:]), "NaN"),
+        (columns(GAL[:40]) + "#N/A\n" + columns(GAL[40:]), "line 41"),
+        (columns(TIME, 1 + abs(GAL)), "spectrum"),
         ("", "no table"),
         (b"PK\x03\x04\0\0 a spreadsheet", "not a text file"),
     ],
 )
 def test_bad_files_name_the_cause(file, text, words):
     with pytest.raises(InputError, match=f"motion.bin.*({words})"):
-        read_record(file(text), units="gal")
+        read_record(file(text), units="gal", dt=0.01)
 
 
 def test_implausible_units_warn_and_stay_with_the_record(file):

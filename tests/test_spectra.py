@@ -118,3 +118,32 @@ def test_phase_differences_carry_the_records_envelope():
     assert quartiles(artificial_motions(design_spectrum("mlit"), 1, phases=source)[0]) == approx(
         quartiles(source), abs=5
     )
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "refused"),
+    [
+        ("No,Tn (s),Sa (g)", "{n},{t},{sa}", ""),
+        (",period,psa (g)", "{n},{t},{sa}", ""),
+        ("Period (ms),Sa 5% (g)", "{ms},{sa}", ""),
+        ("Sa (g),T (s)", "{sa},{t}", ""),
+        ("Natural frequency (Hz),Sa (g)", "{t},{sa}", "periods in seconds"),
+        ("Period (s),Sa 2% damping (g)", "{t},{sa}", "5% damping"),
+        ("a,b,Sa (g)", "{n},{t},{sa}", "titled period"),
+    ],
+)
+def test_a_tables_columns_are_told_by_their_titles(tmp_path, titles, row, refused):
+    rows = [row.format(n=n, t=0.5 * n + 0.5, ms=500 * n + 500, sa=1 / (n + 1)) for n in range(6)]
+    (file := tmp_path / "spectrum.csv").write_text("\n".join([titles, *rows]))
+    if refused:
+        with pytest.raises(InputError, match=refused):
+            read_spectrum(file)
+    else:
+        assert read_spectrum(file).psa(1.0) == approx(0.5 * G)
+
+
+@pytest.mark.parametrize("demand", [el_centro(), design_spectrum("mlit"), design_spectrum("ec8:ag=0.3,ground=C")])
+@pytest.mark.parametrize("arguments", [(-1, 0.05), (np.nan, 0.05), (1, -0.05)])
+def test_no_ordinate_for_a_negative_period_or_damping(demand, arguments):
+    with pytest.raises(InputError, match="negative"):
+        demand.psa(*arguments)

@@ -11,6 +11,8 @@ VERTICAL = re.compile(r"(?i)(^|[^a-z])(up|dwn|down|dn|u-?d\d?|v|ver|vrt|vert|ver
 LENGTH = r"(?<![a-z])(mm|cm|m|in|ft)(?:ch|ches)?\s*[/_ ]\s*"
 PER_SECOND_SQUARED = r"s(?:ec)?(?:\s*(?:\^|\*\*)?\s*-?2|\s*/\s*s(?:ec)?|s)(?![a-z])"
 
+VALUE = r"(?i)(?<![a-z\d^/*-])\d[\d.]*[ \t]*(gals?|g|(mm|cm|m|in|ft)/\S+)(?![a-z])"  # a number with its unit
+
 
 class NotAcceleration(InputError):
     """A file that holds no accelerogram. A folder's reader passes over it."""
@@ -50,6 +52,20 @@ def unit_in(text: str) -> float | None:
         if divisor.strip(" /0") or not divisor
     }
     return found.pop() if len(found) == 1 else None
+
+
+def unit_of_column(title: str) -> float | None:
+    """As `unit_in`, with any power of ten before it: "acc (0.1 gal)". After another number it is no unit."""
+    power = re.search(r"(?i)[(\[]\s*[x×*]?\s*(0\.0*1|10*|1e-?\d|10\^-?\d)\s*[x×*]?\s*([a-z][^)\]]*)", title)
+    if power and (unit := unit_in(f"({power[2].strip()})")):
+        return float(power[1].replace("10^", "1e")) * unit
+    return unit_in(re.sub(VALUE, "", title))
+
+
+def unit_of_header(lines: list[str]) -> float | None:
+    """The unit that free text gives the values. One that it gives a peak, or gravity, says nothing of them."""
+    clauses = re.split(r"[\n;]|,(?!\d)", re.sub(VALUE, "", "\n".join(lines)))
+    return unit_in("\n".join(c for c in clauses if not re.search(r"(?i)pga|peak|max|gravity", c)))
 
 
 def is_other_quantity(text: str) -> bool:

@@ -7,18 +7,28 @@ import numpy as np
 
 from ..errors import InputError
 from ..units import Array
-from .channel import Channel, IsSpectrum, NotAcceleration, first, is_other_quantity, require_acceleration, unit_in
+from .channel import (
+    Channel,
+    IsSpectrum,
+    NotAcceleration,
+    first,
+    is_other_quantity,
+    require_acceleration,
+    unit_of_column,
+    unit_of_header,
+)
 from .table import Table, read_table
 from .text import where
 
 TIME = r"(?i)^(t|time|zeit|temps|tiempo|tempo|sec|seconds|時刻|時間)(?![a-z])"
-STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)\s*(ms)?"  # noqa: E501
+STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:\s*/\s*([1-9]\d*))?\s*(ms)?"  # noqa: E501
 
 
 def read(lines: list[str]) -> list[Channel]:
     if where(r"Summary of (Metadata|PEER)|Search Criteria", lines[:60]):
         raise NotAcceleration("it is a list of search results. Give the records themselves.")
     table, dt = _without_size(read_table(lines))
+    table = _unpaired(table)
     titles, header = table.titles(), "\n".join(table.header)
     clocks = [k for k, title in enumerate(titles) if re.match(TIME, title)]
     if len(clocks) == 1 and (k := clocks[0]) > 0:  # time goes first
@@ -30,13 +40,13 @@ def read(lines: list[str]) -> list[Channel]:
     timed = len(table.rows[0]) > 1 and (bool(titles and re.match(TIME, titles[0])) or _rises(head))
     if not timed and _is_wrapped(table, titles):
         require_acceleration(header)
-        return [Channel(table.values(), dt, unit_in(header))]
+        return [Channel(table.values(), dt, unit_of_header(table.header))]
 
     columns = list(table.columns())
     titles = titles or [""] * len(columns)
-    if not any(re.search("(?i)acc", title) or unit_in(title) for title in titles):
+    if not any(re.search("(?i)acc", title) or unit_of_column(title) for title in titles):
         require_acceleration(header)
-    shared = None if any(map(unit_in, titles)) else unit_in(header)
+    shared = None if any(map(unit_of_column, titles)) else unit_of_header(table.header)
     series: list[Channel] = []
     for values, title in zip(columns, titles, strict=True):
         steps, clock = np.diff(values), bool(re.match(TIME, title))
@@ -45,17 +55,29 @@ def read(lines: list[str]) -> list[Channel]:
         # Records that lie side by side may each have their own time column.
         climbs = _rises(list(values[:200])) and (not series or np.ptp(steps) < 0.5 * steps.mean())
         last = not series and values is columns[-1]  # a lone series is the record, whatever its shape
-        if clock or (timed and climbs and not last and not unit_in(title)):
+        if clock or (timed and climbs and not last and not unit_of_column(title)):
             dt = _step(values, table.lines) / (1000 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", title) else 1)
         else:
-            series.append(Channel(values, dt, unit_in(title) or shared, title))
+            series.append(Channel(values, dt, unit_of_column(title) or shared, title))
     channels = [
         replace(channel, name=(channel.name or str(number)) if len(series) > 1 else "")
         for number, channel in enumerate(series, 1)
         if not is_other_quantity(channel.name)
     ]
+    if (
+        timed
+        and series
+        and not re.search(r"(?i)time|zeit|temp|時", header)
+        and all((c.values[1:] > 0).all() for c in series)
+    ):
+        raise IsSpectrum(
+            "its values never change sign, so it looks like a spectrum. Give it to --spectrum; or, if it is a record, "
+            "title its first column time."
+        )
     if not channels:
-        raise NotAcceleration("it holds velocity or displacement. Give the acceleration file.")
+        raise NotAcceleration(
+            f"it holds only {'velocity or displacement' if series else 'time'}. Give the acceleration file."
+        )
     return channels
 
 
@@ -81,9 +103,25 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
             f"the numbers above line {table.lines[0]} do not fit the rows below. Repair or remove them."
         )
     if step := re.search(STEP, header):
-        return table, float(step[2].replace(",", ".")) / (1000 if "ms" in (step[1], step[3]) else 1)
+        return table, float(step[2].replace(",", ".")) / int(step[3] or 1) / (
+            1000 if "ms" in (step[1], step[4]) else 1
+        )
     steps = [value for value in stated if 0 < value <= 0.1]
     return table, steps[0] if len(steps) == 1 else None
+
+
+def _unpaired(table: Table) -> Table:
+    """Several (time, value) pairs a line are one series, if their times run on across the line."""
+    width, head = len(table.rows[0]), [time for row in table.rows[:50] for time in row[::2]]
+    with np.errstate(invalid="ignore", over="ignore"):
+        if width < 4 or any(len(row) % 2 for row in table.rows) or not (np.diff(head) > 0).all():
+            return table
+    pairs = [
+        (row[k : k + 2], line)
+        for row, line in zip(table.rows, table.lines, strict=True)
+        for k in range(0, len(row), 2)
+    ]
+    return replace(table, rows=[row for row, _ in pairs], lines=[line for _, line in pairs])
 
 
 def _rises(values: list[float]) -> bool:

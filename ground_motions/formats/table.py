@@ -14,6 +14,7 @@ from .channel import NotAcceleration
 from .text import numbers
 
 COMMENT = ("#", "%", "!", "//")
+MISSING = re.compile(r"(?i)(#?n/a|#(div/0!|value!|ref!|num!|name\?))(?!\w)")  # a spreadsheet's, and no comment
 WORD = re.compile(r'(?i)\s*"?(?!nan|inf)[^\W\d]')
 
 
@@ -42,9 +43,12 @@ class Table:
         width = len(self.rows[0])
         found: list[list[str]] = []
         for line in reversed(self.header[-2:]):
-            line = line.lstrip("#%!/ ")
-            splits = (re.split(mark, line) for mark in (";", "\t", ",", r"\s{2,}", r"\s+(?![\s(\[])"))
-            cells = ([cell.strip("\"' \t") for cell in split if cell.strip("\"' \t")] for split in splits)
+            if re.search(r"(=|:\s)\s*[\d.]+(\s|$)", line := line.lstrip("#%!/ ")):  # it states a value
+                break
+            splits = (re.split(mark, line) for mark in (";", "\t", ",", r"\s{2,}", r"\s+(?![\s(\[]|[^(\[]*[)\]])"))
+            cells = [[cell.strip("\"' \t") for cell in split if cell.strip("\"' \t")] for split in splits]
+            if width > 2 and all(row[0] == self.rows[0][0] + k for k, row in enumerate(self.rows[:9])):
+                cells += [["", *row] for row in cells[:3]]  # pandas and R give row numbers no title
             if not (row := next((row for row in cells if len(row) == width), None)):
                 break
             found.insert(0, [f"({cell.strip('()[]')})" for cell in row] if _is_units(row) else row)
@@ -59,6 +63,10 @@ def read_table(lines: list[str], start: int = 0) -> Table:
     table = Table([], [], [], [])
     ended = 0
     for number, line in enumerate(lines[start:], start + 1):
+        if line.strip() == '""' and table.rows and len(table.rows[-1]) == 1:
+            line = "NaN"  # as pandas writes a missing value in a lone column
+        if MISSING.match(line):
+            raise _not_numbers(number, lines)
         if not (line := line.strip(",; \t")) or not line.strip('",; \t'):
             continue
         row = None if line.startswith(COMMENT) else parse(line)

@@ -1,0 +1,34 @@
+"""A spectrum's table: a column of periods, and one of pseudo-accelerations."""
+
+import re
+
+from ..errors import InputError
+from ..units import Array
+from .channel import unit_of_column, unit_of_header
+from .table import read_table
+
+PERIOD = r"(?i)per[ií]od|p[ée]riode|周期|^t[n1]?(?![a-z])"
+ORDINATE = r"(?i)^(p?sa|se(?![a-z]))|acc|加速度"
+
+
+def read(lines: list[str]) -> tuple[Array, Array, float | None]:
+    """The periods in s, the ordinates, and the size of their unit in m/s² if it is stated."""
+    table = read_table(lines)
+    columns = table.columns()
+    titles = table.titles() or [""] * len(columns)
+    if table.preamble:
+        raise InputError(f"a line of text interrupts its numbers above line {table.lines[0]}. Remove it.")
+    ordinates = [k for k, title in enumerate(titles) if re.search(ORDINATE, title)]
+    periods = [k for k, title in enumerate(titles) if re.search(PERIOD, title) and k not in ordinates]
+    if len(columns) == 2:
+        first = periods[0] if periods else 1 - ordinates[0] if ordinates else 0
+        periods, ordinates = [first], [1 - first]
+    if len(periods) != 1 or len(ordinates) != 1:
+        raise InputError("a spectrum needs two columns, or else one titled period and one titled psa.")
+    across, up = titles[periods[0]], titles[ordinates[0]]
+    if re.search(r"(?i)freq|(?<![a-z])(f|hz|rad|time)(?![a-z])", across) and not re.search("(?i)period", across):
+        raise InputError(f"its first column is {across!r}. Give periods in seconds.")
+    if (damping := re.search(r"(\d+(?:\.\d+)?)\s*%(?!\s*(g|in|/))", up)) and float(damping[1]) != 5:
+        raise InputError(f"its ordinates are {up!r}. Give those for 5% damping; other damping follows from them.")
+    seconds = 1e-3 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", across) else 1.0
+    return seconds * columns[periods[0]], columns[ordinates[0]], unit_of_column(up) or unit_of_header(table.header)
