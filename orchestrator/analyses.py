@@ -21,6 +21,7 @@ from .assembly import assemble
 from .checking import spot_check
 from .estimation import run_method, run_tha
 from .methods import Function, Method, as_method
+from .methods.case import Suite
 from .methods.patterns import named_pattern
 from .pushing import run_pushovers
 from .shaking import Demands, Shaking
@@ -67,13 +68,13 @@ def pushover(
 
 
 def history(
-    model: Model, records: Demands, *, scales: Scales = 1.0, share: int | None = None, **settings: Any
+    model: Model, demand: Demands, *, scales: Scales = 1.0, share: int | None = None, **settings: Any
 ) -> Study:
     """Nonlinear THA under each record at each scale.
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
     """
-    shaking = Shaking.of(records, scales)
+    shaking = Shaking.of(demand, scales)
     shaking.require_records("THA")
     with _structure(model, settings, shaking) as structure:
         tables = Tables(structure)
@@ -147,6 +148,8 @@ def _estimate(
             run_tha(tables, shaking.cases)
         for method in methods:
             run_method(tables, method, shaking)
+        if kind == "compare":
+            _note_spectrum(structure, methods, shaking)
         if checks:
             spot_check(tables, by_record, shaking, checks, seed)
         names = [method.name for method in methods]
@@ -162,6 +165,17 @@ def _try_settings(structure: Structure, methods: list[Method], shaking: Shaking)
     structure.log.runs = {
         key: run for key, run in structure.log.runs.items() if key in before or "motion" not in run
     }
+
+
+def _note_spectrum(structure: Structure, methods: list[Method], shaking: Shaking) -> None:
+    """A ratio of a spectrum's estimate to the records' THA is the method's error only if the two agree."""
+    if shaking.spectrum and (names := [method.name for method in methods if shaking.source(method) == "spectrum"]):
+        period = structure.fundamental.period
+        share = float(Suite(shaking.records).psa(period) / shaking.spectrum.psa(period))
+        (structure.log.note if 0.8 < share < 1.25 else structure.log.warn)(
+            f"{', '.join(names)} ran on {shaking.spectrum.name}, and THA on the records, whose mean is {share:.0%} of "
+            "that spectrum at the fundamental period. The ratios include that difference."
+        )
 
 
 def _methods(given: Methods) -> list[Method]:

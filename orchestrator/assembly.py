@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .post import ratios, suites
@@ -35,6 +36,7 @@ def assemble(kind: str, tables: Tables, shaking: Shaking | None, **asked: Any) -
         )
     _warn_of_failures(structure)
     about = {"analysis": kind} | _about(structure) | {"scales": shaking.scales if shaking else []} | asked
+    about = {name: value.item() if isinstance(value, np.generic) else value for name, value in about.items()}
     return Study(made, structure.log.notes, about, versions())
 
 

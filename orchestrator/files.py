@@ -71,6 +71,11 @@ def to_latex(table: pd.DataFrame, digits: int = 3, caption: str | None = None, l
         words = HEADINGS.get(words) or words[:1].upper() + words[1:].replace("_", " ")
         return escape(words + bracket + unit.replace("s2", "s²"))
 
+    table = table.set_axis(
+        [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in table], axis=1
+    )
+    if any(table.index.names) or table.index.dtype.kind not in "iu":  # it labels the rows
+        table = table.reset_index(allow_duplicates=True)
     worded = table.assign(**{name: table[name].str.replace("_", " ") for name in {"quantity"} & set(table)})
     rows = [" & ".join(map(cell, row)) + r" \\" for row in worded.astype(object).itertuples(index=False)]
     head = " & ".join(heading(str(name)) for name in table.columns) + r" \\"

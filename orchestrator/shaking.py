@@ -1,7 +1,7 @@
 """The records, spectrum and scales of a study, checked before any analysis starts."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -81,10 +81,12 @@ class Shaking:
                 return kind
         raise InputError(f"{method.name} needs a design spectrum. Give --spectrum.")
 
-    def doubts(self) -> list[str]:
-        """Records whose size suggests wrong units, unless their reader has said so."""
-        return [
-            f"{record.name} has an implausible peak of {record.pga / G:.3g} g. Check its units."
-            for record in self.records
-            if record.pga > 5 * G and not any("implausible peak" in note for note in record.notes)
-        ]
+    def doubts(self) -> Iterator[str]:
+        """Demands whose size suggests wrong units, unless their reader has said so."""
+        for record in self.records:
+            if record.pga > 5 * G and not any("implausible peak" in note for note in record.notes):
+                yield f"{record.name} has an implausible peak of {record.pga / G:.3g} g. Check its units."
+        if (
+            self.spectrum and (peak := self.spectrum.psa(self.spectrum.usual_periods).max() / G) > 12.5
+        ):  # 2.5 × 5 g
+            yield f"{self.spectrum.name} has an implausible peak of {peak:.3g} g. Check its units."

@@ -44,17 +44,19 @@ class Study(Results):
 
     def to_latex(
         self,
-        table: str | pd.DataFrame | None = None,
+        table: str | pd.DataFrame | pd.Series | None = None,
         *,
         digits: int = 3,
         caption: str | None = None,
         label: str | None = None,
     ) -> str:
-        """A table, by default the main one, for a manuscript that uses `booktabs`. It may be a selection of one."""
-        chosen = (
-            table if isinstance(table, pd.DataFrame) else getattr(self, table or MAIN[self.settings["analysis"]])
-        )
-        return files.to_latex(with_units(chosen, self), digits, caption, label)
+        """A table, by default the main one, for a manuscript that uses `booktabs`. It may be a selection or a pivot."""
+        if table is None or isinstance(table, str):
+            table = getattr(self, table or MAIN[self.settings["analysis"]])
+        chosen = pd.DataFrame(table)
+        # A pivot's columns are labels, such as the quantities of ratios, and say nothing of its values' units.
+        chosen = chosen if any(chosen.columns.names) else with_units(chosen, self)
+        return files.to_latex(chosen, digits, caption, label)
 
     def save(self, folder: FilePath) -> None:
         """Write each table as `NAME.csv`, `study.json` to open them by, and `report.html`."""
@@ -120,12 +122,11 @@ def as_text(table: pd.DataFrame, rows: int = 80) -> str:
 
 def writable(folder: FilePath, tables: Iterable[str] = ()) -> Path:
     """The folder, made if need be. It is refused if saving `tables` would overwrite a file that no study wrote."""
-    saved = _about(Path(folder)).get("tables", {})
-    for name in tables:
-        if name not in saved and Path(folder, f"{name}.csv").exists():
-            raise InputError(
-                f"{folder} has a {name}.csv of its own, which would be overwritten. Name another folder."
-            )
+    saved = _about(Path(folder)).get("tables")
+    wanted = [f"{name}.csv" for name in tables if name not in (saved or ())]
+    for name in wanted + ["report.html", "study.json"] * (bool(wanted) and saved is None):
+        if Path(folder, name).exists():
+            raise InputError(f"{folder} has a {name} of its own, which would be overwritten. Name another folder.")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

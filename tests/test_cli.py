@@ -65,6 +65,8 @@ def test_motions_are_written_and_match(cli, tmp_path):
     assert [record.psa(1.0) for record in read_records(tmp_path)] == approx(
         [design_spectrum("mlit").psa(1.0)] * 2, rel=0.1
     )
+    again = "--seed", 4, "--duration", 15, "--out", tmp_path
+    assert [cli("motions", "--spectrum", name, *again)[0] for name in ("mlit", "mlit:z=0.5")] == [0, 2]
 
 
 @pytest.mark.slow
@@ -83,9 +85,10 @@ def test_the_main_job(cli, tmp_path):
 
 @pytest.mark.slow
 def test_out_loses_neither_a_users_file_nor_another_study(cli, tmp_path):
-    (tmp_path / "nodes.csv").write_text("mine")
-    assert cli("modes", "sac3", "--out", tmp_path)[0] == 2 and (tmp_path / "nodes.csv").read_text() == "mine"
-    (tmp_path / "nodes.csv").unlink()
+    for mine in (tmp_path / name for name in ("nodes.csv", "report.html", "study.json")):
+        mine.write_text("mine")
+        assert cli("modes", "sac3", "--out", tmp_path)[0] == 2 and mine.read_text() == "mine"
+        mine.unlink()
     assert (
         cli("pushover", "sac3", "--modes", 1, "--to", 0.01, "--out", tmp_path)[0]
         == cli("modes", "sac3", "--out", tmp_path)[0]
@@ -122,6 +125,8 @@ def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):
         ("modes sac3 --modes 7", "has 3"),
         ("modes sac3 --modes one", "1,3,5"),
         ("modes sac3 --direction z", "no z axis"),
+        ("modes sac3 --up z", "no z axis"),
+        ("spectrum mlit --scale-to pga=0.4", "use --scale"),
         ("modes rc-frame:0", "storeys"),
         ("modes rc-frame:3,bays_x=5", "bays_x"),
         ("modes sac3:gravity=maybe", "gravity"),

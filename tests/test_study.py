@@ -7,13 +7,14 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
 from pytest import approx
-from toys import SHORT, peaks
+from toys import SHORT, oscillator, peaks
 
-from ground_motions import InputError
+from ground_motions import InputError, design_spectrum
 from models import displacement, sac3
 from orchestrator import Study
 from orchestrator.plots import PLOTS
@@ -96,6 +97,9 @@ def test_latex_and_the_notebook_view_keep_names_as_text(study):
         and r"\caption{x\_y}" in latex
     )
     assert "Period (s)" in study.to_latex("modes") and "storey drift ratio" in study.to_latex()
+    pivot = study.to_latex(study.summary.pivot_table("mean", "method", "quantity"))
+    assert "\nmpa & " in pivot and "Base shear &" in pivot  # ratios, so with no unit
+    assert "\nmpa & " in study.to_latex(study.summary.groupby("method")["mean"].max())
     assert "<img" not in study._repr_html_() and "mean abs error" in study._repr_html_()
 
 
@@ -140,3 +144,22 @@ def test_the_report_in_a_browser(saved, tmp_path, width):
         True,
         False,
     ]
+
+
+@pytest.mark.slow
+def test_numpy_arguments_serve_and_are_saved(run, tmp_path):
+    arguments = {
+        "methods": np.array(["rsa"]),
+        "modes": iter([1]),
+        "seed": np.int64(1),
+        "time_step": np.float64(0.02),
+    }
+    run.compare(oscillator(1.0), SHORT, scales=np.array([1, 2]), **arguments).save(tmp_path)
+    assert Study.open(tmp_path).settings.items() >= {"methods": ["rsa"], "seed": 1, "time_step": 0.02}.items()
+
+
+def test_ratios_against_an_unlike_spectrum_say_so(run):
+    spectrum = design_spectrum("asce7:sds=1,sd1=0.1")
+    study = run.compare(oscillator(1.0), [SHORT, spectrum], methods=["rsa", "mpa"])
+    (note,) = (note for note in study.notes if note.startswith("rsa ran on"))
+    assert f"{SHORT.psa(1.0) / spectrum.psa(1.0):.0%}" in note

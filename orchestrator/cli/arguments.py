@@ -89,7 +89,7 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...], dict[str, dict[str, Any]]]] = {
     "compare": ("static procedures against THA", ("methods", *STUDY, "time"), {}),
     "record": ("what is read from a file", ("files",), {"file": dict(metavar="FILE", help="or any other record"), **CSV}),
     "spectrum": ("a record's spectrum, or a design spectrum's ordinates", ("files",), {
-        "source": dict(metavar="R", help=f"a record, or {SPECTRA} with a column titled period"),
+        "source": dict(metavar="R", help=f"a record, or {SPECTRA} of periods and ordinates"),
         "--periods": dict(type=_list_of(float, "0.1,0.5"), metavar="0.1,0.5", help="in s (200, from 0.02 to 10)"),
         "--damping": dict(type=float, default=0.05, metavar="X", help="a fraction (0.05)"),
         "--ductility": dict(type=float, metavar="X", help="a record's constant-ductility spectrum instead"),

@@ -11,6 +11,7 @@ import pandas as pd
 import ground_motions
 from ground_motions import InputError, Record
 from ground_motions.artificial import misfit
+from ground_motions.formats import peer
 from ground_motions.formats.channel import IsSpectrum
 
 from .. import analyses
@@ -65,6 +66,8 @@ def spectrum(arguments: Namespace) -> bool:
         )
     except IsSpectrum:
         source = inputs.spectrum(arguments.source, arguments)
+    if arguments.scale_to and not isinstance(source, Record):
+        raise InputError("--scale-to scales records. For a design spectrum, use --scale.")
     source = source.scaled(arguments.scale)
     if arguments.ductility is None:
         table = source.spectrum(arguments.periods, arguments.damping)
@@ -80,10 +83,16 @@ def spectrum(arguments: Namespace) -> bool:
 
 
 def motions(arguments: Namespace) -> bool:
-    target, rows = inputs.spectrum(arguments.spectrum, arguments), []
-    for motion in inputs.artificial(target, arguments.count, arguments):
-        ground_motions.write_record(motion, writable(arguments.out) / f"{motion.name}.AT2")
-        rows.append((motion.name, motion.npts, motion.dt, motion.pga, *misfit(motion, target)))
+    target, out = inputs.spectrum(arguments.spectrum, arguments), writable(arguments.out)
+    made = {out / f"{one.name}.AT2": one for one in inputs.artificial(target, arguments.count, arguments)}
+    for path, motion in made.items():
+        if path.exists() and path.read_text(errors="replace") != peer.write(motion):
+            raise InputError(
+                f"{path} holds another motion. Give another --out or --seed, or remove the old files."
+            )
+    for path, motion in made.items():
+        ground_motions.write_record(motion, path)
+    rows = [(one.name, one.npts, one.dt, one.pga, *misfit(one, target)) for one in made.values()]
     table = pd.DataFrame(rows, columns=["motion", "npts", "dt", "pga", "mean_error", "max_error"])
     return _print(table, arguments, dt="s", pga="m/s2")
 

@@ -67,7 +67,7 @@ def demand(
     ax.plot(curve.displacement, curve.acceleration, color=colour, label="Capacity")
     ax.plot(point.displacement, point.acceleration, "o", color=colour, label="Performance point")
     ax.set(xlim=(0, 2 * point.displacement), ylim=(0, 3 * point.acceleration))
-    _frame(study, ax, f"{first.method}, pattern {first.pattern}, scale {first.scale:g}")
+    _frame(study, ax, f"{first.method}, pattern {first.pattern}\n{first.motion} × {first.scale:g}")
 
 
 def spectra(study: Results, ax: Axes) -> None:
@@ -100,12 +100,13 @@ def history(
     location: int | None = None,
     motion: str | None = None,
     scale: float | None = None,
+    method: str | None = None,
 ) -> None:
     """One response by each method; by default the largest of the first quantity."""
     rows = one(study.histories, quantity=quantity, motion=motion, scale=scale)
     rows = only(rows, location=rows.location[rows.value.abs().idxmax()] if location is None else location)
-    for method, line in rows.groupby("method", sort=False):
-        ax.plot(line.time, line.value, linewidth=0.9, **look(method))[0].set_marker("")
+    for name, line in only(rows, method=method).groupby("method", sort=False):
+        ax.plot(line.time, line.value, linewidth=0.9, **look(name))[0].set_marker("")
     first = rows.iloc[0]
     ax.set(xlabel="Time (s)", ylabel=labelled(first.quantity, first.unit))
     ax.set_title(text(f"Location {first.location}, {first.motion} × {first.scale:g}"), fontsize="medium")

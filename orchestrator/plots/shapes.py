@@ -39,9 +39,10 @@ def deformed(
     )
     points, factor = _displace(study, ax, moves.rename(columns=lambda name: name[-1]))
     _mark(study, ax, points, rows)
+    first = rows.iloc[0]
+    under = f"\n{first.motion} × {first.scale:g}" if "motion" in rows else ""
     ax.set_title(
-        text(f"{rows.method.iloc[0]}, pattern {rows.pattern.iloc[0]} (displacements × {factor:.2g})"),
-        fontsize="medium",
+        text(f"{first.method}, pattern {first.pattern} (displacements × {factor:.2g}){under}"), fontsize="medium"
     )
 
 
@@ -52,7 +53,9 @@ def hinges(
     rows = one(only(study.peaks, quantity="plastic_rotation"), method=method, scale=scale, motion=motion)
     _draw(study, ax, points := _points(study), "0.55")
     _mark(study, ax, points, rows)
-    ax.set_title(text(f"Hinges by {rows.method.iloc[0]}, up to {rows.value.max():.2g} rad"), fontsize="medium")
+    first = rows.iloc[0]
+    title = f"Hinges by {first.method}, up to {rows.value.max():.2g} rad\n{first.motion} × {first.scale:g}"
+    ax.set_title(text(title), fontsize="medium")
 
 
 def _points(study: Results) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def look(method: str) -> dict[str, Any]:
-    """A method's colour and marker, the same in every plot. Its variants differ in their dashes."""
+    """A method's colour and marker, the same in every plot. Its variants are dashed, with hollow markers."""
     if method.lower() == "tha":
         return {"color": "black", "marker": "o", "markersize": 3, "linestyle": "-", "label": "THA"}
     base = method.lower().partition(":")[0].removesuffix("+tha")
@@ -40,6 +40,7 @@ def look(method: str) -> dict[str, Any]:
         "color": COLOURS[index],
         "marker": MARKERS[index],
         "markersize": 4,
+        "markerfacecolor": COLOURS[index] if dashes == "-" else "white",
         "linestyle": dashes,
         "label": text(method),
     }

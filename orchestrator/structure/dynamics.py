@@ -12,6 +12,7 @@ from models import Model, rayleigh
 from models.commands import GRAVITY
 from models.damping import as_damping, damped_throughout
 from models.mesh import Mesh
+from models.responses import AXES
 
 from ..driver.eigen import Eigen
 from ..driver.modes import FEWEST
@@ -100,6 +101,8 @@ class Dynamics:
         axis, direction = self.settings.axis, self.settings.direction
         if axis >= mesh.ndm:
             raise InputError(f"A {mesh.ndm}D model has no {direction} axis. Choose another --direction.")
+        if self.model.up and AXES[self.model.up] >= mesh.ndm:
+            raise InputError(f"A {mesh.ndm}D model has no {self.model.up} axis. Leave out --up.")
         self.tangled = arrays["tangled"].tolist()
         self.mass = csr_array((arrays["mass"], tuple(arrays["mass_index"])), shape=(len(mesh.dofs),) * 2)
         along = np.array([mesh.along(k) for k in range(mesh.ndm)])

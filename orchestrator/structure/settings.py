@@ -1,9 +1,8 @@
 """The settings that every analysis shares."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, fields
-from numbers import Integral
 from typing import Any, Self
 
 from ground_motions.errors import InputError, positive, unknown, whole
@@ -36,7 +35,8 @@ class Settings:
     def of(cls, settings: dict[str, Any]) -> Self:
         names = [item.name for item in fields(cls)]
         for name in settings.keys() - set(names):
-            raise unknown("setting", name, names)
+            plural = [f"{name}s"] * (name in ("scale", "method", "pattern"))  # the flag's name, for the argument's
+            raise unknown("setting", name, names + plural)
         return cls(**{name: value for name, value in settings.items() if value is not None})
 
     def __post_init__(self) -> None:
@@ -44,7 +44,9 @@ class Settings:
             raise unknown("direction", self.direction, AXES)
         if self.combination not in RULES:
             raise unknown("combination", self.combination, RULES)
-        if isinstance(self.modes, Integral) or not len(self.modes):
+        if isinstance(self.modes, Iterator):
+            object.__setattr__(self, "modes", list(self.modes))
+        if not isinstance(self.modes, Sized) or not len(self.modes):
             raise InputError(f"Give modes as a list of their numbers, such as [1, 2, 3], not {self.modes!r}.")
         if isinstance(self.modes, str) and self.modes not in ("mass", "energy"):
             raise InputError(
