@@ -184,7 +184,11 @@ def _methods(given: Methods) -> list[Method]:
     else:
         methods = [as_method(method) for method in dict.fromkeys(_listed(given))]
     names = [method.name for method in methods]
-    if not names or len(set(names)) < len(names) or {"tha", "eigen", "static", "pushover"} & set(names):
+    if (
+        not names
+        or len(set(names)) < len(names)
+        or {"tha", "eigen", "static", "pushover", "strength"} & set(names)
+    ):
         raise InputError(
             f"Methods need names of their own, not {names}. Label them with a dict: {{'mine': function}}."
         )

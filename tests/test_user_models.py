@@ -14,6 +14,8 @@ from models import displacement, drift, element_response, rc_frame, sac3
 from orchestrator import load_model, write_script
 from orchestrator.driver.opensees import opensees
 
+pytestmark = pytest.mark.slow  # each script needs a process of its own
+
 
 @pytest.fixture
 def load(tmp_path):
@@ -225,7 +227,6 @@ def test_a_1d_model_with_no_heights_has_the_damping_that_acts(load, run, own, as
 
 
 @pytest.mark.parametrize("consistent", ["", ", '-cMass'"])
-@pytest.mark.slow
 def test_a_cantilever_with_element_mass(load, run, consistent):
     """ω = 3.516 and 22.03 √(EI/mL⁴); the first two modes hold 61.3% and 18.8% of the mass."""
     model = load(f"""
@@ -399,7 +400,6 @@ def test_a_function_from_a_notebook(run):
 
 
 @pytest.mark.parametrize("model", [sac3(gravity=True), rc_frame(1)], ids=["gravity", "modal damping"])
-@pytest.mark.slow
 def test_a_written_script_stands_alone_and_is_the_same_model(run, tmp_path, model):
     write_script(model, script := tmp_path / "out.py")
     assert subprocess.run([sys.executable, "-I", script], capture_output=True).returncode == 0
@@ -430,7 +430,6 @@ def test_a_written_script_stands_alone_and_is_the_same_model(run, tmp_path, mode
         ("while True: pass", {"timeout": 2}, "more than 2 s"),
     ],
 )
-@pytest.mark.slow
 def test_bad_models_name_the_cause(load, run, text, options, words):
     with pytest.raises(InputError, match=words):
         run.estimate(load(text, **options), SHORT, methods="rsa")

@@ -133,8 +133,9 @@ class _Stepper:
 
     def _be_quick(self) -> None:
         # Factorising is what a large model pays for, and mass keeps an old matrix good enough to iterate on.
-        large = self.domain.equations > LARGE
-        strategy = Strategy(1, ("ModifiedNewton", "-factoronce"), 100) if large else Strategy(1, ("Newton",), 30)
+        # Modal damping is not in the matrix, so it takes several iterations a step in any case.
+        reuse = self.domain.equations > LARGE or self.domain.modally_damped
+        strategy = Strategy(1, ("ModifiedNewton", "-factoronce"), 100) if reuse else Strategy(1, ("Newton",), 30)
         # Rounding in very stiff members can keep the residual above any tolerance; then test displacements.
         hopeless = self.domain.penalised or self.retries > 10 + self.done / 10
         self.domain.prepare("Transient", NEWMARK, strategy, 0.0 if hopeless else self.unbalance)

@@ -41,8 +41,11 @@ class Pushovers:
             raise InputError(f"Two different load patterns are named {pattern.name!r}. Give each its own name.")
         return push
 
-    def run(self, wanted: Sequence[tuple[Pattern, float]]) -> None:
-        """Push each pattern at least as far as the elastic displacement under the acceleration beside it."""
+    def run(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
+        """Push each pattern at least as far as the elastic displacement under the acceleration beside it.
+
+        `analysis` is what `runs` calls them.
+        """
         furthest = FURTHEST / self.model.metres
         longest = {p.name: (p, reach) for p, reach in sorted(wanted, key=lambda pair: pair[1])}
         needed = [
@@ -52,7 +55,7 @@ class Pushovers:
         ]
         jobs = [Pushover(self.model, self.probe, p.forces, reach, self.settings.push_step) for p, reach in needed]
         for (pattern, reach), run in zip(needed, self.driver.run(jobs, "pushovers"), strict=True):
-            self.log.run("pushover", run.status, run.retries, run.message, pattern=pattern.name)
+            self.log.run(analysis, run.status, run.retries, run.message, pattern=pattern.name)
             end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")
             factor = run.arrays.get("factor", np.zeros(1))
             displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
