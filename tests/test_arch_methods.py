@@ -55,6 +55,7 @@ def test_a_pattern_that_never_meets_the_demand_is_named(run):
     assert "Pattern 1: capacity and demand never meet" in study.failures.message.iloc[0] and study.peaks.empty
 
 
+@pytest.mark.slow
 def test_a_curve_whose_d_dips_still_meets_the_demand(run):
     method = "multimodal:patterns=[(0,1,-1)]"
     fine, coarse = (
@@ -64,6 +65,7 @@ def test_a_curve_whose_d_dips_still_meets_the_demand(run):
     assert peaks(fine, method, "base_shear") == approx(peaks(coarse, method, "base_shear"), rel=0.02)
 
 
+@pytest.mark.slow
 def test_phase_does_not_depend_on_the_other_scales(run):
     alone, beside = (
         run.estimate(sac3(), SHORT, methods="phase:phases=1", scales=scales) for scales in ([0.7], [4, 0.7])

@@ -55,6 +55,7 @@ def test_atc_40_chapter_8(run, ca, cv, mm):
         (1, 0.1733, 5.32),
     ],
 )
+@pytest.mark.slow
 def test_atc_40_on_el_centro_as_in_chopra_and_goel_1999(run, period, strength, cm):
     assert 100 * run.estimate(oscillator(period, strength), EL_CENTRO, methods="csm").targets.displacement[
         0
@@ -160,6 +161,7 @@ def test_the_ubc_static_procedure(run):
     assert peaks(study, "ubc94", "overturning_moment") == approx(forces @ heights * 0.3048, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_floor_forces_from_inertia_agree_with_the_members_forces(run):
     study = run.estimate(rc_frame(3), ASCE7, methods="rsa", direction="y")
     rows, mass = study.floor_forces, 6650e3 / G

@@ -274,6 +274,7 @@ def test_a_perfectly_plastic_mechanism_can_be_pushed(run):
     )
 
 
+@pytest.mark.slow
 def test_a_roof_that_reverses_is_reported(run):
     study = run.pushover(sac9(), patterns=[5], to=0.3, push_step=0.1)
     assert any("reverses" in note for note in study.notes)

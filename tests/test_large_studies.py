@@ -35,6 +35,7 @@ def wait_for(condition, seconds=120):
     return found
 
 
+@pytest.mark.slow
 def test_a_stored_study_runs_nothing_again_and_mends_damage(run, tmp_path, monkeypatch):
     first = run.compare(oscillator(0.8, 0.2), SHORT, store=tmp_path)
     with monkeypatch.context() as patch:
@@ -51,6 +52,7 @@ def test_a_stored_study_runs_nothing_again_and_mends_damage(run, tmp_path, monke
     pd.testing.assert_frame_equal(again.peaks, first.peaks, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_key_covers_what_decides_a_result(run, tmp_path, monkeypatch):
     def adds(model=None, record=SHORT, **settings):
         before = len(stamps(tmp_path))

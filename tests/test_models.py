@@ -56,6 +56,7 @@ def test_arches_have_the_periods_that_they_were_calibrated_to(run):
     assert list(run.modes(arch2008()).modes.period[:5]) == approx([1.34, 1.14, 0.45, 0.42, 0.26], rel=0.06)
 
 
+@pytest.mark.slow
 def test_an_archs_reactions_carry_its_weight_once(run):
     study = run.compare(
         arch_truss(inelastic=False, gravity=True),
@@ -77,6 +78,7 @@ def test_dominant_modes_by_strain_energy(run):
     assert run.modes(arch(), design_spectrum("mlit"), modes="energy").settings["modes"] == [1, 3]
 
 
+@pytest.mark.slow
 def test_locking_the_concrete_frame_keeps_its_short_modes(run):
     whole, short = (run.modes(rc_frame(4, lock=lock), modes=range(1, 7)).modes for lock in ("none", "short"))
     assert short.period[0] == approx(whole.period[1], rel=1e-3)
@@ -84,6 +86,7 @@ def test_locking_the_concrete_frame_keeps_its_short_modes(run):
     assert short.participation[0] ** 2 / short.mass_ratio[0] == approx(4 * 6650e3 / G)
 
 
+@pytest.mark.slow
 def test_a_domes_repeated_modes_split_by_direction(run):
     x, y = (run.modes(dome(3), direction=direction).modes for direction in "xy")
     assert x.period[0] == approx(x.period[1]) and x.mass_ratio[1] < 1e-9

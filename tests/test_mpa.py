@@ -140,6 +140,7 @@ def test_results_do_not_depend_on_the_scale_of_mass_or_length(run):
         )
 
 
+@pytest.mark.slow
 def test_mpa2_puts_combined_stresses_through_the_steels_law(run):
     study = run.estimate(arch(), SHORT, scales=6, methods=["mpa", "mpa2"])
     combined = peaks(study, "mpa", "stress")

@@ -67,6 +67,7 @@ def recorded(tmp_path_factory):
 
 
 @pytest.mark.parametrize("kind", ["file", "xml", "binary"])
+@pytest.mark.slow
 def test_users_recorder_files_go_through_the_post_processors(run, recorded, kind):
     frame = read_recorder(recorded / kind, *(() if kind == "xml" else ("displacement_x", [1, 2])))
     study = run.compare(MODEL, SHORT, methods="modal-rha", damping=0, time_step=0.002)

@@ -109,6 +109,7 @@ def test_a_motion_depends_only_on_the_seed_and_its_number():
     assert abs(np.corrcoef(first.acceleration, second.acceleration)[0, 1]) < 0.4
 
 
+@pytest.mark.slow
 def test_phase_differences_carry_the_records_envelope():
     def quartiles(record):
         energy = np.cumsum(record.acceleration**2)

@@ -1,5 +1,7 @@
 """The `modalpush` command. Tables go to standard output; progress, notes and errors to standard error."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -18,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from ..driver.analysis import AnalysisError
     from . import commands
 
+    atexit.register(gc.freeze)  # collecting pandas's objects on the way out is a sixth of a short command's time
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     # A scheduler's stop cleans up like Ctrl-C.
