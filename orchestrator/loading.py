@@ -64,9 +64,10 @@ def load_model(
 
     found = json.loads(run.arrays["model"].tobytes())
     commands, own = (tuple(map(tuple, found[part])) for part in ("commands", "damping"))
+    replaced = damping is not None
     if damping is None and own:
         damping = Damping("script", commands=own)
-    doubts = list(_doubts(name, found, commands, damped=damping is not None))
+    doubts = list(_doubts(name, found, commands, replaced))
     for doubt in doubts:
         warn(doubt)
     return Model(
@@ -109,7 +110,11 @@ def _account(name: str, found: dict[str, Any]) -> str:
     ]
     left = [f"load {tags('left')}"] * bool(found["left"]) + ["its recorders"] * bool(found["recorders"])
     left += [f"everything from the analysis at line {found['stopped']} on"] * bool(found["stopped"])
+    left += [f"the analysis at line {line}" for line in found["skipped"][:1]]
     text = f"Taken from {name}: {', '.join(taken)}. Left: {', '.join(left) or 'nothing'}."
+    for tag, factor in found["gravity"].items():
+        if abs(factor - 1) > 1e-6:
+            text += f" Pattern {tag} stands at a load factor of {factor:.4g}."
     if found["unanalysed"]:
         text += f" The script never analyses its gravity {tags('unanalysed')} alone; it was applied in full."
     if found["models"] > 1:
@@ -117,14 +122,19 @@ def _account(name: str, found: dict[str, Any]) -> str:
     return text
 
 
-def _doubts(name: str, found: dict[str, Any], commands: tuple[Command, ...], damped: bool) -> Iterator[str]:
+def _doubts(name: str, found: dict[str, Any], commands: tuple[Command, ...], replaced: bool) -> Iterator[str]:
     """Where the study may differ from the script's own analysis."""
     for what in found["unreached"]:
-        if what == "mass" or not damped:
+        if what == "mass" or not replaced:
             yield (
                 f"{name} sets {what} that was not reached before its analysis at line {found['stopped']}, so that is "
                 f"not in the model. Move it ahead of that analysis{', or give --damping' * (what == 'damping')}."
             )
+    if found["heavy"]:
+        yield (
+            f"Pattern {found['heavy'][0]} of {name} may be gravity, but was left, and the model has none. If it is, "
+            "analyse it statically and alone, and then call loadConst."
+        )
     beams = (c for c in commands if c[0] == "element" and c[1] in ("elasticBeamColumn", "ElasticTimoshenkoBeam"))
     if any("-mass" in beam and beam[beam.index("-mass") + 1] for beam in beams):
         yield (

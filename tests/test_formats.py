@@ -147,8 +147,10 @@ def test_the_unit_of_a_quoted_value_is_not_the_records(file, header):
         "# PGA = 0.3 g, dt = 1/100 s, units: gal\n" + columns(GAL),
         ",time,acc (gal)\n" + columns(np.arange(len(GAL)), TIME, GAL, mark=","),
         "In units of gal\n" + rows(np.column_stack([TIME, GAL]).ravel(), "%9.2f", 8),
+        "time (ms),acc (gal) SF = 1.5\n" + columns(1000 * TIME, GAL, mark=","),
+        "Maximum Considered Earthquake in gal (PGA 0.3 g), dt = 0.01 / 100 points\n" + columns(GAL),
     ],
-    ids=["factor", "fraction", "row numbers", "pairs"],
+    ids=["factor", "fraction", "row numbers", "pairs", "value in a title", "peak in a header"],
 )
 def test_less_usual_columns(file, text):
     record = read_record(file(text))

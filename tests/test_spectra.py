@@ -130,6 +130,9 @@ def test_phase_differences_carry_the_records_envelope():
         ("Sa (g),T (s)", "{sa},{t}", ""),
         ("Natural frequency (Hz),Sa (g)", "{t},{sa}", "periods in seconds"),
         ("Period (s),Sa 2% damping (g)", "{t},{sa}", "5% damping"),
+        ("T (s),Sa (g) 84%", "{t},{sa}", ""),
+        ("Freq (Hz),Sa (g) damping = 0.05", "{t},{sa}", "periods in seconds"),
+        ("T (s),Sa (g)\nDamping = 0.02", "{t},{sa}", "5% damping"),
         ("a,b,Sa (g)", "{n},{t},{sa}", "titled period"),
     ],
 )

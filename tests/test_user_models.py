@@ -41,6 +41,7 @@ system('BandGeneral'); constraints('Plain'); numberer('RCM'); test('NormDispIncr
 integrator('LoadControl', 0.2); analysis('Static'); analyze(10); loadConst('-time', 0.)
 """  # twice the pattern, so P/L = 6
 RAMP = "mass(2, .5, .5, 0.); integrator('Newmark', 0.5, 0.25); analysis('Transient'); analyze(20, 0.1)"
+IDLE = "eleLoad('-ele', 2, '-type', '-beamUniform', -30.); integrator('LoadControl', 0.); analysis('Static'); analyze(1)"
 ARM = "node(3, 10., 100.); geomTransf('Linear', 2); element('elasticBeamColumn', 2, 2, 3, 50., 3000., 4000., 2)"
 
 
@@ -136,6 +137,16 @@ wipe()
         ),
         (GRAVITY.replace("system(", "pattern('Plain', 2, 1); load(2, 0., 0., 0.); system("), 6, "(pattern 1)"),
         (GRAVITY.replace("system(", "pattern('Plain', 2, 1); load(2, 0., 0., 5.); system("), 6, "(patterns 1, 2)"),
+        (GRAVITY + "pattern('Plain', 2, 1); load(2, 0., 0., 5.); analyze(5)", 6, "Left: load pattern 2"),
+        (GRAVITY.replace("loadConst('-time', 0.)", RAMP), 6, "factor of 2."),
+        (
+            ARM
+            + GRAVITY.replace(
+                "load(2, 0., -300., 0.)", "eleLoad('-ele', 2, '-type', '-beamUniform', -30.)"
+            ).replace("integrator(", "integrator('LoadControl', 0.); analysis('Static'); analyze(1); integrator("),
+            6,
+            "(pattern 1)",
+        ),
         (
             GRAVITY.replace("system(", "sp(2, 3, 0.); system(").replace("'Plain')", "'Transformation')"),
             6 - 108,
@@ -157,12 +168,16 @@ wipe()
         "pulse",
         "zero",
         "moment",
+        "twisted",
+        "free vibration",
+        "idle step",
         "held end",
         "matrix",
     ],
 )
 def test_what_is_gravity_and_what_is_left(load, run, loads, lost, said):
     model = load(COLUMN + "mass(2, .5, 0., 0.)\n" + loads, "in")
+    assert any("may be gravity" in note for note in model.notes) == (said == "no gravity")
     assert said in model.notes[0] and run.modes(model).modes.period[0] == approx(period(0.5, 36 - lost), rel=1e-4)
 
 
@@ -171,12 +186,32 @@ def test_mass_or_damping_that_comes_too_late_warns(load):
     assert len(load(pushed + "# rayleigh(0.1, 0., 0., 0.)").notes) == 1
     late = load(pushed + "mass(2, 1., 0., 0.); rayleigh(0.1, 0., 0., 0.)").notes[1:]
     assert [note.split()[2] for note in late] == ["mass", "damping"]
+    assert len(load("rayleigh(0.2, 0., 0., 0.)" + pushed + "rayleigh(0.1, 0., 0., 0.)").notes) == 2
+    helper = "def shake(): analysis('Transient'); analyze(1, 0.1)\ndef weigh(): mass(2, .5, 0., 0.)"
+    assert len(load(helper + COLUMN + "weigh(); shake()").notes) == 1
 
 
 def test_a_function_is_found_past_the_scripts_own_endless_analysis(load, run):
     text = COLUMN + "mass(2, 9., 0., 0.); analysis('Transient')\nwhile True: analyze(1, 0.1)\nprint(results)\n"
     model = load(text + "def build():" + textwrap.indent(COLUMN + "mass(2, .5, 0., 0.)", "    "), "in", ":build")
     assert run.modes(model).modes.period[0] == approx(period(0.5, 36))
+
+
+def test_a_function_cannot_build_on_a_value_that_an_analysis_was_to_set(load):
+    text = COLUMN + "m = {'top': 1.}; mass(2, 9., 0., 0.); analysis('Transient')\nm['top'] = analyze(1, 0.1)\n"
+    with pytest.raises(InputError, match="needs m, which line 7 sets"):
+        load(text + "def build():" + textwrap.indent(COLUMN + "mass(2, m['top'], 0., 0.)", "    "), "in", ":build")
+
+
+def test_cantilevers_under_a_diaphragm_are_no_mechanism(load, run):
+    model = load("""
+        model('basic', '-ndm', 3, '-ndf', 6); geomTransf('Linear', 1, 1., 0., 0.)
+        node(3, 0., 0., 3.); fix(3, 0, 0, 1, 1, 1, 0); mass(3, 4e4, 4e4, 0., 0., 0., 2e5)
+        for n, (x, y) in enumerate([(-3., -3.), (3., -3.), (3., 3.), (-3., 3.)], 10):
+            node(n, x, y, 0.); fix(n, *[1] * 6); node(n + 10, x, y, 3.); rigidDiaphragm(3, 3, n + 10)
+            element('elasticBeamColumn', n, n, n + 10, .02, 2e11, 8e10, 1e-5, 3e-5, 3e-5, 1)
+    """)
+    assert run.modes(model).modes.period[0] == approx(period(4e4, 4 * 3 * 2e11 * 3e-5 / 27))
 
 
 def test_a_section_is_analysed_for_the_model_that_follows(load, run):
@@ -490,3 +525,34 @@ def test_elements_whose_forces_no_recorder_gives(load, run):
     study = run.compare(model, SHORT, methods=["rsa", "mpa"], damping="modal:0.05")
     for method in ("tha", "rsa", "mpa"):
         assert peaks(study, method, "base_shear") == approx(200 * exact_sd(period(2, 200), 0.05, SHORT), rel=0.005)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("m", 1.0), ("mm", 1e3)])
+def test_penalties_converge_in_any_units(load, run, unit, size):
+    """Four columns of 2.7 m under rigid offsets that are chained to a diaphragm, so each is a cantilever of 3 m."""
+    model = load(
+        f"""
+        L = {size}; model('basic', '-ndm', 3, '-ndf', 6); geomTransf('Linear', 1, 1., 0., 0.)
+        node(9, 0., 0., 3 * L); fix(9, 0, 0, 1, 1, 1, 0); mass(9, 6e4 / L, 6e4 / L, 0., 0., 0., 3e5 * L)
+        for n, (x, y) in enumerate([(-3., -3.), (3., -3.), (3., 3.), (-3., 3.)], 1):
+            for tag, z in ((n, 0.), (n + 10, 2.7), (n + 20, 3.)): node(tag, x * L, y * L, z * L)
+            fix(n, *[1] * 6); rigidLink('beam', n + 20, n + 10); rigidDiaphragm(3, 9, n + 20)
+            element('elasticBeamColumn', n + 10, n + 10, n + 20, .16 * L**2, 3e10 / L**2, 1e10 / L**2, *[2e-3 * L**4] * 3, 1)
+            element('elasticBeamColumn', n, n, n + 10, .16 * L**2, 3e10 / L**2, 1e10 / L**2, *[2e-3 * L**4] * 3, 1)
+        """,
+        unit,
+        floors=[1, 9],
+    )
+    study = run.compare(model, SHORT, timeout=60)
+    sd = exact_sd(period(6e4, 4 * 3 * 6e7 / (3**3 - 0.3**3)), 0.05, SHORT)
+    assert list(study.ratios.query("quantity == 'floor_displacement'").iloc[0][["estimate", "tha"]]) == approx(
+        [sd * size] * 2, rel=0.005
+    )
+
+
+def test_a_tie_that_no_penalty_would_hold_is_refused(load, run):
+    masses = "for n in (3, 4): node(n, n, 100., '-mass', .25, 0., 0.); fix(n, 0, 1, 1)\n"
+    model = load(COLUMN + masses + "equalDOF(3, 2, 1); equalDOF(3, 4, 1)", "in")
+    assert run.history(model, SHORT).modes.period[0] == approx(period(0.5, 36))
+    with pytest.raises(InputError, match="Nodes 3 and 4"):
+        run.history(model, SHORT, damping="modal:0.05")

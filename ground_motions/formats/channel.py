@@ -55,17 +55,17 @@ def unit_in(text: str) -> float | None:
 
 
 def unit_of_column(title: str) -> float | None:
-    """As `unit_in`, with any power of ten before it: "acc (0.1 gal)". After another number it is no unit."""
+    """As `unit_in`, with any power of ten before it: "acc (0.1 gal)". With any other factor it is not read."""
     power = re.search(r"(?i)[(\[]\s*[x×*]?\s*(0\.0*1|10*|1e-?\d|10\^-?\d)\s*[x×*]?\s*([a-z][^)\]]*)", title)
     if power and (unit := unit_in(f"({power[2].strip()})")):
         return float(power[1].replace("10^", "1e")) * unit
-    return unit_in(re.sub(VALUE, "", title))
+    return None if re.search(r"[x×*]\s*(10|1e|0\.0*1)", title) else unit_in(re.sub(VALUE, "", title))
 
 
 def unit_of_header(lines: list[str]) -> float | None:
     """The unit that free text gives the values. One that it gives a peak, or gravity, says nothing of them."""
-    clauses = re.split(r"[\n;]|,(?!\d)", re.sub(VALUE, "", "\n".join(lines)))
-    return unit_in("\n".join(c for c in clauses if not re.search(r"(?i)pga|peak|max|gravity", c)))
+    text = re.sub(VALUE, "", "\n".join(lines))
+    return unit_in(re.sub(r"(?i)\b(pga|peak|max)[^\d\n,;]{0,30}[\s=:]-?\d", "", text))
 
 
 def is_other_quantity(text: str) -> bool:

@@ -14,6 +14,7 @@ from .channel import (
     first,
     is_other_quantity,
     require_acceleration,
+    unit_in,
     unit_of_column,
     unit_of_header,
 )
@@ -21,7 +22,7 @@ from .table import Table, read_table
 from .text import where
 
 TIME = r"(?i)^(t|time|zeit|temps|tiempo|tempo|sec|seconds|時刻|時間)(?![a-z])"
-STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:\s*/\s*([1-9]\d*))?\s*(ms)?"  # noqa: E501
+STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -46,7 +47,7 @@ def read(lines: list[str]) -> list[Channel]:
     titles = titles or [""] * len(columns)
     if not any(re.search("(?i)acc", title) or unit_of_column(title) for title in titles):
         require_acceleration(header)
-    shared = None if any(map(unit_of_column, titles)) else unit_of_header(table.header)
+    shared = None if any(map(unit_in, titles)) else unit_of_header(table.header)
     series: list[Channel] = []
     for values, title in zip(columns, titles, strict=True):
         steps, clock = np.diff(values), bool(re.match(TIME, title))
@@ -68,7 +69,7 @@ def read(lines: list[str]) -> list[Channel]:
         timed
         and series
         and not re.search(r"(?i)time|zeit|temp|時", header)
-        and all((c.values[1:] > 0).all() for c in series)
+        and all((c.values[1:] > 1e-6 * c.values.max()).all() for c in series)
     ):
         raise IsSpectrum(
             "its values never change sign, so it looks like a spectrum. Give it to --spectrum; or, if it is a record, "

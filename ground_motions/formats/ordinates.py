@@ -8,6 +8,7 @@ from .channel import unit_of_column, unit_of_header
 from .table import read_table
 
 PERIOD = r"(?i)per[ií]od|p[ée]riode|周期|^t[n1]?(?![a-z])"
+DAMPING = r"(?i)damping\s*[=:]\s*(\d*\.?\d+)|(\d*\.?\d+)\s*%[ -]damp"
 ORDINATE = r"(?i)^(p?sa|se(?![a-z]))|acc|加速度"
 
 
@@ -25,10 +26,18 @@ def read(lines: list[str]) -> tuple[Array, Array, float | None]:
         periods, ordinates = [first], [1 - first]
     if len(periods) != 1 or len(ordinates) != 1:
         raise InputError("a spectrum needs two columns, or else one titled period and one titled psa.")
+    header = " ".join(table.header)
     across, up = titles[periods[0]], titles[ordinates[0]]
-    if re.search(r"(?i)freq|(?<![a-z])(f|hz|rad|time)(?![a-z])", across) and not re.search("(?i)period", across):
-        raise InputError(f"its first column is {across!r}. Give periods in seconds.")
-    if (damping := re.search(r"(\d+(?:\.\d+)?)\s*%(?!\s*(g|in|/))", up)) and float(damping[1]) != 5:
-        raise InputError(f"its ordinates are {up!r}. Give those for 5% damping; other damping follows from them.")
+    axis = across or header
+    if re.search(r"(?i)freq|(?<![a-z])(f|hz|rad|time)(?![a-z])", axis) and not re.search("(?i)period", axis):
+        raise InputError(f"its first column is {axis!r}. Give periods in seconds.")
+    # A larger share in a title is a percentile.
+    stated = re.search(r"\b(1?[0-5](?:\.\d+)?|[6-9])\s*%(?!\s*(?:g|in|of|/))", up) or re.search(
+        DAMPING, up if len(columns) > 2 else header
+    )
+    if stated and float(stated[stated.lastindex or 1]) not in (5, 0.05):
+        raise InputError(
+            f"its ordinates are for {stated[0]!r}. Give those for 5% damping; others follow from them."
+        )
     seconds = 1e-3 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", across) else 1.0
     return seconds * columns[periods[0]], columns[ordinates[0]], unit_of_column(up) or unit_of_header(table.header)

@@ -15,6 +15,9 @@ from .text import numbers
 
 COMMENT = ("#", "%", "!", "//")
 MISSING = re.compile(r"(?i)(#?n/a|#(div/0!|value!|ref!|num!|name\?))(?!\w)")  # a spreadsheet's, and no comment
+STATEMENT = (
+    r"\w+( \(\w+\))?\s*(=|:\s)\s*\d[\d.]*( ?(g|gal|s|sec|%|\w+/s\S*)(?!\w))?"  # of a value, which is no title
+)
 WORD = re.compile(r'(?i)\s*"?(?!nan|inf)[^\W\d]')
 
 
@@ -43,8 +46,8 @@ class Table:
         width = len(self.rows[0])
         found: list[list[str]] = []
         for line in reversed(self.header[-2:]):
-            if re.search(r"(=|:\s)\s*[\d.]+(\s|$)", line := line.lstrip("#%!/ ")):  # it states a value
-                break
+            if not (line := re.sub(STATEMENT, "", line).lstrip("#%!/ ")):
+                continue
             splits = (re.split(mark, line) for mark in (";", "\t", ",", r"\s{2,}", r"\s+(?![\s(\[]|[^(\[]*[)\]])"))
             cells = [[cell.strip("\"' \t") for cell in split if cell.strip("\"' \t")] for split in splits]
             if width > 2 and all(row[0] == self.rows[0][0] + k for k, row in enumerate(self.rows[:9])):

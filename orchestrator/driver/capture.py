@@ -1,28 +1,22 @@
 """Running a user's script or function once, while its OpenSees commands are recorded."""
 
-import __future__
-
-import ast
 import json
 import linecache
 import os
-import re
 import runpy
 import sys
 import traceback
 from dataclasses import dataclass
-from inspect import isfunction
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
 import numpy as np
 
-from ground_motions.errors import InputError, unknown
+from ground_motions.errors import InputError
 
 from .analysis import Analysis, AnalysisError, Run
 from .listener import Listener, Stop
 from .mirror import Guard, mirror
+from .source import call_function, calls_after, calls_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +55,9 @@ class Capture(Analysis):
                 "It builds no OpenSees model. If a function in it does, name that: script.py:function."
             )
         drafts = [draft for draft in drafts if not draft.is_specimen] or drafts
-        found = drafts[-1].finish() | {"models": len(drafts), "stopped": listener.stopped}
-        found["unreached"] = (
-            _unreached(home, self.script, listener.stopped) if listener.stopped and self.script else []
-        )
+        found = drafts[-1].finish() | {"models": len(drafts), "skipped": listener.skipped}
+        found["stopped"] = listener.stopped[-1][1] if listener.stopped else 0
+        found["unreached"] = self._unreached(home, listener, bool(found["damping"]))
         return Run(arrays={"model": np.frombuffer(json.dumps(found).encode(), np.uint8)})
 
     def _call(self, home: Path, listener: Listener) -> None:
@@ -85,52 +78,21 @@ class Capture(Analysis):
             matplotlib.use = lambda *_, **__: None  # no window, whichever backend it asks for
         sys.path.insert(0, str(home))
         sys.argv = [str(script)]
-        if not self.function:
+        if self.function:
+            call_function(script, self.function, listener)
+        else:
             runpy.run_path(str(script), run_name="__main__")
-            return
-        names = _imported(script, listener)
-        if not callable(names.get(self.function)):
-            own = [name for name, f in names.items() if isfunction(f) and f.__module__ == script.stem]
-            raise unknown("function", self.function, own)
-        if listener.drafts[-1].is_model:
-            listener.ops.wipe()
-            del listener.drafts[:-1]
-        names[self.function]()
 
-
-def _imported(script: Path, listener: Listener) -> dict[str, Any]:
-    """The script's names. A statement that analyses is cut short, and those that then fail are passed over."""
-    module = ModuleType(script.stem)
-    module.__file__, tree, cut = str(script), ast.parse(script.read_bytes(), script), False
-    sys.modules.setdefault(script.stem, module)
-    flags = compile(tree, script, "exec").co_flags & __future__.annotations.compiler_flag
-    for statement in tree.body:
-        try:
-            exec(compile(ast.Module([statement], []), script, "exec", flags), vars(module))
-        except Stop:
-            cut = True
-        except (Exception, SystemExit):
-            if not cut:
-                raise
-        listener.stopped = 0
-    return vars(module)
-
-
-def _unreached(home: Path, script: str, line: int) -> list[str]:
-    """Which of mass and damping the script's code sets, mass only if it does so after `line`."""
-    files = [getattr(module, "__file__", None) or "" for module in list(sys.modules.values())]
-    texts = [
-        Path(file).read_text(errors="replace")
-        for file in files
-        if file.startswith(str(home)) and file.endswith(".py")
-    ]
-    lines = (home / script).read_text(errors="replace").splitlines()
-    sources = {"mass": ("mass", lines[line:]), "damping": ("rayleigh|modalDamping", [*lines, *texts])}
-    return [
-        what
-        for what, (names, parts) in sources.items()
-        if re.search(rf"(?m)^[^#\n]*\b({names})\(", "\n".join(parts))
-    ]
+    def _unreached(self, home: Path, listener: Listener, damped: bool) -> list[str]:
+        """Which of mass and damping the script sets after it was stopped; or anywhere, for damping that is missing."""
+        if not (self.script and listener.stopped):
+            return []
+        calls = calls_after(home / self.script, listener.stopped)
+        if not damped:
+            files = (Path(getattr(module, "__file__", None) or "") for module in list(sys.modules.values()))
+            theirs = [file for file in files if file.is_relative_to(home) and file.suffix == ".py"]
+            calls |= calls_in([home / self.script, *theirs]) - {"mass"}
+        return ["mass"] * ("mass" in calls) + ["damping"] * bool(calls & {"rayleigh", "modalDamping"})
 
 
 def _explain(error: BaseException, home: Path) -> str:
@@ -147,7 +109,7 @@ def _explain(error: BaseException, home: Path) -> str:
     )
     if isinstance(error, SystemExit):
         what = f"it exits with {error.code!r}. It is run with no arguments or input, so give those defaults, or name a function"
-    if not theirs or isinstance(error, InputError) and "Unknown function" in what:
+    if not theirs or (isinstance(error, InputError) and frames[-1][0].endswith("source.py")):
         return what
     file, line = theirs[-1]
     source = linecache.getline(file, line).strip()

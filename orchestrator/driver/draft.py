@@ -1,7 +1,7 @@
 """A model in the making: a script's OpenSees commands, sorted into structure, gravity, damping and the rest."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ class LoadPattern:
     held: bool = False  # by loadConst
     lateral: bool = False  # known to be, from its reactions
     applied: tuple[int, float] | None = None  # after how many commands, and with what factor
-    doubtful: bool = False  # applied dynamically, or with no weight beside it; it then counts only if held
+    doubtful: bool = False  # applied dynamically, or with no resultant; it then counts only if held
 
     @property
     def is_empty(self) -> bool:
@@ -179,6 +179,12 @@ class Draft:
                 none = "-rayleigh", 1e-30, 0.0, 0.0, 0.0  # a region ignores factors that are all zero
                 self.damping.insert(after, ("region", 2**30 + where, flag, *later, *none))
         left = [tag for tag in self.patterns if tag not in gravity]
+        # `is_gravity` may set `up`, which a pattern that is left must not.
+        heavy = [
+            tag
+            for tag in left
+            if not gravity and replace(self).is_gravity(replace(self.patterns[tag], lateral=False))
+        ]
         found = {
             "commands": commands,
             "damping": self.damping,
@@ -186,7 +192,12 @@ class Draft:
             "ndm": self.ndm,
             "recorders": self.recorders,
         }
-        return found | {"gravity": list(gravity), "unanalysed": unanalysed, "left": left}
+        return found | {
+            "gravity": {tag: factor for tag, ((_, factor), _) in gravity.items()},
+            "unanalysed": unanalysed,
+            "left": left,
+            "heavy": heavy,
+        }
 
 
 def _option(command: Command, flag: str) -> float:

@@ -29,7 +29,9 @@ class Listener:
 
     def __init__(self, up: int | None, floors: tuple[int, ...], guard: Guard) -> None:
         self.ops, self.up, self.floors, self.guard = opensees(), up, floors, guard
-        self.drafts, self.stopped = [Draft(up)], 0  # the line at which it was
+        self.drafts = [Draft(up)]
+        self.skipped: list[int] = []  # the lines of statements that were cut short on the way to a function
+        self.stopped: list[tuple[str, int]] = []  # once it has been: each function on the way there, and its line
         self.real: dict[str, Any] = {name: f for name, f in vars(self.ops).items() if type(f) is type(len)}
         compiled = sys.modules[self.ops.node.__module__]
         for name, function in self.real.items():
@@ -76,42 +78,56 @@ class Listener:
         draft.pushed = static and draft.integrator != "LoadControl"
         weights = {tag for tag, pattern in active.items() if draft.is_gravity(pattern, checked=True)}
         lateral = any(tag not in weights and not draft.is_balanced(pattern) for tag, pattern in active.items())
-        if lateral or draft.pushed or not (static or weights):
+        # Only weight that no static analysis has applied yet can be ramped up in time.
+        ramping = any(active[tag].applied is None or active[tag].doubtful for tag in weights)
+        if lateral or draft.pushed or not (static or ramping):
             if static and draft.is_specimen:  # the structure is yet to come, and may need what this finds
                 return int(real["analyze"](*arguments))
             self._stop()
-        self._preload(active, arguments, doubtful=not (static and weights))
+        self._preload(active, weights if static else set(), arguments)
         return 0
 
-    def _preload(self, patterns: dict[int, LoadPattern], arguments: tuple[Any, ...], doubtful: bool) -> None:
-        """Run an analysis that looks like gravity, and note how much of each pattern it has applied."""
+    def _preload(self, patterns: dict[int, LoadPattern], sure: set[int], arguments: tuple[Any, ...]) -> None:
+        """Run an analysis that looks like gravity, and note how much of each pattern it has applied.
+
+        Those not among the `sure` count only if the script goes on to hold them.
+        """
         draft, real = self.drafts[-1], self.real
-        unsure = [
-            p for p in patterns.values() if p.applied is None and any(load[0] == "eleLoad" for load in p.loads)
-        ]
-        before = self._resultant() if unsure and any(p.applied for p in draft.patterns.values()) else 0.0
+        on_elements = {
+            tag
+            for tag, p in patterns.items()
+            if p.applied is None and any(load[0] == "eleLoad" for load in p.loads)
+        }
+        before = self._reactions() if on_elements and any(p.applied for p in draft.patterns.values()) else 0.0
         if real["analyze"](*arguments) != 0:
-            if doubtful:
+            if sure != patterns.keys():
                 self._stop()
             raise self.ops.OpenSeesError(
                 "its gravity analysis does not converge, so it may be a mechanism or overloaded"
             )
-        if unsure and not draft.points_down(before - self._resultant()):
-            for pattern in unsure:
-                pattern.lateral = True
-            self._stop()
+        if on_elements:  # only their reactions show which way element loads point
+            loads = before - self._reactions()
+            if np.abs(loads.sum(axis=0)).sum() <= 1e-6 * np.abs(loads).sum():
+                sure = sure - on_elements
+            elif not draft.points_down(loads.sum(axis=0)[None]):
+                for tag in on_elements:
+                    patterns[tag].lateral = True
+                self._stop()
         for tag, pattern in patterns.items():
-            pattern.doubtful = doubtful and (pattern.doubtful or pattern.applied is None)
-            pattern.applied = (pattern.applied or [len(draft.commands)])[0], real["getLoadFactor"](tag)
+            if factor := real["getLoadFactor"](tag):
+                pattern.doubtful = tag not in sure if pattern.applied is None else pattern.doubtful
+            if factor or pattern.applied:
+                pattern.applied = (pattern.applied or [len(draft.commands)])[0], factor
 
-    def _resultant(self) -> Array:
+    def _reactions(self) -> Array:
+        """The forces at each node; at a free one, what is out of balance."""
         self.real["reactions"]()
-        ndm = self.drafts[-1].ndm
-        return np.sum([self.real["nodeReaction"](node)[:ndm] for node in self.real["getNodeTags"]()], axis=0)[None]
+        return np.array(
+            [self.real["nodeReaction"](node)[: self.drafts[-1].ndm] for node in self.real["getNodeTags"]()]
+        )
 
     def _stop(self) -> None:
         theirs = [frame for frame in traceback.extract_stack() if frame.filename != __file__]
-        self.stopped = (
-            next((frame for frame in reversed(theirs) if frame.filename == sys.argv[0]), theirs[-1]).lineno or 1
-        )
+        script = [frame for frame in theirs if frame.filename == sys.argv[0]] or theirs[-1:]
+        self.stopped = [(frame.name, frame.lineno or 1) for frame in script]
         raise Stop

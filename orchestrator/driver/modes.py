@@ -54,6 +54,7 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
     else:
         solvers = ([ARPACK] * (size > count + 1) + [LAPACK] * (size <= DENSE))[:: 1 if size > 40 else -1]
     best = np.empty(0), np.empty(0)
+    fault = "The model has no valid modes, so it may be a mechanism. Check its supports and connections."
     for solver in solvers:
         domain.choose_solver(definite=True)
         try:
@@ -67,12 +68,15 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
         modal = np.einsum("ij,ij->i", shapes, inertia)
         real = modal > 1e3 * (shapes**2 @ mass.token)
         loose = squares < (2 * np.pi / 1e4) ** 2
-        if loose.any() and (solver == LAPACK or LAPACK not in solvers):
+        if loose.any():
             node, dof = domain.dofs[np.abs(shapes[loose.argmax()]).argmax()]
-            raise InputError(
+            fault = (
                 f"The model is a mechanism, or buckles under its gravity loads: nothing holds degree of freedom "
                 f"{dof + 1} of node {node}. Check the supports, releases and connections there."
             )
+            # The dense solver is to be believed, but for the sign of a constrained node's massless modes.
+            if solver == LAPACK and (loose & (real | (squares > -1e6))).any():
+                raise InputError(fault)
         if loose.any() or not real.any():
             continue
         real &= squares < (1e5 if domain.tangled else 1e9) * squares[real].min()  # beyond lie penalties and tokens
@@ -92,7 +96,7 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
         return best
     if not solvers:
         raise InputError(f"{count} modes of a model of {size} equations are too many. Ask for fewer.")
-    raise InputError("The model has no valid modes, so it may be a mechanism. Check its supports and connections.")
+    raise InputError(fault)
 
 
 def _are_modes(domain: Domain, squares: Array, shapes: Array, inertia: Array) -> Array:

@@ -32,7 +32,7 @@ def with_penalty(model: Model, order: int) -> Model:
 
 
 def steady_penalty(model: Model) -> int:
-    """The order at which the first periods depend least on it.
+    """An order at which the first periods stand still.
 
     The search starts soft, since two penalties that both swamp a member agree with each other.
     """
@@ -47,7 +47,8 @@ def steady_penalty(model: Model) -> int:
         change = max((abs(a / b - 1) for a, b in zip(squares, softer, strict=False)), default=np.inf)
         if change < least:
             best, least = order, change
-        elif least < STEADY:
+        # Higher modes need an order of 3 or so. Any more would only hinder convergence.
+        if least < STEADY and (order >= 3 or change > least):
             break
         softer = squares
     if len(errors) > PENALTY:  # the fault is the model's, whatever the penalty

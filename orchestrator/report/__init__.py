@@ -77,7 +77,8 @@ def _study(study: Results) -> Iterator[Section]:
             _draw(study, "capacity")
         ]
         drawn += [_draw(study, "demand", method=method) for method in _each(study, "demands")]
-        yield {"heading": "Capacity curves and targets", "images": [*drawn, _draw(study, "deformed")]}
+        drawn += [_draw(study, "deformed")] if "snapshots" in tables else []
+        yield {"heading": "Capacity curves and targets", "images": drawn}
     if "spectra" in tables:
         motions = with_units(study.motions, study)
         yield {"heading": "Ground motions", "images": [_draw(study, "spectra")], "table": _cells(motions)}
