@@ -32,7 +32,7 @@ ops.wipe()
 def write_script(model: Model, path: FilePath, **settings: Any) -> None:
     """Write `model` as a plain OpenSeesPy script, with its gravity analysis and the damping that THA would use."""
     with Structure(model, Settings.of(settings)) as structure:
-        model, dynamics, mesh = structure.model, structure.dynamics, structure.mesh
+        model, dynamics, mesh = structure.dynamics.shaken, structure.dynamics, structure.mesh
     tangled, tied = bool(dynamics.tangled), bool(len(mesh.ties))
     numbering: list[Command] = [("constraints", *handler(model, tangled, tied)), ("numberer", "RCM")]
     gravity = [*numbering, *_gravity(model)]

@@ -550,9 +550,10 @@ def test_penalties_converge_in_any_units(load, run, unit, size):
     )
 
 
-def test_a_tie_that_no_penalty_would_hold_is_refused(load, run):
+@pytest.mark.parametrize("ties", ["equalDOF(3, 2, 1); equalDOF(3, 4, 1)", "equalDOF(2, 3, 1); equalDOF(3, 4, 1)"])
+def test_penalties_hold_tied_masses_that_have_no_element(load, run, ties):
     masses = "for n in (3, 4): node(n, n, 100., '-mass', .25, 0., 0.); fix(n, 0, 1, 1)\n"
-    model = load(COLUMN + masses + "equalDOF(3, 2, 1); equalDOF(3, 4, 1)", "in")
-    assert run.history(model, SHORT).modes.period[0] == approx(period(0.5, 36))
-    with pytest.raises(InputError, match="Nodes 3 and 4"):
-        run.history(model, SHORT, damping="modal:0.05")
+    study = run.history(load(COLUMN + masses + ties, "in"), SHORT, damping="modal:0.05")
+    assert peaks(study, "tha", "displacement_x") == approx(
+        exact_sd(period(0.5, 36), 0.05, SHORT) / 0.0254, rel=0.005
+    )

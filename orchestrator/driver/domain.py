@@ -19,7 +19,6 @@ from .analysis import AnalysisError
 from .opensees import opensees
 
 LARGE = 250  # equations; a sparse solver overtakes the profile one about here
-PENALTY = 6  # orders of magnitude over the elements' stiffness, unless a model's `penalty` command says otherwise
 NEWMARK = ("Newmark", 0.5, 0.25)
 
 
@@ -105,12 +104,6 @@ class Domain:
         """Whether ties are held by penalties. Modal damping needs that too: it misreads transformed nodes' modes."""
         return bool(self.tangled or (self.modally_damped and len(self.ties)))
 
-    @cached_property
-    def bare(self) -> list[int]:
-        """Two tied nodes, if any, that have no element. OpenSees sizes a penalty by those, and would give them none."""
-        used = {node for element in self.ops.getEleTags() for node in self.ops.eleNodes(element)}
-        return next((pair for pair in self.ties[:, :2].tolist() if used.isdisjoint(pair)), [])
-
     @property
     def equations(self) -> int:
         return len(self.dofs) - len(self.supports) - (0 if self.penalised else len(self.ties))
@@ -158,12 +151,6 @@ class Domain:
 
     def choose_solver(self, definite: bool = False) -> None:
         """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
-        if self.penalised and self.bare:
-            raise InputError(
-                "Nodes {} and {} are tied, and neither has an element. Modal damping and chained or double constraints "
-                "need penalties, which cannot hold them. Put the mass and ties on one node, or use Rayleigh damping "
-                "and no chains.".format(*self.bare)
-            )
         ops = self.ops
         ops.wipeAnalysis()
         ops.constraints(*handler(self.model, self.penalised, bool(len(self.ties))))
@@ -215,7 +202,7 @@ class Domain:
             raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
         self.ops.loadConst("-time", 0.0)
         self.ops.wipeAnalysis()
-        for name in ("ndf", "dofs", "supports", "ties", "tangled", "bare"):  # later commands may add to the model
+        for name in ("ndf", "dofs", "supports", "ties", "tangled"):  # later commands may add to the model
             self.__dict__.pop(name, None)
 
 
@@ -228,7 +215,7 @@ def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
             "constraints need. Use Rayleigh damping, and tie no node of a joint but its centre."
         )
     if penalised:
-        return "Auto", "-autoPenalty", model.commands[0][1] if "penalty" in used else PENALTY
+        return "Auto", *(model.commands[0][1:] if "penalty" in used else ())
     return ("Transformation",) if tied or "sp" in used else ("Plain",)
 
 

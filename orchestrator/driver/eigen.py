@@ -12,7 +12,7 @@ from .analysis import Analysis, Run
 from .domain import Domain
 from .matrices import products
 from .modes import TOKEN, Mass, lowest_modes
-from .penalties import needs_penalty, steady_penalty
+from .penalties import Penalty, needs_penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Eigen(Analysis):
 
     def run(self, folder: Path) -> Run:
         if needs_penalty(self.model):
-            return Run(arrays={"penalty": np.array(steady_penalty(self.model))})
+            return Penalty(self.model).run(folder)
         domain = Domain(self.model)
         mesh = domain.mesh()
         mass = Mass(domain, mesh)

@@ -49,7 +49,7 @@ class Mass:
 def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, ...] = ()) -> tuple[Array, Array]:
     """ω² and mass-normalised shapes of up to `count` modes, which are given their modal `damping` ratios if any."""
     count, size = min(count, mass.rank(domain)), domain.equations
-    if domain.tangled:  # the dense solver takes penalties for masses
+    if domain.penalised:  # the dense solver takes penalties for masses
         count, solvers = min(count, size - 1), [ARPACK]
     else:
         solvers = ([ARPACK] * (size > count + 1) + [LAPACK] * (size <= DENSE))[:: 1 if size > 40 else -1]
@@ -79,7 +79,9 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
                 raise InputError(fault)
         if loose.any() or not real.any():
             continue
-        real &= squares < (1e5 if domain.tangled else 1e9) * squares[real].min()  # beyond lie penalties and tokens
+        real &= (
+            squares < (1e5 if domain.penalised else 1e9) * squares[real].min()
+        )  # beyond lie penalties and tokens
         if damping:  # OpenSees takes these only straight after `eigen`, and assumes that φᵀMφ is 1
             domain.ops.modalDampingQ(*(real / np.where(real, modal, 1) * damping[:count]).tolist())
         size_of = np.sqrt(modal[real, None])

@@ -1,6 +1,7 @@
 """A model's mass and modes, for shaking along one axis."""
 
 from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +17,7 @@ from models.responses import AXES
 
 from ..driver.eigen import Eigen
 from ..driver.modes import FEWEST
-from ..driver.penalties import with_penalty
+from ..driver.penalties import Penalty, with_penalty
 from ..driver.runner import Driver
 from ..post.modes import Mode, alignment, dominant, groups, strain_energy
 from .damping import Acting, measuring
@@ -52,6 +53,13 @@ class Dynamics:
         self.chosen = [self.found[index] for index in acting.chosen]
         self._review(acting)
 
+    @cached_property
+    def shaken(self) -> Model:
+        """The model as THA takes it: modal damping needs its constraints held by penalties."""
+        if not (self.modal_ratios and len(self.mesh.ties)) or self.tangled:
+            return self.model
+        return with_penalty(self.model, self.driver.require(Penalty(self.model), "penalty").arrays["penalty"])
+
     def weights(self, mode: Mode) -> Array:
         """What turns displacements into Dₙ. Rows on supports are zero, since those never move."""
         weights = mode.inertia / mode.participation
@@ -84,7 +92,7 @@ class Dynamics:
             Eigen(self.model, max(count + 4, FEWEST), measuring(self.damping)), "eigen"
         ).arrays
         if "penalty" in arrays:
-            self.model = with_penalty(self.model, int(arrays["penalty"]))
+            self.model = with_penalty(self.model, arrays["penalty"])
             return self._eigen(count)
         if "unbalanced" in arrays:
             self.log.note(

@@ -51,7 +51,7 @@ def shake(
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
     """
     dynamics = structure.dynamics
-    model = structure.model
+    model = dynamics.shaken
     lead = share or structure.fundamental
     modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
     forces = structure.pattern(share).forces if share else dynamics.influences[structure.settings.axis]
