@@ -84,6 +84,13 @@ def test_the_main_job(cli, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_paper_is_written_where_asked(cli, tmp_path):
+    status, out, _ = cli("paper", "seraj", "--out", tmp_path)
+    assert status == 0 and "match" in out and (tmp_path / "report.html").exists()
+    assert {"match", "calibrated"} <= set(Study.open(tmp_path).check.status)
+
+
+@pytest.mark.slow
 def test_out_loses_neither_a_users_file_nor_another_study(cli, tmp_path):
     for mine in (tmp_path / name for name in ("nodes.csv", "report.html", "study.json")):
         mine.write_text("mine")

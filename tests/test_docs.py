@@ -1,13 +1,11 @@
-"""The manual's examples and the notebooks run as written."""
+"""The manual's examples run as written."""
 
 import re
 import shlex
 import shutil
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 import ground_motions
 import models
@@ -45,18 +43,3 @@ def test_links_lead_somewhere_and_every_public_name_is_in_the_reference():
         name for package in (ground_motions, models, orchestrator, orchestrator.post) for name in package.__all__
     ]
     assert [name for name in names if f"`{name}`" not in reference] == []
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_notebook(path, tmp_path):
-    def figures(notebook):
-        return sum(
-            "image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
-        )
-
-    committed = nbformat.read(path, 4)
-    fresh = NotebookClient(
-        nbformat.read(path, 4), timeout=600, resources={"metadata": {"path": tmp_path}}
-    ).execute()
-    assert figures(fresh) == figures(committed) > 0

@@ -116,7 +116,7 @@ def test_a_worker_stuck_in_compiled_code_ends_with_its_study(tmp_path, stop):
 def test_an_interrupted_study_leaves_nothing_behind_and_resumes(tmp_path, stop):
     store = tmp_path / "store"
     study = [*COMMAND, "history", "sac3", "--record=elcentro", "--csv", "--workers=2"]
-    study += [f"--scale={k}" for k in range(1, 7)]
+    study += ["--time-step=0.02", *(f"--scale={k / 2}" for k in range(1, 7))]
     interrupt([*study, "--store", store], tmp_path / "with a space", lambda: len(stamps(store)) >= 3, stop)
     kept = stamps(store)
     # Two at once, as they may share a store.

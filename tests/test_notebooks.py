@@ -1,0 +1,73 @@
+"""The notebooks run as written. A paper takes minutes, so each is regenerated once, by its notebook."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from orchestrator import Study
+
+NOTEBOOKS = {
+    path.stem.partition("-")[2]: path for path in sorted(Path(__file__).parents[1].glob("notebooks/*.ipynb"))
+}
+
+# Figures, tables, the fewest matches, and the only items that may differ; the validation page says why each does.
+EXPECTED = {
+    "chopra-goel": ([2, 4, 5, *range(7, 18)], [], 24, "Figure [45]|0.75|THA yields|mode 1 at 3.0"),
+    "ohsaki-zhang": (range(1, 9), range(1, 5), 80, "Intensity|max$|min$|Stresses over|Vertical displacements"),
+    "zhang-ohsaki-uchida": (
+        range(1, 7),
+        range(1, 6),
+        50,
+        "Figure 1: α|, E$|from our arch|Table 4: pattern [12],|F2, mean",
+    ),
+    "seraj": (
+        [1, 2, *range(4, 9)],
+        range(1, 5),
+        20,
+        "10 storeys: short direction, (mode 6|total)|depend on the direction|exceed the code",
+    ),
+}
+
+
+def execute(name, folder, afterwards=""):
+    """Run the notebook in `folder`, and see that it draws as many figures as it was committed with."""
+
+    def figures(notebook):
+        return sum(
+            "image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+        )
+
+    notebook = nbformat.read(NOTEBOOKS[name], 4)
+    committed = figures(notebook)
+    notebook.cells.append(nbformat.v4.new_code_cell(afterwards))
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    assert figures(notebook) == committed > 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name not in EXPECTED])
+def test_lesson(name, tmp_path):
+    execute(name, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:This pattern is interpreted")
+@pytest.mark.parametrize("name", EXPECTED)
+def test_paper(name, tmp_path):
+    figures, tables, matches, may_differ = EXPECTED[name]
+    execute(name, tmp_path, "result.save('.')")
+    saved = Study.open(tmp_path)
+    check = saved.check
+    wanted = {f"figure_{n:02d}.{kind}" for n in figures for kind in ("csv", "png")} | {
+        f"table_{n}.csv" for n in tables
+    }
+    assert wanted | {"check.csv", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+    differing = check[check.status == "differs"]
+    assert (
+        list(differing.item[~differing.item.str.contains(may_differ)]) == []
+        and differing.note.str.len().gt(0).all()
+    )
+    assert (check.status == "match").sum() >= matches
+    assert saved.failures.empty
