@@ -68,15 +68,21 @@ def test_too_few_checks_are_refused_and_a_collapse_gives_no_estimate(run):
     assert set(study.collapses.method) == {"rsa", "tha"}
 
 
+def over_cqc(study, scale=1):
+    """The ellipsoid's estimate over RSA's, for each significant response."""
+    rows = study.estimates[study.estimates.scale == scale]
+    table = rows.pivot(index=["quantity", "location"], columns="method", values="estimate")
+    large = table[table.rsa >= 0.1 * table.rsa.groupby("quantity").transform("max")]
+    return large.ellipsoid / large.rsa
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_elastic_ellipsoid_is_within_5_percent_of_cqc(run, seed):
     random = np.random.default_rng(seed)
     count = random.integers(2, 9)
     model = shear_building(random.lognormal(0, 1, count), 300 * random.lognormal(0, 1, count))
     study = run.estimate(model, RECORDS[seed], methods=["rsa", "ellipsoid"], modes=range(1, count + 1))
-    table = study.estimates.pivot(index=["quantity", "location"], columns="method", values="estimate")
-    large = table[table.rsa >= 0.1 * table.rsa.groupby("quantity").transform("max")]
-    assert (large.ellipsoid / large.rsa).between(0.95, 1.0001).all()
+    assert over_cqc(study).between(0.95, 1.0001).all()
 
 
 def test_the_ellipsoid_of_an_oscillator_is_its_mean_peak(run):
@@ -94,6 +100,8 @@ def test_the_ellipsoid_on_the_arch_at_the_papers_intensity(run):
 
 
 @pytest.mark.slow
-def test_the_ellipsoid_on_a_dome_under_gravity(run):
-    study = run.compare(dome(5, gravity=True), RECORDS[0], scales=2, methods="ellipsoid", time_step=0.005)
-    assert len(study.settings["modes"]) > 3 and study.summary["mean"].between(0.75, 1.25).all()
+def test_the_ellipsoid_on_a_dome_under_gravity_is_cqc_until_it_yields(run):
+    study = run.estimate(dome(4, gravity=True), RECORDS[0], scales=[0.1, 2], methods=["rsa", "ellipsoid"])
+    assert len(study.settings["modes"]) > 3 and study.failures.empty
+    assert over_cqc(study, 0.1).between(0.95, 1.0001).all()
+    assert over_cqc(study, 2)["base_shear"].max() < 0.9
