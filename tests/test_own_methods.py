@@ -105,3 +105,9 @@ def test_the_ellipsoid_on_a_dome_under_gravity_is_cqc_until_it_yields(run):
     assert len(study.settings["modes"]) > 3 and study.failures.empty
     assert over_cqc(study, 0.1).between(0.95, 1.0001).all()
     assert over_cqc(study, 2)["base_shear"].max() < 0.9
+
+
+@pytest.mark.slow
+def test_the_ellipsoid_on_a_dome_under_gravity(run):
+    study = run.compare(dome(5, gravity=True), RECORDS[0], scales=2, methods="ellipsoid", time_step=0.005)
+    assert len(study.settings["modes"]) > 3 and study.summary["mean"].between(0.75, 1.25).all()
