@@ -1,4 +1,4 @@
-"""The notebooks run as written. A paper takes minutes, so each is regenerated once, by its notebook."""
+"""The notebooks run as written. A paper is slow to regenerate, so its numbers are checked on its notebook's result."""
 
 from pathlib import Path
 
