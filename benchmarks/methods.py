@@ -19,7 +19,7 @@ from measure import timed
 from ground_motions import artificial_motions, design_spectrum, p695
 from models import arch, dome, sac3, sac9
 from orchestrator import estimate, history
-from orchestrator.driver.workers import Workers
+from orchestrator.execution.workers import Workers
 from orchestrator.plots.style import axes, look
 from orchestrator.post import estimation_ratios, summarise
 

@@ -18,7 +18,7 @@ from measure import command, timed, watched
 from ground_motions import el_centro, p695, write_record
 from models import arch, sac9
 from orchestrator import estimate, history
-from orchestrator.driver.workers import Workers
+from orchestrator.execution.workers import Workers
 from orchestrator.structure import Settings, Structure
 from orchestrator.structure.tha import shake
 

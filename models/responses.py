@@ -2,9 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from ground_motions.errors import choose, positive, whole
+from ground_motions.units import Array
 
 from .commands import command
 
@@ -72,3 +76,8 @@ def element_response(
     choose("kind", kind, dict.fromkeys(("deformation", "force", "plastic")))
     term = Term(int(element), whole("component", component) - 1, 1.0, words or ("forces",))
     return Response(name, int(element), unit or "model units", (term,), kind if words else "force", total=True)
+
+
+def read_binary(path: Path, width: int) -> Array:
+    """What a binary recorder wrote: rows of `width` doubles, each followed by a newline."""
+    return np.fromfile(path, np.dtype([("row", float, (width,)), ("end", "u1")]))["row"]

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analyses import compare, estimate, history, modes, pushover
     from .driver.analysis import AnalysisError
-    from .loading import load_model
     from .methods.case import Case, Estimate, Target
     from .papers import paper
-    from .study import Study
-    from .writing import write_script
+    from .scripts.loading import load_model
+    from .study.analyses import compare, estimate, history, modes, pushover
+    from .study.script import write_script
+    from .study.study import Study
 
 __all__ = [
     "AnalysisError",
@@ -35,13 +35,13 @@ __all__ = [
     "write_script",
 ]
 _HOMES = {
-    "analyses": ("compare", "estimate", "history", "modes", "pushover"),
+    "study.analyses": ("compare", "estimate", "history", "modes", "pushover"),
     "driver.analysis": ("AnalysisError",),
     "methods.case": ("Case", "Estimate", "Target"),
     "papers": ("paper",),
-    "loading": ("load_model",),
-    "writing": ("write_script",),
-    "study": ("Study",),
+    "scripts.loading": ("load_model",),
+    "study.script": ("write_script",),
+    "study.study": ("Study",),
 }
 
 

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 import orchestrator
 from orchestrator.cli import main
-from orchestrator.driver.workers import Workers
+from orchestrator.execution.workers import Workers
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

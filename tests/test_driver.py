@@ -18,7 +18,7 @@ from orchestrator.driver.analysis import Analysis, Run
 from orchestrator.driver.domain import Strategy
 from orchestrator.driver.opensees import opensees
 from orchestrator.driver.recorders import Probe
-from orchestrator.driver.workers import Workers
+from orchestrator.execution.workers import Workers
 
 MASSES, SPRINGS = [2.0, 1.5, 1.0], [900.0, 600.0, 300.0]
 

@@ -18,7 +18,7 @@ from ground_motions import G, InputError, p695
 from models import dome, sac3
 from orchestrator import compare, history
 from orchestrator.driver import analysis
-from orchestrator.driver.runner import Driver
+from orchestrator.execution.runner import Driver
 
 COMMAND = [str(Path(sys.executable).with_name("modalpush"))]
 
@@ -39,7 +39,7 @@ def wait_for(condition, seconds=120):
 def test_a_stored_study_runs_nothing_again_and_mends_damage(run, tmp_path, monkeypatch):
     first = run.compare(oscillator(0.8, 0.2), SHORT, store=tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr("orchestrator.driver.runner.progress", None)  # reached only when something must run
+        patch.setattr("orchestrator.execution.runner.progress", None)  # reached only when something must run
         pd.testing.assert_frame_equal(
             run.compare(oscillator(0.8, 0.2), SHORT, store=tmp_path).peaks, first.peaks, check_exact=True
         )

@@ -16,7 +16,7 @@ import orchestrator.post
 from ground_motions.codes import CODES
 from orchestrator.cli.arguments import COMMANDS, FLAGS
 from orchestrator.cli.inputs import BUILDERS, RECORDS
-from orchestrator.driver.store import Store
+from orchestrator.execution.store import Store
 from orchestrator.methods import METHODS
 from orchestrator.plots import PLOTS
 from orchestrator.structure import Settings

@@ -14,11 +14,11 @@ from ground_motions.artificial import misfit
 from ground_motions.formats import peer
 from ground_motions.formats.channel import IsSpectrum
 
-from .. import analyses
-from ..files import to_csv
-from ..results import MAIN, TABLES, brief, title
-from ..study import Study, as_text, writable
-from ..writing import write_script
+from ..post.results import MAIN, TABLES, brief, title
+from ..study import analyses
+from ..study.files import to_csv
+from ..study.script import write_script
+from ..study.study import Study, as_text, writable
 from . import inputs
 
 said: set[str] = set()

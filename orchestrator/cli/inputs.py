@@ -13,7 +13,7 @@ from ground_motions.codes import CODES
 from ground_motions.errors import choose, positive, unknown
 from models import Model
 
-from ..loading import load_model
+from ..scripts.loading import load_model
 from ..structure import Settings
 
 BUILDERS: dict[str, Callable[..., Model]] = {

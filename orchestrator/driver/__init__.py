@@ -1,5 +1,5 @@
-"""The only code that runs OpenSees.
+"""What a run does in OpenSees: build the domain, and solve it for modes, a pushover or a time history.
 
-An analysis is a value: a model and what to run, giving arrays. `runner.Driver` sends analyses to worker processes
-or a cluster, and keeps their results in a store. Workers import this package, so it must stay light: no pandas.
+An analysis is a value: a model and what to run, giving arrays. Workers import this package, so it must stay light:
+no pandas.
 """

@@ -10,7 +10,7 @@ import numpy as np
 from ground_motions import InputError
 from ground_motions.units import Array
 from models.quantities import FORCES
-from models.responses import Term
+from models.responses import Term, read_binary
 
 from .domain import Domain
 
@@ -102,8 +102,3 @@ class Recorders:
         (elements,) = self.polled.values()
         forces = (force for element in elements for force in self.ops.eleResponse(element, *FORCES))
         self.polls.append([self.ops.getTime(), *forces])
-
-
-def read_binary(path: Path, width: int) -> Array:
-    """Rows of `width` doubles, each followed by a newline."""
-    return np.fromfile(path, np.dtype([("row", float, (width,)), ("end", "u1")]))["row"]

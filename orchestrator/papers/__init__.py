@@ -8,9 +8,9 @@ from ground_motions import ModalpushWarning
 from ground_motions.errors import choose
 from ground_motions.files import FilePath
 
-from ..driver.workers import Workers
+from ..execution.workers import Workers
 from ..structure import Settings
-from ..study import writable
+from ..study.study import writable
 from . import chopra_goel, ohsaki_zhang, seraj, zhang_ohsaki_uchida
 from .sheet import Paper
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ground_motions import Record, design_spectrum
 
-from ..study import Study
+from ..study.study import Study
 from .sheet import Lines, Paper
 
 INTENSITY = 6.25  # both papers' tables show this, whatever their text says

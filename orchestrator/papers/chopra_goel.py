@@ -8,9 +8,9 @@ import pandas as pd
 from ground_motions import G, el_centro
 from models import sac9
 
-from ..analyses import compare, estimate, history
 from ..plots.style import only
-from ..study import Study
+from ..study.analyses import compare, estimate, history
+from ..study.study import Study
 from .published import ChopraGoel as Printed
 from .sheet import Lines, Paper
 

@@ -8,10 +8,10 @@ from ground_motions import artificial_motions
 from models import Model, arch
 from models.trusses import FY
 
-from ..analyses import compare, history, modes
 from ..plots.style import COLOURS
 from ..post.ratios import summarise
-from ..study import Study
+from ..study.analyses import compare, history, modes
+from ..study.study import Study
 from .arches import INTENSITY, MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
 from .published import OhsakiZhang as Printed
 from .sheet import Lines, Paper, beside

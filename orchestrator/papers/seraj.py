@@ -11,10 +11,10 @@ import pandas as pd
 from ground_motions import G, design_spectrum, fit_tail
 from models import rc_frame
 
-from ..analyses import estimate, modes
 from ..methods.ubc94 import PERIOD_FACTORS, code_period
 from ..post.combination import correlation
-from ..study import Study
+from ..study.analyses import estimate, modes
+from ..study.study import Study
 from .published import Seraj as Printed
 from .sheet import Lines, Paper, beside
 

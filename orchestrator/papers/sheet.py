@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from ground_motions.files import FilePath
 
 from ..plots.style import COLOURS, axes, legend
-from ..results import versions
-from ..study import Study, writable
+from ..post.results import versions
+from ..study.study import Study, writable
 
 CHECK = ["item", "published", "computed", "tolerance", "status", "note"]
 

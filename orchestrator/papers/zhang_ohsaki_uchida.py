@@ -9,9 +9,9 @@ import pandas as pd
 from ground_motions import artificial_motions, el_centro
 from models import arch2008, displacement
 
-from ..analyses import compare, estimate, modes
 from ..methods.phase import coefficients, phase_angles
-from ..study import Study
+from ..study.analyses import compare, estimate, modes
+from ..study.study import Study
 from .arches import MOTIONS, OTHER, SEED, SPECTRUM, TIME_STEP, draw_modes, draw_spectra
 from .published import ZhangOhsakiUchida as Printed
 from .sheet import Lines, Paper, beside

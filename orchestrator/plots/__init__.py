@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ground_motions import named
 from ground_motions.errors import InputError, unknown
 
-from ..results import Results
+from ..post.results import Results
 from . import comparisons, curves, shapes
 from .style import axes
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..post.ratios import significant
-from ..results import Results
+from ..post.results import Results
 from .style import labelled, legend, look, one, only, usual_quantity
 
 

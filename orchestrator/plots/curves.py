@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..results import Results
+from ..post.results import Results
 from .style import COLOURS, labelled, legend, look, one, only, text
 
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 
 from ground_motions.units import Array
 
-from ..results import Results
+from ..post.results import Results
 from .style import COLOURS, one, only, text
 
 YIELDED = 1e-6  # rad

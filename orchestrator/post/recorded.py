@@ -12,8 +12,7 @@ from ground_motions.files import FilePath, naming
 from ground_motions.formats.table import read_table
 from ground_motions.formats.text import read_lines
 from ground_motions.units import Array
-
-from ..driver.recorders import read_binary
+from models.responses import read_binary
 
 
 def read_recorder(

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader
 
-from ..results import Results, brief, title, with_units
+from ..post.results import Results, brief, title, with_units
 
 MOST_ROWS = 300
 PROSE = "note", "message", "item"  # the columns that wrap

@@ -18,7 +18,7 @@ from models.responses import AXES
 from ..driver.eigen import Eigen
 from ..driver.modes import FEWEST
 from ..driver.penalties import Penalty, with_penalty
-from ..driver.runner import Driver
+from ..execution.runner import Driver
 from ..post.modes import Mode, alignment, dominant, groups, strain_energy
 from .damping import Acting, measuring
 from .log import Log

@@ -12,7 +12,7 @@ from models import Model
 
 from ..driver.pushover import Pushover
 from ..driver.recorders import Probe
-from ..driver.runner import Driver
+from ..execution.runner import Driver
 from ..post.capacity import Pattern, Push
 from .log import Log
 from .settings import Settings

@@ -14,9 +14,9 @@ from models import Model, Response
 from models.quantities import responses
 
 from ..driver.recorders import Probe
-from ..driver.runner import Driver
 from ..driver.static import Static
-from ..driver.store import Store
+from ..execution.runner import Driver
+from ..execution.store import Store
 from ..post.capacity import Pattern
 from ..post.modes import Mode
 from .dynamics import Dynamics

@@ -15,9 +15,9 @@ from typing import Any
 from ground_motions import InputError
 from models.commands import Command
 
-from .analysis import Analysis, AnalysisError, Run
+from ..driver.analysis import Analysis, AnalysisError, Run
+from ..driver.opensees import opensees
 from .janitor import Janitor, join
-from .opensees import opensees
 
 
 class Workers:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ground_motions.errors import InputError
 
-from .analysis import Analysis, AnalysisError, Run
+from ..driver.analysis import Analysis, AnalysisError, Run
 from .listener import Listener, Stop
 from .mirror import Guard, mirror
 from .source import call_function, calls_after, calls_in

@@ -7,11 +7,11 @@ import numpy as np
 
 from ground_motions.units import Array
 
-from .estimation import run_tha
-from .post import spot_checks
-from .post.ratios import prominent
+from ..post import spot_checks
+from ..post.ratios import prominent
+from ..structure import Structure
+from .estimates import run_tha
 from .shaking import Shaking
-from .structure import Structure
 from .tables import Tables
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .post import ratios, suites
-from .results import versions
+from ..post import ratios, suites
+from ..post.results import versions
+from ..structure import Structure
 from .shaking import Shaking
-from .structure import Structure
 from .study import Study
 from .tables import Tables
 

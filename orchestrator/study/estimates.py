@@ -8,15 +8,15 @@ import numpy as np
 from ground_motions import InputError, Record
 from ground_motions.spectrum import Demand
 
-from .driver.runner import progress
-from .methods import Method
-from .methods.case import Case, Estimate, Suite, Target
-from .post.capacity import Collapse, NoEstimate
-from .post.modes import Mode
+from ..execution.runner import progress
+from ..methods import Method
+from ..methods.case import Case, Estimate, Suite, Target
+from ..post.capacity import Collapse, NoEstimate
+from ..post.modes import Mode
+from ..structure import Structure
+from ..structure.strength import backward_share
+from ..structure.tha import overdrift, shake
 from .shaking import Shaking
-from .structure import Structure
-from .structure.strength import backward_share
-from .structure.tha import overdrift, shake
 from .tables import Tables
 
 

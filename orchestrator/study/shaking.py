@@ -10,8 +10,8 @@ from ground_motions import DesignSpectrum, G, InputError, Record
 from ground_motions.errors import positive
 from ground_motions.spectrum import Demand
 
-from .methods import Method
-from .methods.case import Suite
+from ..methods import Method
+from ..methods.case import Suite
 
 Demands = Record | DesignSpectrum | Iterable[Record | DesignSpectrum]
 MOST_CASES = 1_000_000

@@ -13,7 +13,7 @@ import numpy as np
 
 from ground_motions import InputError
 
-from .analysis import Run
+from ..driver.analysis import Run
 
 FORMAT = 1
 

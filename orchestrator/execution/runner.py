@@ -6,7 +6,7 @@ from typing import Any
 
 from ground_motions import InputError
 
-from .analysis import Analysis, AnalysisError, Run
+from ..driver.analysis import Analysis, AnalysisError, Run
 from .cluster import Cluster
 from .store import Store
 from .workers import Workers

@@ -7,9 +7,9 @@ from ground_motions.files import FilePath
 from models import Model
 from models.commands import GRAVITY, Command
 
-from .driver.domain import handler
-from .driver.modes import ARPACK, DENSE, LAPACK
-from .structure import Settings, Structure
+from ..driver.domain import handler
+from ..driver.modes import ARPACK, DENSE, LAPACK
+from ..structure import Settings, Structure
 
 PREAMBLE = '''"""An OpenSeesPy model, standing under its gravity loads. Units: {length}, {force}, s."""
 

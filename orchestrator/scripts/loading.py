@@ -17,8 +17,8 @@ from models.commands import Command
 from models.damping import as_damping
 from models.responses import AXES
 
-from .driver.capture import Capture
-from .driver.workers import Workers
+from ..execution.workers import Workers
+from .capture import Capture
 
 
 def load_model(

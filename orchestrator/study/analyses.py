@@ -17,15 +17,15 @@ from typing import Any
 from ground_motions.errors import InputError, positive, whole
 from models import Model
 
+from ..methods import Function, Method, as_method
+from ..methods.case import Suite
+from ..methods.patterns import named_pattern
+from ..structure import Settings, Structure
 from .assembly import assemble
-from .checking import spot_check
-from .estimation import run_method, run_tha
-from .methods import Function, Method, as_method
-from .methods.case import Suite
-from .methods.patterns import named_pattern
-from .pushing import run_pushovers
+from .estimates import run_method, run_tha
+from .pushovers import run_pushovers
 from .shaking import Demands, Shaking
-from .structure import Settings, Structure
+from .spot_checks import spot_check
 from .study import Study
 from .tables import Tables
 

@@ -11,14 +11,14 @@ from ground_motions import Record
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 
-from .methods.case import Target
-from .methods.loads import dof_table
-from .post.bilinear import Bilinear
-from .post.capacity import Curve
-from .post.combination import correlation
-from .post.modes import strain_energy
-from .structure import Structure
-from .structure.tha import History
+from ..methods.case import Target
+from ..methods.loads import dof_table
+from ..post.bilinear import Bilinear
+from ..post.capacity import Curve
+from ..post.combination import correlation
+from ..post.modes import strain_energy
+from ..structure import Structure
+from ..structure.tha import History
 
 PEAKS = {
     "method": str,

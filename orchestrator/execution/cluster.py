@@ -7,8 +7,8 @@ from typing import Any
 
 from ground_motions import InputError
 
-from .analysis import Analysis, Run
-from .opensees import version
+from ..driver.analysis import Analysis, Run
+from ..driver.opensees import version
 from .workers import Workers
 
 

@@ -14,8 +14,8 @@ import pandas as pd
 from ground_motions.errors import InputError, warn
 from ground_motions.files import FilePath
 
+from ..post.results import MAIN, Results, brief, title, with_units
 from . import files
-from .results import MAIN, Results, brief, title, with_units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ class Study(Results):
         "demand", "spectra", "errors", "history", "ida" or "dispersion". `which` narrows it: `scale=1.5`,
         `method="mpa"`, `quantity=…`, `location=…`, `motion=…`, `pattern=…`, `mode=…`.
         """
-        from .plots import plot
+        from ..plots import plot
 
         return plot(self, what, ax, which)
 
@@ -60,7 +60,7 @@ class Study(Results):
 
     def save(self, folder: FilePath) -> None:
         """Write each table as `NAME.csv`, `study.json` to open them by, and `report.html`."""
-        from .report import report
+        from ..report import report
 
         out = writable(folder, self.tables)
         if odd := [name for name in self.tables if not NAME.fullmatch(name)]:
@@ -109,7 +109,7 @@ class Study(Results):
         return f"{title(self)}\n{as_text(brief(self))}\nTables: {', '.join(self.tables)}"
 
     def _repr_html_(self) -> str:
-        from .report import card
+        from ..report import card
 
         return card(self)
 

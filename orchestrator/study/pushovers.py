@@ -8,10 +8,10 @@ import pandas as pd
 
 from ground_motions import G
 
-from .post.bilinear import secant_fit
-from .post.capacity import Curve, Pattern
-from .structure import Structure
-from .structure.diagrams import equivalent
+from ..post.bilinear import secant_fit
+from ..post.capacity import Curve, Pattern
+from ..structure import Structure
+from ..structure.diagrams import equivalent
 from .tables import Tables, fit_columns
 
 

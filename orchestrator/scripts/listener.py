@@ -12,9 +12,9 @@ import numpy as np
 from ground_motions.units import Array
 from models.commands import Command, command
 
+from ..driver.opensees import opensees
 from .draft import Draft, LoadPattern
 from .mirror import Guard
-from .opensees import opensees
 
 # The words after which a command names a file to write.
 OUTPUTS = ("-file", "-fileAdd", "-fileCSV", "-csv", "-xml", "-nees", "-binary", "file", "PVD", "mpco", "vtk", "printGID")  # fmt: skip

@@ -1,0 +1,1 @@
+"""From a user's script to a `Model`, and from a `Model` to a plain script."""
