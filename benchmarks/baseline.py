@@ -7,11 +7,10 @@ import numpy as np
 
 from orchestrator.driver.opensees import opensees
 from orchestrator.structure import Structure
-from orchestrator.structure.tha import substeps
 
 
 def baseline(structure: Structure, record, scale: float) -> np.ndarray:
-    ops, split = opensees(), substeps(structure, record)
+    ops, split = opensees(), structure.substeps(record)
     ops.wipe()
     for name, *arguments in (*structure.model.commands, *structure.dynamics.damping_commands):
         getattr(ops, name)(*arguments)

@@ -19,7 +19,7 @@ from ground_motions import el_centro, p695, write_record
 from models import arch, sac9
 from orchestrator import estimate, history
 from orchestrator.execution.workers import Workers
-from orchestrator.structure import Settings, Structure
+from orchestrator.structure import Settings, opened
 from orchestrator.structure.tha import shake
 
 RECORD = el_centro()
@@ -33,8 +33,8 @@ def disagreement(ours, theirs, quantities):
 
 def tha():
     for model, scale in ((sac9(), 1.5), (arch(), 3.0)):
-        with closing(Workers(1, 600)) as pool, Structure(model, Settings(cluster=pool)) as structure:
-            ours, ((peaks, _),) = timed(lambda s=structure, k=scale: shake(s, [(RECORD, k)]), 3)
+        with closing(Workers(1, 600)) as pool, opened(model, Settings(cluster=pool)) as structure:
+            ours, ((_, peaks, _),) = timed(lambda s=structure, k=scale: shake(s, [(RECORD, k)]), 3)
             theirs, expected = timed(lambda s=structure, k=scale: baseline(s, RECORD, k), 3)
         error = disagreement(peaks, expected, structure.labels.quantity)
         print(
@@ -45,7 +45,7 @@ def tha():
 def commands():
     scales = np.arange(1, 13) / 4
     flags = ["sac9", "--record", "elcentro", "--workers", 2, "--csv", *(f"--scale={scale}" for scale in scales)]
-    with Structure(sac9(), Settings()) as structure:
+    with opened(sac9(), Settings()) as structure:
         theirs, expected = timed(lambda: np.concatenate([baseline(structure, RECORD, scale) for scale in scales]))
     ours, printed = timed(lambda: command("history", *flags))
     peaks = pd.read_csv(io.StringIO(printed))

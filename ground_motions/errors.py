@@ -18,6 +18,10 @@ class ModalpushWarning(UserWarning):
     """Something was assumed, left out or looks implausible."""
 
 
+class Doubt(str):
+    """A note that the user should not miss. A study warns of it as well as listing it."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, ModalpushWarning, stacklevel=3)
 
@@ -28,7 +32,8 @@ def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
     near = difflib.get_close_matches(str(name), names)
     guess = f" Did you mean {' or '.join(near)}?" if near else ""
     listing = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
-    return InputError(f"Unknown {what} {name!r}.{guess} Choose from: {listing or 'none'}.")
+    cure = f"Choose from: {listing}." if names else "There are none, so leave it out."
+    return InputError(f"Unknown {what} {name!r}.{guess} {cure}")
 
 
 def choose(what: str, name: object, choices: Mapping[Any, T]) -> T:
@@ -37,6 +42,11 @@ def choose(what: str, name: object, choices: Mapping[Any, T]) -> T:
         if str(key).lower() == str(name).lower():
             return value
     raise unknown(what, name, choices)
+
+
+def listed(given: Any) -> list[Any]:
+    """One thing, or several, as a list."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def positive(what: str, value: object) -> float:

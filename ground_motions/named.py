@@ -28,8 +28,6 @@ def check(name: str, function: Callable[..., Any], settings: dict[str, Any], ski
     """Refuse settings that `function` does not take after its first `skip` arguments, and ask for missing ones."""
     parameters = list(inspect.signature(function).parameters.values())[skip:]
     named = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
-    if settings and not named:
-        raise InputError(f"{name} has no settings of its own. Write just {name}.")
     for key in settings.keys() - named.keys():
         raise unknown(f"setting of {name}", key, named)
     for key, value in settings.items():

@@ -18,7 +18,7 @@ from ground_motions import G, InputError, p695
 from models import dome, sac3
 from orchestrator import compare, history
 from orchestrator.driver import analysis
-from orchestrator.execution.runner import Driver
+from orchestrator.execution.runner import Runner
 
 COMMAND = [str(Path(sys.executable).with_name("modalpush"))]
 
@@ -132,7 +132,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(monkeypatch)
     from distributed import Client, LocalCluster
 
     scales = [0.5, 1, 1.5, 2]
-    expected, run_analyses, killed = compare(sac3(), SHORT, scales=scales).peaks, Driver.run, []
+    expected, run_analyses, killed = compare(sac3(), SHORT, scales=scales).peaks, Runner.run, []
     options = {
         "n_workers": 2,
         "threads_per_worker": 2,
@@ -153,7 +153,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(monkeypatch)
             return run_analyses(self, analyses, label)
 
         with monkeypatch.context() as patch:
-            patch.setattr(Driver, "run", run)
+            patch.setattr(Runner, "run", run)
             pd.testing.assert_frame_equal(
                 compare(sac3(), SHORT, scales=scales, cluster=client).peaks, expected, rtol=1e-9
             )

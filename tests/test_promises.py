@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import warnings
 from pathlib import Path
 
 import pytest
@@ -93,7 +92,7 @@ def test_a_study_in_format_1_opens():
 
 def test_a_store_entry_in_format_1_opens():
     (entry,) = (SAVED / "store-1").glob("*.npz")
-    assert Store(entry.parent, warnings.warn).get(entry.stem).arrays["omega"] == approx([6.283185])
+    assert Store(entry.parent).get(entry.stem).arrays["omega"] == approx([6.283185])
 
 
 if __name__ == "__main__":

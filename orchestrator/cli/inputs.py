@@ -54,7 +54,7 @@ def model(arguments: Namespace) -> Model:
 def settings(arguments: Namespace) -> dict[str, Any]:
     """Checked here, before a script is run or records are read."""
     given = _given(arguments, [item.name for item in fields(Settings)])
-    Settings.of(given)
+    Settings(**given)
     return given
 
 

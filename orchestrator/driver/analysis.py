@@ -30,6 +30,10 @@ class Run:
     message: str = ""
 
     @property
+    def ending(self) -> tuple[str, int, str]:
+        return self.status, self.retries, self.message
+
+    @property
     def repeatable(self) -> bool:
         """Whether the outcome follows from the analysis alone, and not from the machine."""
         return self.status not in ("crashed", "timeout")

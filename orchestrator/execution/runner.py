@@ -1,10 +1,11 @@
-"""The driver: it takes analyses, and gives their runs from the store, from local workers or from a cluster."""
+"""The runner takes analyses, and gives their runs from the store, from local workers or from a cluster."""
 
 import sys
 from collections.abc import Sequence
 from typing import Any
 
 from ground_motions import InputError
+from ground_motions.files import FilePath
 
 from ..driver.analysis import Analysis, AnalysisError, Run
 from .cluster import Cluster
@@ -12,11 +13,12 @@ from .store import Store
 from .workers import Workers
 
 
-class Driver:
+class Runner:
     """Processes start when the first analysis needs one, and end on `close`."""
 
-    def __init__(self, workers: int, timeout: float, store: Store | None = None, cluster: Any = None) -> None:
-        self.workers, self.timeout, self.store, self.cluster = workers, timeout, store, cluster
+    def __init__(self, workers: int, timeout: float, store: FilePath | None = None, cluster: Any = None) -> None:
+        self.workers, self.timeout, self.cluster = workers, timeout, cluster
+        self.store = Store(store) if store else None
         # Many small studies may share one set of `Workers`, given as their cluster. It is then not ours to close.
         self.shared = isinstance(cluster, Workers)
         self.pool: Workers | Cluster | None = cluster if self.shared else None

@@ -4,14 +4,13 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ground_motions import InputError
+from ground_motions.errors import Doubt, InputError
 
 from ..driver.analysis import Run
 
@@ -21,8 +20,12 @@ FORMAT = 1
 class Store:
     """Entries appear whole or not at all, so studies may share a store, and may be killed at any time."""
 
-    def __init__(self, folder: str | os.PathLike[str], warn: Callable[[str], None]) -> None:
-        self.folder, self.warn = Path(folder), warn
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+    ) -> None:
+        self.folder = Path(folder)
+        self.notes: list[Doubt] = []
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -44,7 +47,7 @@ class Store:
                 raise ValueError("it belongs to another analysis or format")
             return Run(about["status"], arrays, about["retries"], about["message"])
         except Exception:  # damage takes many forms, and the zip's checksums catch the quiet ones
-            self.warn(f"The stored run {path.name} is damaged, so it was computed again.")
+            self.notes.append(Doubt(f"The stored run {path.name} is damaged, so it was computed again."))
             return None
 
     def put(self, key: str, run: Run) -> None:
@@ -66,9 +69,8 @@ class Store:
                 os.fsync(file.fileno())
             part.replace(self.folder / f"{key}.npz")
         except OSError as error:
-            self.warn(
-                f"Some runs could not be saved in the store ({error.strerror}). They will be computed again."
-            )
+            lost = f"Some runs could not be saved in the store ({error.strerror}). They will be computed again."
+            self.notes.append(Doubt(lost))
         finally:
             with suppress(OSError):
                 part.unlink()

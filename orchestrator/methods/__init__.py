@@ -1,16 +1,17 @@
-"""One file a procedure, and the table that names them."""
+"""The procedures, one a file, and the table that names them. Each sees only its `Case`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ground_motions import named
-from ground_motions.errors import InputError, choose
+from ground_motions.errors import InputError, choose, listed
 
 from . import coefficient, csm, ellipsoid, fema440, mpa, multimodal, n2, phase, rha, rsa, ubc94
 from .case import Case, Estimate
 
 Function = Callable[[Case], Estimate]
+Methods = str | Function | Sequence[str | Function] | Mapping[str, str | Function]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,20 @@ METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
 }
 
 
-def as_method(method: str | Function) -> Method:
+def as_methods(given: Methods) -> list[Method]:
+    """One method, several, or a dict that labels them."""
+    if isinstance(given, Mapping):
+        methods = [replace(_method(method), name=str(name)) for name, method in given.items()]
+    else:
+        methods = [_method(method) for method in dict.fromkeys(listed(given))]
+    names = [method.name for method in methods]
+    if not names or len(set(names) - {"tha", "eigen", "static", "pushover", "strength"}) < len(names):
+        cure = "Label them with a dict: {'mine': function}."
+        raise InputError(f"Methods need names of their own, not {names}. {cure}")
+    return methods
+
+
+def _method(method: str | Function) -> Method:
     """A name with its settings, such as "csm:behaviour=B"; or a user's function of a `Case`.
 
     The setting `on=records` or `on=spectrum` chooses between the two where a study has both.

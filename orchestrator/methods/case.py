@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ground_motions import Record
+from ground_motions.errors import Doubt
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
@@ -22,10 +23,8 @@ from ..post.bilinear import Bilinear
 from ..post.capacity import BeyondCurve, Collapse, Curve, Diagram, NoEstimate, Pattern
 from ..post.combination import combine
 from ..post.modes import Mode
+from ..post.outcomes import History
 from ..structure import Structure
-from ..structure.diagrams import equivalent
-from ..structure.pushovers import rounded_up
-from ..structure.tha import History
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +85,7 @@ class Case:
     demand: Demand
     strongest: Callable[[float, float], float]  # the study's largest Sa(T, ζ), so that one pushover serves all
     suffix: str = ""  # sets apart the names of patterns that depend on the demand
+    notes: list[str] = field(default_factory=list, init=False)
 
     @property
     def model(self) -> Model:
@@ -103,10 +103,11 @@ class Case:
 
     @property
     def modal_patterns(self) -> list[Pattern]:
-        return [self.structure.pattern(mode) for mode in self.modes]
+        return [mode.pattern for mode in self.modes]
 
     def note(self, text: str) -> None:
-        self.structure.log.note(text)
+        """Add a line to the study's notes."""
+        self.notes.append(text)
 
     def pattern(self, alpha: ArrayLike, name: str) -> Pattern:
         """f = Σ αₙΓₙAₙMφₙ (Ohsaki and Zhang, Eq. 7), at a load factor of √Σ(αₙAₙ)².
@@ -129,33 +130,20 @@ class Case:
         """Each pattern's capacity curve; by default that of its equivalent oscillator."""
         pushovers = self.structure.pushovers
         new = [pattern for pattern in patterns if pattern not in pushovers]
-        pushovers.run([(p, rounded_up(1.3 * self.strongest(p.period, p.damping))) for p in new])
-        return [Curve.of(pushovers[pattern], diagram or equivalent(self.structure)) for pattern in patterns]
+        pushovers.reach([(p, 1.3 * self.strongest(p.period, p.damping)) for p in new])
+        return [Curve.of(pushovers[pattern], diagram or self.structure.equivalent()) for pattern in patterns]
 
     def find(self, curves: Sequence[Curve], rule: Callable[[Curve], Target]) -> list[Target]:
         """Each curve's target by `rule`. A pushover is extended for as long as its target lies beyond it."""
-        waiting, found, failures = dict(enumerate(curves)), {}, []
-        while waiting:
-            for index, curve in list(waiting.items()):
-                try:
-                    if curve.last == 0:
-                        raise BeyondCurve
-                    found[index] = rule(curve)
-                except BeyondCurve:
-                    if not curve.final or (curve.turns_back and curve.diagram.fallback):
-                        continue
-                    failures.append(_unreached(curve))
-                except NoEstimate as error:
-                    failures.append(type(error)(f"Pattern {curve.pattern.name}: {error}"))
-                del waiting[index]
-            self.structure.pushovers.extend([curve.pattern for curve in waiting.values() if not curve.final])
-            waiting = {index: self._renewed(curve) for index, curve in waiting.items()}
-        if failures:
-            kind = Collapse if any(isinstance(one, Collapse) for one in failures) else NoEstimate
-            failure = kind(" ".join(map(str, failures)))
-            failure.found = tuple(found[index] for index in sorted(found))
-            raise failure
-        return [found[index] for index in range(len(curves))]
+        answers = [_answer(curve, rule) for curve in curves]
+        while short := [answer for answer in answers if isinstance(answer, Curve)]:
+            self.structure.pushovers.extend([curve.pattern for curve in short if not curve.final])
+            answers = [_answer(self._renewed(one), rule) if isinstance(one, Curve) else one for one in answers]
+        targets = [answer for answer in answers if isinstance(answer, Target)]
+        if failures := [answer for answer in answers if isinstance(answer, NoEstimate)]:
+            kind = Collapse if any(isinstance(failure, Collapse) for failure in failures) else NoEstimate
+            raise kind(" ".join(map(str, failures)), targets)
+        return targets
 
     def combine(self, peaks: ArrayLike) -> Array:
         """Signed modal peaks, a row a mode, by the study's rule; gravity counts once, as |r_g| + √Σrₙ²."""
@@ -177,14 +165,24 @@ class Case:
         diagram = curve.diagram
         if curve.turns_back and diagram.fallback:
             diagram = diagram.fallback
-            self.structure.log.warn(
-                f"Under pattern {curve.pattern.name} the control node reverses, or hardly moves, short of a target. "
-                "The modal coordinate serves there instead."
+            fault = (
+                f"Under pattern {curve.pattern.name} the control node reverses, or hardly moves, short of a target"
             )
+            self.note(Doubt(f"{fault}. The modal coordinate serves there instead."))
         return Curve.of(self.structure.pushovers[curve.pattern], diagram)
 
 
-def _unreached(curve: Curve) -> NoEstimate:
+def _answer(curve: Curve, rule: Callable[[Curve], Target]) -> Target | NoEstimate | Curve:
+    """The curve's target; or why it has none; or the curve itself, if a longer one may have."""
+    try:
+        if curve.last:
+            return rule(curve)
+    except BeyondCurve:
+        pass
+    except NoEstimate as error:
+        return type(error)(f"Pattern {curve.pattern.name}: {error}")
+    if not curve.final or (curve.turns_back and curve.diagram.fallback):
+        return curve
     why = "Its D turns back there." if curve.turns_back else curve.push.end
     kind = Collapse if curve.last and curve.push.collapsed else NoEstimate
     ending = f"the curve ends at D = {curve.displacement[-1]:.4g}"

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from ground_motions import InputError
 
 from ..post.capacity import Curve
-from ..structure.diagrams import equivalent
 from .case import Case, Estimate, Target
-from .patterns import named_pattern
 
 
 def single_push(
@@ -15,12 +13,12 @@ def single_push(
 ) -> Estimate:
     """The curve is that of the first mode's oscillator, whatever the pattern; or, with `own_shape`, the pattern's."""
     structure = case.structure
-    load = named_pattern(structure, pattern, case.demand, case.suffix)
-    first = structure.pattern(structure.fundamental)
+    load = structure.patterns.named(pattern, case.demand, case.suffix)
+    first = structure.fundamental.pattern
     if isinstance(load.name, int) and load.name != first.name and not own_shape:
         raise InputError(
             f"This procedure measures by mode {first.name}, so it cannot push mode {load.name}. Use mpa for that."
         )
-    diagram = equivalent(structure, None if own_shape or load.name == first.name else first)
+    diagram = structure.equivalent(None if own_shape or load.name == first.name else first)
     targets = case.find(case.push(case.both_ways([load]), diagram), rule)
     return Estimate(case.envelope(targets), targets)

@@ -33,7 +33,7 @@ def coefficient(
         if storeys < 1:
             raise InputError("c0=table needs storeys. Give --floors.")
         tabled = np.interp(storeys, (1, 2, 3, 5, 10), (1.0, 1.2, 1.3, 1.4, 1.5))
-        over_gamma = float(tabled / abs(structure.pattern(mode).shape[structure.control]))
+        over_gamma = float(tabled / abs(mode.pattern.shape[structure.control]))
     usual = MASS_FACTORS[case.model.system] if storeys >= 3 and mode.period <= 1 else 1.0
     mass_factor = usual if cm is None else positive("cm", cm)
 

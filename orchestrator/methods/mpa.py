@@ -8,9 +8,7 @@ import numpy as np
 from ground_motions import Record
 from ground_motions.errors import InputError, choose, positive
 
-from ..driver.static import StressLaw
 from ..post.capacity import Curve
-from ..structure.diagrams import representative
 from .case import Case, Estimate, Target
 from .linearisation import capacity_spectrum
 from .targets import oscillator_peak
@@ -31,7 +29,7 @@ def mpa(case: Case, anchor: Anchor = None, target: str = "sdf", behaviour: str |
         case.note(
             "MPA takes each mode's target from the capacity spectrum rule, not from an oscillator's history."
         )
-        curves = case.push(case.modal_patterns, representative(case.structure))
+        curves = case.push(case.modal_patterns, case.structure.representative())
         targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, c.pattern.damping, behaviour, 0.5))
     return Estimate(case.combine([target.responses for target in targets]), targets)  # Eq. 17
 
@@ -64,6 +62,5 @@ def mpa2(case: Case, anchor: Anchor = None, target: str = "sdf", behaviour: str 
         return estimate
     materials = np.array([trusses[structure.responses[row].location] for row in rows])
     peaks = estimate.peaks.copy()
-    law = StressLaw(case.model, materials, peaks[rows])
-    peaks[rows] = structure.driver.require(law, "stress-strain").arrays["stresses"]
+    peaks[rows] = structure.stress_law(materials, peaks[rows])
     return replace(estimate, peaks=peaks)

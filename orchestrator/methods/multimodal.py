@@ -6,11 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ground_motions import InputError
+from ground_motions.errors import Doubt, InputError
 from ground_motions.units import Array
 
 from ..post.modes import strain_energy
-from ..structure.diagrams import representative
 from .case import Case, Estimate
 from .linearisation import capacity_spectrum
 from .loads import label, load_tables
@@ -26,7 +25,7 @@ def multimodal(case: Case, patterns: Patterns = 13, behaviour: str | float = "A"
     """
     alphas = _directions(_coefficients(case, patterns))
     loads = [case.pattern(alpha, label(alpha)) for alpha in alphas]  # Eq. 7
-    curves = case.push(case.both_ways(loads), representative(case.structure))  # Eqs. 8 to 13
+    curves = case.push(case.both_ways(loads), case.structure.representative())  # Eqs. 8 to 13
     damping = min(mode.damping for mode in case.modes)  # section 4.3, as is the yield point at half the tangent
     targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, 0.5))  # Eq. 15
     return Estimate(case.envelope(targets), targets, load_tables(case, alphas, loads))  # Step 3
@@ -41,8 +40,8 @@ def _coefficients(case: Case, patterns: Patterns) -> Array:
         used = np.sort(np.argsort(energies)[-3:])
         if count > 3:
             numbers = ", ".join(str(case.modes[index].number) for index in used)
-            case.structure.log.warn(
-                f"multimodal's sets span three modes; it took {numbers}, which have most strain energy."
+            case.note(
+                Doubt(f"multimodal's sets span three modes; it took {numbers}, which have most strain energy.")
             )
         grid = np.array(list(product((1, 0.5, 0, -0.5, -1) if patterns == 125 else (1, 0, -1), repeat=len(used))))
         alphas = np.zeros((len(grid), count))

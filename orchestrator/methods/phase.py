@@ -12,8 +12,7 @@ from ground_motions.units import Array
 
 from ..post.bilinear import knee
 from ..post.capacity import Diagram, Pattern
-from ..structure.diagrams import mass_weighted, multimodal
-from ..structure.pushovers import rounded_up
+from ..post.diagrams import mass_weighted, multimodal
 from .case import Case, Estimate
 from .linearisation import capacity_spectrum
 from .loads import load_tables
@@ -108,7 +107,7 @@ def _any_yields(case: Case, alphas: Array, loads: list[Pattern], diagram: Diagra
     """Whether the model yields before any of the loads is reached in full."""
     patterns = case.both_ways(loads)
     full = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(patterns))  # their load factors then
-    case.structure.pushovers.run([(p, rounded_up(1.3 * factor)) for p, factor in zip(patterns, full, strict=True)])
+    case.structure.pushovers.reach([(p, 1.3 * factor) for p, factor in zip(patterns, full, strict=True)])
     for curve, factor in zip(case.push(patterns, diagram), full, strict=True):
         if not curve.last:
             return True

@@ -8,7 +8,7 @@ import numpy as np
 from ground_motions import Oscillator, Record
 
 from ..post.capacity import Collapse
-from ..structure.tha import History, substeps
+from ..post.outcomes import History
 from .case import Case, Estimate
 from .mpa import Anchor, oscillator_targets
 
@@ -30,7 +30,7 @@ def _superpose(case: Case, oscillators: Sequence[Oscillator]) -> Estimate:
     """Deformations follow ωₙ²Dₙ (Eq. 13). Forces follow the restoring force, which stops growing at yield."""
     structure, record = case.structure, case.demand
     assert isinstance(record, Record)
-    split = substeps(structure, record)
+    split = structure.substeps(record)
     time, d, v, a = np.array([oscillator.history(record, split).to_numpy() for oscillator in oscillators]).T
     if np.isnan(d).any():
         raise Collapse("A softening oscillator loses all its strength.")

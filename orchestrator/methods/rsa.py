@@ -27,7 +27,7 @@ def floor_forces(case: Case) -> pd.DataFrame:
     They come from the inertia forces alone (Seraj et al., Eqs. 3 to 7). Each column is combined from its own modal
     values, in the rows whose `mode` is the rule's name.
     """
-    structure, axis = case.structure, case.structure.settings.axis
+    structure, axis = case.structure, case.structure.axis
     mesh = structure.mesh
     rule = structure.settings.combination
     free = structure.dynamics.free[axis]

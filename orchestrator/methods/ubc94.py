@@ -8,7 +8,6 @@ from ground_motions.units import METRES
 
 from .case import Case, Estimate
 from .loads import nodal_loads
-from .patterns import levels, shaped
 
 PERIOD_FACTORS = {"steel-frame": 0.035, "concrete-frame": 0.030}  # Ct; 0.020 for any other system
 
@@ -20,7 +19,7 @@ def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> E
         raise InputError("ubc94 needs the site's factors. Give, for example, --spectrum ubc94:soil=2,z=0.4,rw=12.")
     if structure.mesh.ndm > 1 and structure.settings.direction == case.model.up:
         raise InputError("ubc94 gives lateral forces only. Choose a horizontal --direction.")
-    height, mass, level = levels(structure)
+    height, mass, level = structure.patterns.levels()
     ct = PERIOD_FACTORS.get(case.model.system, 0.020) if ct is None else positive("ct", ct)
     period = code_period(height[-1] * case.model.metres, ct) if period is None else positive("period", period)
     z, i, rw, s = (spectrum.site[name] for name in ("z", "i", "rw", "s"))
@@ -33,9 +32,9 @@ def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> E
         f"ubc94 takes T = {period:.3g} s and the code's own C = {c:.3g}, whatever the spectrum's shape, with Rw = {rw:g}."
     )
 
-    pattern = shaped(structure, "ubc94", (forces / mass)[level])
-    factor = shear / (pattern.forces @ structure.dynamics.free[structure.settings.axis])
-    loads = nodal_loads(structure, ["ubc94"], np.array([factor * pattern.forces]))
+    pattern = structure.patterns.shaped("ubc94", (forces / mass)[level])
+    factor = shear / (pattern.forces @ structure.dynamics.free[structure.axis])
+    loads = nodal_loads(case, ["ubc94"], np.array([factor * pattern.forces]))
     return Estimate(
         np.abs(structure.gravity) + np.abs(factor * structure.linear([pattern])[0]), tables={"loads": loads}
     )

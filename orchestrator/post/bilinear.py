@@ -34,6 +34,13 @@ class Bilinear:
     def yield_displacement(self) -> float:
         return self.strength / self.stiffness
 
+    @property
+    def columns(self) -> dict[str, float]:
+        """The yield point and hardening, as tables give them; absent for a curve that is still straight."""
+        names = "yield_displacement", "yield_acceleration", "hardening"
+        values = (self.yield_displacement, self.strength, self.hardening)
+        return dict(zip(names, values if self.strength < math.inf else [math.nan] * 3, strict=True))
+
     def oscillator(self, damping: float) -> Oscillator:
         return Oscillator(self.period, damping, self.strength, self.hardening)
 

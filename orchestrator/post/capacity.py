@@ -1,6 +1,6 @@
 """Load patterns, pushovers, and the capacity curves that are read from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,10 +11,13 @@ from ground_motions.units import Array
 
 
 class NoEstimate(Exception):
-    """A method has no answer for this motion. The message says why."""
+    """A method has no answer for this motion. `found` are the targets of the patterns that did have one."""
 
     status = "failed"
-    found: tuple[Any, ...] = ()  # the targets of the patterns that did have one
+
+    def __init__(self, why: str = "", found: Sequence[Any] = ()) -> None:
+        super().__init__(why)
+        self.found = found
 
 
 class Collapse(NoEstimate):

@@ -7,6 +7,8 @@ import numpy as np
 
 from ground_motions.units import Array
 
+from .capacity import Pattern
+
 REPEATED = 1e-5  # frequencies closer than this are one, repeated
 
 
@@ -29,6 +31,12 @@ class Mode:
     @property
     def excited(self) -> bool:
         return self.mass_ratio > 1e-10
+
+    @property
+    def pattern(self) -> Pattern:
+        """sₙ = ΓₙMφₙ (Chopra and Goel 2002, Eq. 6a)."""
+        gamma = self.participation
+        return Pattern(self.number, gamma * self.shape, gamma * self.inertia, self.period, self.damping)
 
     def coordinate(self, displacements: Array) -> Array:
         """Dₙ in u = ΣΓₙφₙDₙ (Ohsaki and Zhang, Eq. 4), for each row of `displacements`."""

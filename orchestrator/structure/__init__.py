@@ -1,6 +1,6 @@
-"""A model under study. It asks the driver for each analysis once, and keeps the result for every method to read."""
+"""One model under study. It asks for each analysis once, and keeps the result for every method to read."""
 
 from .settings import Settings
-from .structure import Structure
+from .structure import Structure, opened
 
-__all__ = ["Settings", "Structure"]
+__all__ = ["Settings", "Structure", "opened"]

@@ -1,12 +1,13 @@
 """A model's mass and modes, for shaking along one axis."""
 
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ground_motions import InputError
+from ground_motions.errors import Doubt, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model, rayleigh
@@ -18,14 +19,15 @@ from models.responses import AXES
 from ..driver.eigen import Eigen
 from ..driver.modes import FEWEST
 from ..driver.penalties import Penalty, with_penalty
-from ..execution.runner import Driver
+from ..execution.runner import Runner
 from ..post.modes import Mode, alignment, dominant, groups, strain_energy
 from .damping import Acting, measuring
-from .log import Log
 from .settings import Settings
 
 ENOUGH_MASS, ENOUGH_ENERGY = 0.9, 0.95
 SEARCH = (12, 60, 240, 480)  # how many modes are sought, in turn, until they hold enough mass
+SWITCHED_ON = Doubt("Trusses and springs ignore Rayleigh damping unless told; it was switched on in them (-doRayleigh).")  # fmt: skip
+BROUGHT_TO_REST = "The model is stressed before any load (prestress or body forces), so it was brought to rest first."  # fmt: skip
 
 
 class Dynamics:
@@ -35,15 +37,14 @@ class Dynamics:
     Choosing modes by strain energy needs a `demand`.
     """
 
-    def __init__(self, model: Model, settings: Settings, driver: Driver, log: Log, demand: Demand | None) -> None:
-        self.model, self.settings, self.driver, self.log, self.demand = model, settings, driver, log, demand
+    def __init__(self, model: Model, settings: Settings, runner: Runner, demand: Demand | None) -> None:
+        self.model, self.settings, self.runner, self.demand = model, settings, runner, demand
+        self.notes: list[str] = []
         self.damping = as_damping(settings.damping or model.damping or rayleigh(0.05))
         acting = self._search()
         if acting.misses_elements:
             self.model = replace(self.model, commands=damped_throughout(self.model.commands))
-            log.warn(
-                "Trusses and springs ignore Rayleigh damping unless told; it was switched on in them (-doRayleigh)."
-            )
+            self.notes.append(SWITCHED_ON)
             acting = self._search()
         self.damping_commands = acting.commands
         self.modal_ratios = acting.modal_ratios
@@ -51,14 +52,16 @@ class Dynamics:
             replace(m, damping=z) for m, z in zip(self.found, acting.ratios.tolist(), strict=True)
         ]
         self.chosen = [self.found[index] for index in acting.chosen]
-        self._review(acting)
+        self.excited = [mode for mode in self.chosen if mode.excited]
+        self.fundamental = max(self.excited, key=lambda mode: mode.mass_ratio)
+        self.notes += self._review(acting)
 
     @cached_property
     def shaken(self) -> Model:
         """The model as THA takes it: modal damping needs its constraints held by penalties."""
         if not (self.modal_ratios and len(self.mesh.ties)) or self.tangled:
             return self.model
-        return with_penalty(self.model, self.driver.require(Penalty(self.model), "penalty").arrays["penalty"])
+        return with_penalty(self.model, self.runner.require(Penalty(self.model), "penalty").arrays["penalty"])
 
     def weights(self, mode: Mode) -> Array:
         """What turns displacements into Dₙ. Rows on supports are zero, since those never move."""
@@ -88,19 +91,16 @@ class Dynamics:
 
     def _eigen(self, count: int) -> dict[str, Array]:
         """A few more modes than `count` are sought, so that no repeated one is cut off from its twin."""
-        arrays = self.driver.require(
+        arrays = self.runner.require(
             Eigen(self.model, max(count + 4, FEWEST), measuring(self.damping)), "eigen"
         ).arrays
         if "penalty" in arrays:
             self.model = with_penalty(self.model, arrays["penalty"])
             return self._eigen(count)
         if "unbalanced" in arrays:
-            self.log.note(
-                "The model is stressed before any load (prestress or body forces), so it was brought to rest first."
-            )
+            self.notes.append(BROUGHT_TO_REST)
             self.model = replace(self.model, commands=(*self.model.commands, GRAVITY))
             return self._eigen(count)
-        self.log.run("eigen")
         self._take_mass(arrays)
         return arrays
 
@@ -143,26 +143,20 @@ class Dynamics:
         energy = [strain_energy(m, float(self.demand.psa(m.period))) if m.excited else 0.0 for m in self.found]
         return dominant(self.found, [part / (sum(energy) or 1) for part in energy], ENOUGH_ENERGY)
 
-    def _review(self, acting: Acting) -> None:
-        log = self.log
-        held = sum(mode.mass_ratio for mode in self.chosen)
-        longest = self.found[0].period
+    def _review(self, acting: Acting) -> Iterator[str]:
+        held, longest = sum(mode.mass_ratio for mode in self.chosen), self.found[0].period
         listing = ", ".join(f"{mode.number} ({mode.damping:.2%})" for mode in self.chosen[:12])
-        log.note(
-            f"Modes used, with their damping: {listing}{', …' * (len(self.chosen) > 12)}; from {self.damping}."
-        )
+        yield f"Modes used, with their damping: {listing}{', …' * (len(self.chosen) > 12)}; from {self.damping}."
         if self.model.has_gravity:
-            log.note("Modes are those of the gravity state, and displacements and shears are measured from it.")
+            yield "Modes are those of the gravity state, and displacements and shears are measured from it."
         if held < ENOUGH_MASS:
-            log.warn(
-                f"The modes used hold only {held:.1%} of the mass along {self.settings.direction}, under 90%."
-            )
+            along = self.settings.direction
+            yield Doubt(f"The modes used hold only {held:.1%} of the mass along {along}, under 90%.")
         if not 0.005 < longest < 30:
-            log.warn(f"The first period, {longest:.3g} s, is implausible. Check the units of mass and force.")
+            yield Doubt(f"The first period, {longest:.3g} s, is implausible. Check the units of mass and force.")
         if self.tangled:
-            log.warn(
+            yield Doubt(
                 f"Node {self.tangled[0]} is constrained twice, in a chain, or to a partly fixed node. OpenSees's "
                 "Transformation handler gets that wrong, so constraints are held by penalties."
             )
-        for doubt in acting.doubts(self.model):
-            log.warn(doubt)
+        yield from map(Doubt, acting.doubts(self.model))

@@ -12,10 +12,9 @@ from models import Model
 
 from ..driver.pushover import Pushover
 from ..driver.recorders import Probe
-from ..execution.runner import Driver
+from ..execution.runner import Runner
 from ..post.capacity import Pattern, Push
-from .log import Log
-from .settings import Settings
+from ..post.outcomes import Outcome
 
 FURTHEST = 2000 * G  # no pushover goes beyond the elastic displacement under this acceleration, m/s²
 
@@ -26,10 +25,10 @@ class Pushovers:
     probe: Probe
     free: Array  # 1 for each free translation in the loaded direction
     control: int | None  # the control displacement's row
-    settings: Settings
-    driver: Driver
-    log: Log
+    step: float
+    runner: Runner
     done: dict[int | str, tuple[float, Push]] = field(default_factory=dict)  # by pattern, with its reach
+    outcomes: dict[tuple[str, int | str], Outcome] = field(default_factory=dict)
 
     def __contains__(self, pattern: Pattern) -> bool:
         return pattern.name in self.done
@@ -53,9 +52,9 @@ class Pushovers:
             for pattern, reach in longest.values()
             if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
         ]
-        jobs = [Pushover(self.model, self.probe, p.forces, reach, self.settings.push_step) for p, reach in needed]
-        for (pattern, reach), run in zip(needed, self.driver.run(jobs, "pushovers"), strict=True):
-            self.log.run(analysis, run.status, run.retries, run.message, pattern=pattern.name)
+        jobs = [Pushover(self.model, self.probe, p.forces, reach, self.step) for p, reach in needed]
+        for (pattern, reach), run in zip(needed, self.runner.run(jobs, "pushovers"), strict=True):
+            self.outcomes[analysis, pattern.name] = Outcome(analysis, np.nan, np.nan, pattern.name, *run.ending)
             end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")
             factor = run.arrays.get("factor", np.zeros(1))
             displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
@@ -65,10 +64,9 @@ class Pushovers:
             push = Push(pattern, factor, displacements, responses - responses[0], shear, control, end)
             self.done[pattern.name] = reach, push
 
+    def reach(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
+        """As `run`, but on to a power of √2, so that studies that differ a little find the same pushover in a store."""
+        self.run([(p, 2 ** (math.ceil(2 * math.log2(max(least, 1e-6))) / 2)) for p, least in wanted], analysis)
+
     def extend(self, patterns: Sequence[Pattern]) -> None:
         self.run([(pattern, 2.5 * self.done[pattern.name][0]) for pattern in patterns])
-
-
-def rounded_up(reach: float) -> float:
-    """To a power of √2, so that studies that differ a little find the same pushover in a store."""
-    return 2 ** (math.ceil(2 * math.log2(max(reach, 1e-6))) / 2)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from ground_motions.errors import InputError, positive, unknown, whole
+from ground_motions.files import FilePath
 from models import Damping
 from models.damping import as_damping
 from models.responses import AXES
@@ -13,31 +14,34 @@ from models.responses import AXES
 from ..post.combination import RULES
 
 MOST_MODES = 1000
+Modes = Sequence[int] | str
+AnyDamping = Damping | float | str | None
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Keyword arguments of `modes`, `pushover`, `history`, `estimate` and `compare`. Each is also a flag."""
+    """The keywords that every analysis takes, as `orchestrator.modes` explains them. Each is also a flag."""
 
-    modes: Sequence[int] | str = "mass"  # their numbers; or the dominant ones by "mass" or strain "energy"
-    direction: str = "x"  # of the shaking
-    damping: Damping | float | str | None = None  # 0.05 is Rayleigh's; or "modal:0.05". Else the model's, or 5%
-    combination: str = "cqc"  # or "srss", "abs"
-    time_step: float | None = None  # THA's longest, s; by default from the chosen modes' periods
-    push_step: float = 0.02  # the share by which a pushover's displacement grows in a step, once nonlinear
-    histories: bool = False  # keep the tables that have a row a time step
-    workers: int | None = None  # processes; by default one a core
-    cluster: Any = None  # "local", a Dask scheduler's address, or a Client
-    store: str | os.PathLike[str] | None = None  # a folder that keeps each finished run
-    timeout: float = 3600.0  # s, for any one run
+    modes: Modes = "mass"
+    direction: str = "x"
+    damping: AnyDamping = None
+    combination: str = "cqc"
+    time_step: float | None = None
+    push_step: float = 0.02
+    histories: bool = False
+    workers: int | None = None
+    cluster: Any = None
+    store: FilePath | None = None
+    timeout: float = 3600.0
 
     @classmethod
-    def of(cls, settings: dict[str, Any]) -> Self:
+    def of(cls, arguments: dict[str, Any]) -> Self:
+        """Those among a call's `arguments`; None asks for the default. Its further `settings` are refused."""
         names = [item.name for item in fields(cls)]
-        for name in settings.keys() - set(names):
+        for name in arguments.get("settings", ()):
             plural = [f"{name}s"] * (name in ("scale", "method", "pattern"))  # the flag's name, for the argument's
             raise unknown("setting", name, names + plural)
-        return cls(**{name: value for name, value in settings.items() if value is not None})
+        return cls(**{name: arguments[name] for name in names if arguments.get(name) is not None})
 
     def __post_init__(self) -> None:
         if self.direction not in AXES:

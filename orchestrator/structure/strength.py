@@ -6,7 +6,6 @@ from ground_motions.units import Array
 
 from ..post.capacity import Push
 from ..post.modes import Mode
-from .pushovers import rounded_up
 from .structure import Structure
 
 
@@ -30,7 +29,7 @@ def backward_share(structure: Structure, mode: Mode, distance: float) -> float:
 
 def _both_ways(structure: Structure, mode: Mode, distance: float) -> list[tuple[Array, Push]]:
     """The mode's pushover and its reverse, each with the size of the modal coordinate along it."""
-    patterns = structure.pattern(mode), structure.pattern(mode).reversed()
-    structure.pushovers.run([(pattern, rounded_up(distance * mode.omega**2)) for pattern in patterns], "strength")
+    patterns = mode.pattern, mode.pattern.reversed()
+    structure.pushovers.reach([(pattern, distance * mode.omega**2) for pattern in patterns], "strength")
     pushes = [structure.pushovers[pattern] for pattern in patterns]
     return [(np.abs(mode.coordinate(push.displacements)), push) for push in pushes]

@@ -1,12 +1,12 @@
 """Time-history analysis of a structure, and the judgement of which runs have collapsed."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ground_motions import InputError, Record
+from ground_motions import Record
 from ground_motions.units import Array
 from models.responses import Term
 
@@ -14,39 +14,21 @@ from ..driver.analysis import Run
 from ..driver.recorders import Probe
 from ..driver.transient import Transient
 from ..post.modes import Mode
+from ..post.outcomes import History, Outcome
 from .strength import remaining
 from .structure import Structure
 
-MOST_STEPS = 200_000_000
+
+class Shaken(NamedTuple):
+    """One THA. A run that did not finish has no `peaks`, and there is a `history` only if the study asks for it."""
+
+    outcome: Outcome
+    peaks: Array | None = None
+    history: History | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class History:
-    """Rows are times. `displacement` and `acceleration` are each mode's Dₙ and restoring Aₙ; `relative` is D̈ₙ."""
-
-    time: Array
-    responses: Array
-    displacement: Array
-    acceleration: Array
-    relative: Array
-
-
-def substeps(structure: Structure, record: Record) -> int:
-    """Steps a sample: 100 a period of the fundamental mode, and 30 of the shortest chosen; at most 20."""
-    if wanted := structure.settings.time_step:
-        count = math.ceil(record.dt / wanted - 1e-9)
-        if count * record.npts > MOST_STEPS:
-            raise InputError(f"A time step of {wanted:g} s makes over {MOST_STEPS:,} steps. Give a longer one.")
-        return count
-    # A mode much stiffer than the record's sampling only follows the ground.
-    wanted = min(structure.fundamental.period / 100, max(structure.modes[-1].period, 2 * record.dt) / 30)
-    return min(math.ceil(record.dt / wanted - 1e-9), 20)
-
-
-def shake(
-    structure: Structure, cases: Sequence[tuple[Record, float]], share: Mode | None = None
-) -> list[tuple[Array, History | None] | None]:
-    """The peaks under each (record, scale), and its history if asked for; None for a run that did not finish.
+def shake(structure: Structure, cases: Sequence[tuple[Record, float]], share: Mode | None = None) -> list[Shaken]:
+    """THA under each (record, scale).
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
     """
@@ -54,45 +36,33 @@ def shake(
     model = dynamics.shaken
     lead = share or structure.fundamental
     modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
-    forces = structure.pattern(share).forces if share else dynamics.influences[structure.settings.axis]
+    forces = share.pattern.forces if share else dynamics.influences[structure.axis]
     springs = _springs(structure)
     # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
     elastic = {record: float(record.sd([lead.period, 2, 5, 10], 0.02).max()) for record, _ in cases}
     jobs = [
         Transient(
             model, structure.probe, modal, forces, record.acceleration, record.dt, scale / model.metres,
-            substeps(structure, record), dynamics.damping_commands, dynamics.modal_ratios,
+            structure.substeps(record), dynamics.damping_commands, dynamics.modal_ratios,
             20 * elastic[record] * scale / model.metres, springs, structure.settings.histories,
         )
         for record, scale in cases
     ]  # fmt: skip
-    runs = _judged(structure, lead, structure.driver.run(jobs, "THA"))
-    results: list[tuple[Array, History | None] | None] = []
+    results = []
+    runs = _judged(structure, lead, structure.runner.run(jobs, "THA"))
     for (record, scale), job, run in zip(cases, jobs, runs, strict=True):
-        if run.status == "ok":
-            origin = np.where(structure.totals, 0.0, run.arrays["gravity"])
-            peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
-            if reason := overdrift(structure, peaks):
-                run = replace(run, status="collapsed", message=reason)
-        structure.log.run("tha", run.status, run.retries, run.message, motion=record.name, scale=scale)
-        history = _history(structure, job, run, origin, share) if run.status == "ok" and job.histories else None
-        results.append((peaks, history) if run.status == "ok" else None)
-    steps = sorted({job.dt / job.substeps for job in jobs})
-    structure.log.note(
-        f"THA steps by {', '.join(f'{dt:.3g}' for dt in steps)} s, with Newmark's average acceleration."
-    )
+        outcome = Outcome("tha", record.name, scale, np.nan, *run.ending)
+        if run.status != "ok":
+            results.append(Shaken(outcome))
+            continue
+        origin = np.where(structure.totals, 0.0, run.arrays["gravity"])
+        peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
+        if reason := structure.overdrift(peaks):
+            results.append(Shaken(outcome._replace(status="collapsed", message=reason)))
+        else:
+            history = _history(structure, job, run, origin, share) if job.histories else None
+            results.append(Shaken(outcome, peaks, history))
     return results
-
-
-def overdrift(structure: Structure, peaks: Array) -> str:
-    """Why these peaks count as a collapse, if they pass the model's limit on storey drift."""
-    limit = structure.model.collapse_drift
-    drift = peaks[structure.labels.quantity.to_numpy() == "storey_drift_ratio"].max(initial=0) if limit else 0
-    return (
-        f"A storey drift ratio reached {drift:.3f}, past the limit of {limit:g}."
-        if limit and drift > limit
-        else ""
-    )
 
 
 def _terms(structure: Structure, mode: Mode) -> list[Term]:

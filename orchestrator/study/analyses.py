@@ -1,209 +1,182 @@
-"""The five things to ask of a model. Each returns a `Study`, and takes these keyword settings:
+"""The five things to ask of a model. Each checks its input, runs its analyses, and makes the tables."""
 
-modes        mode numbers; or the dominant ones by effective "mass" (the default) or strain "energy"
-direction    "x" (the default), "y" or "z"
-damping      0.05 for Rayleigh damping, "modal:0.05", or a `Damping`; by default the model's, else 5%
-combination  "cqc" (the default), "srss" or "abs"
-time_step    THA's longest step, s
-push_step    the share by which a pushover's displacement grows in a step (0.02)
-histories    keep the tables that have a row a time step
-workers, cluster, store, timeout   where runs happen and are kept, and how long one may take (3600 s)
-"""
+from collections.abc import Callable, Sequence
+from typing import Any, Never
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
-
-from ground_motions.errors import InputError, positive, whole
+from ground_motions.errors import Doubt, InputError, listed, positive, warn
+from ground_motions.files import FilePath
 from models import Model
 
-from ..methods import Function, Method, as_method
-from ..methods.case import Suite
-from ..methods.patterns import named_pattern
-from ..structure import Settings, Structure
-from .assembly import assemble
-from .estimates import run_method, run_tha
+from ..methods import Methods, as_methods
+from ..structure import Structure, opened
+from ..structure.settings import AnyDamping, Modes, Settings
+from .estimates import rehearse, run_method
+from .findings import Findings, joined
 from .pushovers import run_pushovers
-from .shaking import Demands, Shaking
-from .spot_checks import spot_check
+from .shaking import STILL, Demands, Shaking
+from .spot_checks import correctable, run_spot_checks
 from .study import Study
-from .tables import Tables
+from .tables import tabulate
+from .tha import run_tha
 
-Methods = str | Function | Sequence[str | Function] | Mapping[str, str | Function]
 Scales = float | Sequence[float]
 
 
-def modes(model: Model, demand: Demands | None = None, **settings: Any) -> Study:
+def modes(
+    model: Model, demand: Demands | None = None, *,
+    modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
+    time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
+    cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
+) -> Study:  # fmt: skip
     """Eigen analysis. With a `demand`, the `modes` table gains each chosen mode's `psa` and `strain_energy`.
 
-    `settings`, here and in the other analyses: modes, direction, damping, combination, time_step, push_step,
-    histories, workers, cluster, store and timeout. Each is the flag of the same name.
+    Every analysis takes these keywords, and refuses any other `settings` with the nearest name:
+
+    modes        mode numbers; or the dominant ones by effective "mass" or strain "energy"
+    direction    of the shaking: "x", "y" or "z"
+    damping      0.05 for Rayleigh damping, "modal:0.05", or a `Damping`; by default the model's, else 5%
+    combination  of modal peaks: "cqc", "srss" or "abs"
+    time_step    THA's longest step, s; by default from the chosen modes' periods
+    push_step    the share by which a pushover's displacement grows in a step, once it is nonlinear
+    histories    keep the tables that have a row a time step
+    workers      processes; by default one a core
+    cluster      "local", a Dask scheduler's address, or a Client
+    store        a folder that keeps each finished run
+    timeout      for any one run, s
+
+    >>> modes(sac3()).modes.period.round(2).tolist()
+    [1.01, 0.33, 0.17]
     """
-    shaking = None if demand is None else Shaking.of(demand, 1.0)
-    with _structure(model, settings, shaking) as structure:
-        return assemble("modes", Tables(structure), shaking)
+    how, shaking = Settings.of(locals()), STILL if demand is None else Shaking.of(demand, 1.0)
+    return _study("modes", model, how, shaking, lambda structure: Findings())
 
 
 def pushover(
-    model: Model,
-    demand: Demands | None = None,
-    *,
-    patterns: Sequence[int | str] | None = None,
-    to: float | None = None,
-    **settings: Any,
-) -> Study:
-    """Pushovers, with their bilinear `fits`.
+    model: Model, demand: Demands | None = None, *,
+    patterns: Sequence[int | str] | None = None, to: float | None = None,
+    modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
+    time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
+    cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
+) -> Study:  # fmt: skip
+    """Pushovers, with their bilinear `fits`. The keywords from `modes` on are explained under `modes`.
 
     `patterns` are mode numbers, "first-mode", "uniform", "triangular" or "srss" (which needs a `demand`); by default
     the chosen modes. Each goes `to` that control displacement (D if there is no control); by default, to its
     elastic displacement under a spectral acceleration of min(3, 2/T) g.
+
+    >>> pushover(sac3(), patterns=[1, "uniform"], to=0.2).fits.pattern.tolist()
+    [1, 'uniform']
     """
-    shaking = None if demand is None else Shaking.of(demand, 1.0)
+    how, shaking = Settings.of(locals()), STILL if demand is None else Shaking.of(demand, 1.0)
     to = None if to is None else positive("The displacement to push to", to)
-    with _structure(model, settings, shaking) as structure:
-        tables, typical = Tables(structure), shaking.typical if shaking else None
-        names = _listed(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
-        run_pushovers(tables, [named_pattern(structure, name, typical) for name in names], to)
-        return assemble("pushover", tables, shaking)
+
+    def run(structure: Structure) -> Findings:
+        names = listed(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
+        return run_pushovers(structure, [structure.patterns.named(name, shaking.typical) for name in names], to)
+
+    return _study("pushover", model, how, shaking, run)
 
 
 def history(
-    model: Model, demand: Demands, *, scales: Scales = 1.0, share: int | None = None, **settings: Any
-) -> Study:
-    """Nonlinear THA under each record at each scale.
+    model: Model, demand: Demands, *, scales: Scales = 1.0, share: int | None = None,
+    modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
+    time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
+    cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
+) -> Study:  # fmt: skip
+    """Nonlinear THA under each record at each scale. The keywords from `modes` on are explained under `modes`.
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
+
+    >>> history(sac3(), el_centro(), time_step=0.02).peaks.quantity.unique().tolist()[:3]
+    ['floor_displacement', 'storey_drift_ratio', 'storey_shear']
     """
-    shaking = Shaking.of(demand, scales)
+    how, shaking = Settings.of(locals()), Shaking.of(demand, scales)
     shaking.require_records("THA")
-    with _structure(model, settings, shaking) as structure:
-        tables = Tables(structure)
-        mode = {mode.number: mode for mode in structure.modes}.get(share or 0)
+
+    def run(structure: Structure) -> Findings:
+        mode = next((mode for mode in structure.modes if mode.number == share), None)
         if share is not None and mode is None:
             raise InputError(f"Mode {share} is not among the chosen modes that are excited. Add it to --modes.")
-        run_tha(tables, shaking.cases, mode)
-        return assemble("history", tables, shaking, share=share)
+        return run_tha(structure, shaking.cases, mode)
+
+    return _study("history", model, how, shaking, run, share=share)
 
 
 def estimate(
-    model: Model,
-    demand: Demands,
-    *,
-    methods: Methods = "mpa",
-    scales: Scales = 1.0,
-    spot_checks: int | None = None,
-    seed: int = 0,
-    **settings: Any,
-) -> Study:
+    model: Model, demand: Demands, *,
+    methods: Methods = "mpa", scales: Scales = 1.0, spot_checks: int | None = None, seed: int = 0,
+    modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
+    time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
+    cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
+) -> Study:  # fmt: skip
     """Static procedures alone. `demand` is a record, a design spectrum, or a list of records with at most one spectrum.
 
     `methods` are names with settings, such as "csm:behaviour=B", or functions of a `Case`; a dict labels them. With
-    `spot_checks`, THA runs on that many records, drawn by `seed`, and corrects each record-by-record method.
-    The `settings` are listed under `modes`.
+    `spot_checks`, THA runs on that many records, drawn by `seed`, and corrects each record-by-record method. The
+    keywords from `modes` on are explained under `modes`.
+
+    >>> estimate(sac3(), design_spectrum("ec8:ag=0.3,ground=C"), methods="n2").targets.method.tolist()
+    ['n2']
     """
-    return _estimate("estimate", model, Shaking.of(demand, scales), methods, spot_checks, seed, settings)
+    return _estimate("estimate", model, Settings.of(locals()), demand, scales, methods, spot_checks, seed)
 
 
 def compare(
-    model: Model,
-    demand: Demands,
-    *,
-    methods: Methods = "mpa",
-    scales: Scales = 1.0,
-    spot_checks: int | None = None,
-    seed: int = 0,
-    **settings: Any,
-) -> Study:
-    """Static procedures, THA under the records, and the ratios of one to the other. The arguments are `estimate`'s."""
-    shaking = Shaking.of(demand, scales)
-    shaking.require_records("THA")
-    return _estimate("compare", model, shaking, methods, spot_checks, seed, settings)
+    model: Model, demand: Demands, *,
+    methods: Methods = "mpa", scales: Scales = 1.0, spot_checks: int | None = None, seed: int = 0,
+    modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
+    time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
+    cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
+) -> Study:  # fmt: skip
+    """Static procedures, THA under the records, and the ratios of one to the other. The arguments are `estimate`'s.
+
+    >>> summary = compare(sac3(), el_centro(), time_step=0.02).summary.set_index("quantity")
+    >>> print(summary.mean_abs_error["floor_displacement"] < 0.2)
+    True
+    """
+    return _estimate("compare", model, Settings.of(locals()), demand, scales, methods, spot_checks, seed)
 
 
 def _estimate(
-    kind: str,
-    model: Model,
-    shaking: Shaking,
-    given: Methods,
-    checks: int | None,
-    seed: int,
-    settings: dict[str, Any],
-) -> Study:
-    methods = _methods(given)
-    by_record = [method.name for method in methods if shaking.source(method) == "records"]
-    if checks is not None:
-        whole("The seed", seed, 0, 2**63)
-        if whole("Spot checks", checks, 0) < 3:
-            raise InputError(
-                f"{checks} spot checks are too few to give an interval. Give at least 3; 7 is a good start."
-            )
-        if not by_record:
-            raise InputError(
-                "Spot checks correct a method that runs record by record. Give records, and a method such as mpa."
-            )
-    with _structure(model, settings, shaking) as structure:
-        tables = Tables(structure)
-        if kind == "compare":
-            _try_settings(structure, methods, shaking)
-            run_tha(tables, shaking.cases)
-        for method in methods:
-            run_method(tables, method, shaking)
-        if kind == "compare":
-            _note_spectrum(structure, methods, shaking)
-        if checks:
-            spot_check(tables, by_record, shaking, checks, seed)
-        names = [method.name for method in methods]
-        return assemble(kind, tables, shaking, methods=names, spot_checks=checks, seed=seed)
-
-
-def _try_settings(structure: Structure, methods: list[Method], shaking: Shaking) -> None:
-    """Run each method once before hours of THA, so that a bad setting is refused at once. Its pushovers are kept."""
-    before = dict(structure.log.runs)
+    kind: str, model: Model, how: Settings, demand: Demands, scales: Scales, given: Methods, checks: int | None, seed: int
+) -> Study:  # fmt: skip
+    shaking = Shaking.of(demand, scales)
+    if kind == "compare":
+        shaking.require_records("THA")
+    methods = as_methods(given)
     for method in methods:
-        if shaking.source(method) != "suite":
-            run_method(Tables(structure), method, shaking, limit=1)
-    structure.log.runs = {
-        key: run for key, run in structure.log.runs.items() if key in before or "motion" not in run
-    }
+        shaking.source(method)  # refuses a method that has nothing to run on
+    corrected = [] if checks is None else correctable(methods, shaking, checks, seed)
 
+    def run(structure: Structure) -> Findings:
+        tha = mismatch = Findings()
+        if kind == "compare":
+            for method in methods:
+                rehearse(structure, method, shaking)
+            tha = run_tha(structure, shaking.cases)
+            mismatch = Findings(notes=list(shaking.mismatch(methods, structure.fundamental.period)))
+        found = joined([tha, *(run_method(structure, method, shaking, tha) for method in methods), mismatch])
+        if checks:
+            return joined([found, run_spot_checks(structure, corrected, shaking, checks, seed, found)])
+        return found
 
-def _note_spectrum(structure: Structure, methods: list[Method], shaking: Shaking) -> None:
-    """A ratio of a spectrum's estimate to the records' THA is the method's error only if the two agree."""
-    if shaking.spectrum and (names := [method.name for method in methods if shaking.source(method) == "spectrum"]):
-        period = structure.fundamental.period
-        share = float(Suite(shaking.records).psa(period) / shaking.spectrum.psa(period))
-        (structure.log.note if 0.8 < share < 1.25 else structure.log.warn)(
-            f"{', '.join(names)} ran on {shaking.spectrum.name}, and THA on the records, whose mean is {share:.0%} of "
-            "that spectrum at the fundamental period. The ratios include that difference."
-        )
-
-
-def _methods(given: Methods) -> list[Method]:
-    if isinstance(given, Mapping):
-        methods = [replace(as_method(method), name=str(name)) for name, method in given.items()]
-    else:
-        methods = [as_method(method) for method in dict.fromkeys(_listed(given))]
     names = [method.name for method in methods]
-    if (
-        not names
-        or len(set(names)) < len(names)
-        or {"tha", "eigen", "static", "pushover", "strength"} & set(names)
-    ):
-        raise InputError(
-            f"Methods need names of their own, not {names}. Label them with a dict: {{'mine': function}}."
-        )
-    return methods
+    return _study(kind, model, how, shaking, run, methods=names, spot_checks=checks, seed=seed)
 
 
-def _structure(model: Model, settings: dict[str, Any], shaking: Shaking | None) -> Structure:
-    structure = Structure(model, Settings.of(settings), shaking.typical if shaking else None)
-    if shaking:
-        for note in (note for record in shaking.records for note in record.notes):
-            structure.log.note(note)
-        for doubt in shaking.doubts():
-            structure.log.warn(doubt)
-    return structure
+def _study(
+    kind: str, model: Model, how: Settings, shaking: Shaking, run: Callable[[Structure], Findings], **asked: Any
+) -> Study:
+    """Doubts about the input are warned of before the long runs, and the others after."""
+    with opened(model, how, shaking.typical) as structure:
+        early = _warn([*structure.notes, *shaking.notes])
+        study = tabulate(kind, structure, shaking, run(structure), **asked)
+    _warn([note for note in study.notes if note not in early])
+    return study
 
 
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+def _warn(notes: list[str]) -> list[str]:
+    for note in dict.fromkeys(notes):
+        if isinstance(note, Doubt):
+            warn(note)
+    return notes

@@ -1,110 +1,142 @@
-"""Running THA and the methods over a study's motions and scales."""
+"""The static procedures over a study's motions and scales."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ground_motions import InputError, Record
-from ground_motions.spectrum import Demand
+from ground_motions.errors import Doubt, InputError
 
 from ..execution.runner import progress
 from ..methods import Method
 from ..methods.case import Case, Estimate, Suite, Target
+from ..post.bilinear import Bilinear
 from ..post.capacity import Collapse, NoEstimate
-from ..post.modes import Mode
+from ..post.outcomes import Outcome
 from ..structure import Structure
 from ..structure.strength import backward_share
-from ..structure.tha import overdrift, shake
+from .findings import Findings, history_rows, joined, rows, snapshot_rows
 from .shaking import Shaking
-from .tables import Tables
 
 
-def run_tha(tables: Tables, cases: Sequence[tuple[Record, float]], share: Mode | None = None) -> None:
-    """THA for each (record, scale) that has not had it."""
-    done = tables.structure.log.runs
-    cases = [(record, scale) for record, scale in dict.fromkeys(cases) if ("tha", record.name, scale) not in done]
-    for (record, scale), result in zip(cases, shake(tables.structure, cases, share) if cases else (), strict=True):
-        if result:
-            tables.peaks["tha", record.name, scale] = result[0]
-        if result and result[1]:
-            tables.add_history(result[1], method="tha", motion=record.name, scale=scale)
+def rehearse(structure: Structure, method: Method, shaking: Shaking) -> None:
+    """Run `method` once ahead of hours of THA, so that a bad setting is refused at once. Its pushovers are kept."""
+    if shaking.source(method) != "suite":
+        with suppress(NoEstimate):
+            _estimate(method, next(_cases(structure, method, shaking, Findings()))[0])
 
 
-def run_method(tables: Tables, method: Method, shaking: Shaking, limit: int | None = None) -> None:
-    """Run `method` at each scale on whatever it takes; or only its first `limit` cases."""
-    structure, metres = tables.structure, tables.structure.model.metres
-    cases = list(_cases(structure, shaking, shaking.source(method)))[:limit]
-    illustrated, targets = set(), list[Target]()
-    for demand, scale, suffix in progress(cases, method.name, len(cases)):
-        case = Case(
-            structure, demand.scaled(scale / metres), lambda t, zeta: shaking.strongest(t, zeta) / metres, suffix
-        )
-        whose = {"method": method.name, "motion": demand.name, "scale": scale}
+def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Findings:
+    """Run `method` at each scale on whatever it takes. The first estimate at each scale is kept for plots."""
+    found, targets, illustrated = [], list[Target](), set()
+    count = len(shaking.scales) * (len(shaking.records) if shaking.source(method) == "records" else 1)
+    for case, scale in progress(_cases(structure, method, shaking, tha), method.name, count):
+        whose: dict[str, Any] = dict(method=method.name, motion=case.demand.name, scale=scale)
         try:
-            estimate = _checked(method, case)
+            estimate = _estimate(method, case)
         except NoEstimate as error:
-            structure.log.run(method.name, error.status, 0, str(error), motion=demand.name, scale=scale)
-            tables.add_targets(error.found, False, **whose)
-        else:
-            _enter(tables, estimate, scale not in illustrated, whose)
-            illustrated.add(scale)
-            targets += estimate.targets
-    if limit is None:
-        _check_other_way(structure, method.name, targets)
+            outcome = Outcome(*whose.values())._replace(status=error.status, message=str(error))
+            found += [Findings([outcome], notes=case.notes), _targets(error.found, whose)]
+            continue
+        found += [Findings(notes=case.notes), _targets(estimate.targets, whose)]
+        if scale not in illustrated:
+            found.append(_illustrations(structure, estimate.targets, whose))
+        found.append(_result(structure, estimate, whose))
+        illustrated.add(scale)
+        targets += estimate.targets
+    return joined([*found, Findings(notes=list(_other_way(structure, method.name, targets)))])
 
 
-def _cases(structure: Structure, shaking: Shaking, source: str) -> Iterator[tuple[Demand, float, str]]:
-    """Each demand and scale, with a suffix for the names of the load patterns that depend on them."""
+def _cases(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Iterator[tuple[Case, float]]:
+    metres, source = structure.model.metres, shaking.source(method)
+
+    def strongest(period: float, damping: float) -> float:
+        return shaking.strongest(period, damping) / metres
+
     for scale in shaking.scales:
         if source == "records":
             for record in shaking.records:
-                yield record, scale, f" {record.name}" if len(shaking.demands) > 1 else ""
+                suffix = f" {record.name}" if len(shaking.demands) > 1 else ""
+                yield Case(structure, record.scaled(scale / metres), strongest, suffix), scale
         elif source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
-            failed = structure.log.unfinished(scale)
+            failed = tha.unfinished(scale)
             if kept := [record for record in shaking.records if record.name not in failed]:
-                yield Suite(kept), scale, f" scale {scale:g}" if failed else ""
+                suffix = f" scale {scale:g}" if failed else ""
+                yield Case(structure, Suite(kept).scaled(scale / metres), strongest, suffix), scale
         elif shaking.spectrum:
-            yield shaking.spectrum, scale, ""
+            yield Case(structure, shaking.spectrum.scaled(scale / metres), strongest), scale
 
 
-def _checked(method: Method, case: Case) -> Estimate:
-    estimate, count = method.function(case), len(case.structure.responses)
+def _estimate(method: Method, case: Case) -> Estimate:
+    estimate, count, name = method.function(case), len(case.structure.responses), method.name
     if not isinstance(estimate, Estimate) or np.shape(estimate.peaks) != (count,):
         raise InputError(
-            f"The method {method.name} must return an Estimate with a peak for each of the {count} responses."
+            f"The method {name} must return an Estimate with a peak for each of the {count} responses."
         )
     if estimate.targets and getattr(case.demand, "site", {}).get("rw", 1) > 1:
-        case.structure.log.warn(
-            f"{method.name} finds its own reduction for yielding, but the spectrum is already divided by Rw."
+        case.note(
+            Doubt(f"{name} finds its own reduction for yielding, but the spectrum is already divided by Rw.")
         )
-    if estimate.targets and (reason := overdrift(case.structure, estimate.peaks)):
+    if estimate.targets and (reason := case.structure.overdrift(estimate.peaks)):
         raise Collapse(reason)
     return estimate
 
 
-def _check_other_way(structure: Structure, name: str, targets: Sequence[Target]) -> None:
+def _result(structure: Structure, estimate: Estimate, whose: dict[str, Any]) -> Findings:
+    method, motion, scale = whose.values()
+    roots = [f"Pattern {target.curve.pattern.name}: {target.note}" for target in estimate.targets if target.note]
+    doubt = Doubt(f"{method} met a missing or double root. Its messages in `runs` say where.")
+    tables = [rows(name, table, **whose) for name, table in estimate.tables.items()]
+    return Findings(
+        [Outcome(method, motion, scale, message=" ".join(roots))],
+        [((method, motion, scale), estimate.peaks)],
+        tables + history_rows(structure, estimate.history, **whose),
+        notes=[doubt] * bool(roots),
+    )
+
+
+def _targets(targets: Sequence[Target], whose: dict[str, Any]) -> Findings:
+    def row(target: Target) -> dict[str, Any]:
+        curve, push, d = target.curve, target.curve.push, target.displacement
+        fit = target.fit or Bilinear(curve.stiffness)
+        control = np.nan if push.control is None else float(target.read(push.control))
+        point = dict(displacement=d, acceleration=float(target.read(curve.acceleration)))
+        oscillator = dict(period=target.period, damping=target.damping, ductility=max(d / fit.yield_displacement, 1.0))  # fmt: skip
+        roof = dict(control_displacement=control, base_shear=float(target.read(push.base_shear)))
+        where = dict(pattern=curve.pattern.name, diagram=curve.diagram.name)
+        return {**whose, **where, **point, **oscillator, **roof, **fit.columns, "note": target.note}
+
+    return Findings(targets=[row(target) for target in targets], curves=[target.curve for target in targets])
+
+
+def _illustrations(structure: Structure, targets: Sequence[Target], whose: dict[str, Any]) -> Findings:
+    """What plots need: the deformed shapes, and the reduced demands."""
+    found = [snapshot_rows(structure, target.curve, target.position, **whose) for target in targets]
+    found += [rows("demands", _demand(t), **whose, pattern=t.curve.pattern.name) for t in targets if t.demand]
+    return Findings(rows=found)
+
+
+def _demand(target: Target) -> pd.DataFrame:
+    assert target.demand
+    period = target.period * np.geomspace(0.25, 2.5, 60)
+    while True:  # a user's table may not reach that far
+        try:
+            psa = target.demand(period)
+            return pd.DataFrame({"displacement": psa * (period / (2 * np.pi)) ** 2, "acceleration": psa})
+        except ValueError:
+            period = period[2:-1]
+
+
+def _other_way(structure: Structure, name: str, targets: Sequence[Target]) -> Iterator[Doubt]:
     """A method that pushes one way takes the structure to be alike the other. Test that on the fundamental mode."""
     if not targets or any(str(target.curve.pattern.name).endswith("reversed") for target in targets):
         return
     mode = structure.fundamental
     distance = max(abs(float(mode.coordinate(t.read(t.curve.push.displacements)))) for t in targets)
     if abs((share := backward_share(structure, mode, distance)) - 1) > 0.1:
-        structure.log.warn(
+        yield Doubt(
             f"{name} pushes one way only, but the other way the structure has {share:.0%} of that strength at the "
             "largest target. Check it against THA."
         )
-
-
-def _enter(tables: Tables, estimate: Estimate, illustrate: bool, whose: dict[str, Any]) -> None:
-    log, (method, motion, scale) = tables.structure.log, whose.values()
-    notes = [f"Pattern {target.curve.pattern.name}: {target.note}" for target in estimate.targets if target.note]
-    log.run(method, message=" ".join(notes), motion=motion, scale=scale)
-    if notes:
-        log.warn(f"{method} met a missing or double root. Its messages in `runs` say where.")
-    tables.peaks[method, motion, scale] = estimate.peaks
-    tables.add_targets(estimate.targets, illustrate, **whose)
-    for name, table in estimate.tables.items():
-        tables.add(name, table, **whose)
-    if estimate.history:
-        tables.add_history(estimate.history, **whose)

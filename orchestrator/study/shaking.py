@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Self
 
 from ground_motions import DesignSpectrum, G, InputError, Record
-from ground_motions.errors import positive
+from ground_motions.errors import Doubt, listed, positive
 from ground_motions.spectrum import Demand
 
 from ..methods import Method
@@ -25,7 +25,7 @@ class Shaking:
 
     @classmethod
     def of(cls, demand: Demands, scales: Sequence[float] | float) -> Self:
-        given = list(demand) if isinstance(demand, Iterable) and not isinstance(demand, str) else [demand]
+        given = listed(demand)
         records = [item for item in given if isinstance(item, Record)]
         spectra = [item for item in given if isinstance(item, DesignSpectrum)]
         if not given or len(records) + len(spectra) < len(given) or len(spectra) > 1:
@@ -35,8 +35,7 @@ class Shaking:
         for record in records:
             if not record.pga:
                 raise InputError(f"The record {record.name} is zero throughout. Leave it out.")
-        listed = scales if isinstance(scales, Iterable) else [scales]
-        factors = list(dict.fromkeys(positive("A scale", scale) for scale in listed))
+        factors = list(dict.fromkeys(positive("A scale", scale) for scale in listed(scales)))
         if not 0 < len(factors) * len(given) <= MOST_CASES:
             raise InputError(
                 f"A study takes at least one scale, and at most {MOST_CASES:,} pairs of record and scale."
@@ -60,9 +59,9 @@ class Shaking:
         return [(record, scale) for scale in self.scales for record in self.records]
 
     @cached_property
-    def typical(self) -> Demand:
+    def typical(self) -> Demand | None:
         """The design spectrum, or else the records' mean, at the first scale."""
-        return (self.spectrum or Suite(self.records)).scaled(self.scales[0])
+        return (self.spectrum or Suite(self.records)).scaled(self.scales[0]) if self.scales else None
 
     def strongest(self, period: float, damping: float) -> float:
         """The largest pseudo-acceleration of any demand at any scale, m/s²."""
@@ -81,12 +80,24 @@ class Shaking:
                 return kind
         raise InputError(f"{method.name} needs a design spectrum. Give --spectrum.")
 
-    def doubts(self) -> Iterator[str]:
-        """Demands whose size suggests wrong units, unless their reader has said so."""
-        for record in self.records:
-            if record.pga > 5 * G and not any("implausible peak" in note for note in record.notes):
-                yield f"{record.name} has an implausible peak of {record.pga / G:.3g} g. Check its units."
-        if (
-            self.spectrum and (peak := self.spectrum.psa(self.spectrum.usual_periods).max() / G) > 12.5
-        ):  # 2.5 × 5 g
-            yield f"{self.spectrum.name} has an implausible peak of {peak:.3g} g. Check its units."
+    @cached_property
+    def notes(self) -> list[str]:
+        """The records' own; and doubts of any demand whose size suggests wrong units, unless its reader said so."""
+        notes = [note for record in self.records for note in record.notes]
+        unsaid = (r for r in self.records if not any("implausible peak" in note for note in r.notes))
+        peaks = {record.name: record.pga / G for record in unsaid if record.pga > 5 * G}
+        if self.spectrum and (peak := self.spectrum.psa(self.spectrum.usual_periods).max() / G) > 2.5 * 5:
+            peaks[self.spectrum.name] = peak
+        return notes + [Doubt(f"{n} has an implausible peak of {g:.3g} g. Check its units.") for n, g in peaks.items()]  # fmt: skip
+
+    def mismatch(self, methods: Sequence[Method], period: float) -> Iterator[str]:
+        """A ratio of a spectrum's estimate to the records' THA is the method's error only if the two agree."""
+        if self.spectrum and (names := [method.name for method in methods if self.source(method) == "spectrum"]):
+            share = float(Suite(self.records).psa(period) / self.spectrum.psa(period))
+            yield (str if 0.8 < share < 1.25 else Doubt)(
+                f"{', '.join(names)} ran on {self.spectrum.name}, and THA on the records, whose mean is {share:.0%} "
+                "of that spectrum at the fundamental period. The ratios include that difference."
+            )
+
+
+STILL = Shaking([], None, [])

@@ -1,230 +1,121 @@
-"""The long tables of a study, made from a structure's arrays."""
+"""From what a study found to the `Study`: its long tables, those derived from them, and its notes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ground_motions import Record
+from ground_motions.errors import Doubt
 from ground_motions.spectrum import Demand
-from ground_motions.units import Array
 
-from ..methods.case import Target
-from ..methods.loads import dof_table
-from ..post.bilinear import Bilinear
+from ..post import ratios, suites
 from ..post.capacity import Curve
-from ..post.combination import correlation
-from ..post.modes import strain_energy
+from ..post.outcomes import Outcome
+from ..post.results import versions
 from ..structure import Structure
-from ..structure.tha import History
+from .description import geometry_tables, modal_tables
+from .findings import Findings, Rows, rows
+from .shaking import Shaking
+from .study import Study
 
-PEAKS = {
-    "method": str,
-    "motion": str,
-    "scale": float,
-    "quantity": str,
-    "location": int,
-    "unit": str,
-    "value": float,
-}
-RUNS = ["analysis", "motion", "scale", "pattern", "status", "retries", "message"]
+PEAKS = dict(method=str, motion=str, scale=float, quantity=str, location=int, unit=str, value=float)
+ESTIMATES = ["method", "scale", "quantity", "location", "unit", "estimate", "low", "high", "motions"]
+RECORDED = "direction", "combination", "time_step", "push_step", "histories"
+SUMMARY = "The summary leaves out each response whose THA value is under 1% of its quantity's largest."
 
 
-class Tables:
-    """Gathers each table's rows as a study goes."""
+def tabulate(kind: str, structure: Structure, shaking: Shaking, found: Findings, **asked: Any) -> Study:
+    """`kind` is the analysis's name, and `asked` its own arguments."""
+    parts = defaultdict(list)
+    for name, part in (*found.rows, *_motions(structure, shaking.demands), *_capacity(found.curves)):
+        parts[name].append(part)
+    gathered = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
+    corrected = gathered.pop("corrected", pd.DataFrame())  # by spot checks
+    gathered |= {"targets": pd.DataFrame(found.targets)} if found.targets else {}
+    # A later word on the same run replaces an earlier one.
+    outcomes = list({outcome[:4]: outcome for outcome in (*structure.outcomes, *found.outcomes)}.values())
+    runs = pd.DataFrame(outcomes, dtype=object).astype({"scale": float, "retries": int})
+    tables = modal_tables(structure, shaking.typical) | gathered | geometry_tables(structure) | {"runs": runs}
 
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
-        self.parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        self.targets: list[dict[str, Any]] = []
-        self.curves: dict[tuple[int | str, str], Curve] = {}
-        self.peaks: dict[tuple[str, str, float], Array] = {}  # by method, motion and scale
+    if kind in ("history", "estimate", "compare"):
+        peaks = tables["peaks"] = _peaks(structure, found)
+        tables |= {"ida": suites.ida(peaks, runs, tables["motions"]), "collapses": suites.collapses(runs)}
+    if kind in ("estimate", "compare"):
+        tables["estimates"] = pd.concat([ratios.mean_estimates(peaks), corrected], ignore_index=True)[ESTIMATES]
+    if kind == "compare":
+        table = tables["ratios"] = _ratios(peaks, corrected, shaking)
+        tables |= {"summary": ratios.summarise(table), "dispersion": suites.dispersion(peaks, table)}
 
-    def add(self, name: str, table: pd.DataFrame, **first: Any) -> None:
-        """Rows of a table, after columns that say whose they are."""
-        self.parts[name].append(table.assign(**first)[[*first, *table.columns]])
+    notes = [
+        *structure.notes,
+        *shaking.notes,
+        *found.notes,
+        *[SUMMARY] * (kind == "compare"),
+        *_failures(outcomes),
+    ]
+    about = {"analysis": kind} | _about(structure) | {"scales": shaking.scales} | asked
+    about = {name: value.item() if isinstance(value, np.generic) else value for name, value in about.items()}
+    return Study(tables, list(dict.fromkeys(notes)), about, versions())
 
-    def add_history(self, history: History, **case: Any) -> None:
-        steps, labels = len(history.time), self.structure.labels
-        responses = labels.loc[labels.index.repeat(steps)]
-        rows = responses.assign(time=np.tile(history.time, len(labels)), value=history.responses.T.ravel())
-        self.add("histories", rows.dropna(), **case)
-        for k, mode in enumerate(self.structure.modes):
-            columns = {
-                "displacement": history.displacement,
-                "acceleration": history.acceleration,
-                "relative_acceleration": history.relative,
-            }
-            rows = pd.DataFrame({"time": history.time} | {name: values[:, k] for name, values in columns.items()})
-            self.add("modal_coordinates", rows, **case, mode=mode.number)
 
-    def add_targets(self, targets: Sequence[Target], illustrate: bool, **case: Any) -> None:
-        """With `illustrate`, also what plots need: the deformed shapes and the reduced demands."""
-        for target in targets:
-            curve = target.curve
-            push = target.curve.push
-            fit = target.fit or Bilinear(target.curve.stiffness)
-            self.add_curve(curve)
-            row = {
-                "pattern": curve.pattern.name,
-                "diagram": curve.diagram.name,
-                "displacement": target.displacement,
-            }
-            row |= {"acceleration": float(target.read(curve.acceleration)), "period": target.period}
-            row |= {"damping": target.damping, "ductility": max(target.displacement / fit.yield_displacement, 1.0)}
-            row |= {"control_displacement": np.nan if push.control is None else float(target.read(push.control))}
-            self.targets.append(
-                case
-                | row
-                | {"base_shear": float(target.read(push.base_shear))}
-                | fit_columns(fit)
-                | {"note": target.note}
-            )
-            if illustrate:
-                self.add(
-                    "snapshots",
-                    self.snapshot(target.read(push.displacements), target.responses),
-                    **case,
-                    pattern=curve.pattern.name,
-                )
-            if illustrate and target.demand:
-                self.add("demands", _demand(target), **case, pattern=curve.pattern.name)
+def _motions(structure: Structure, demands: Sequence[Demand]) -> Iterator[Rows]:
+    for demand in demands:
+        row = {name: getattr(demand, name) if isinstance(demand, Record) else np.nan for name in ("npts", "dt", "pga")}  # fmt: skip
+        row["psa"] = float(demand.psa(structure.fundamental.period))
+        yield rows("motions", pd.DataFrame([row]), motion=demand.name)
+        yield rows("spectra", demand.spectrum(demand.usual_periods[::2]), motion=demand.name)
 
-    def add_curve(self, curve: Curve) -> None:
+
+def _capacity(curves: Sequence[Curve]) -> Iterator[Rows]:
+    """Each pattern's longest curve on each diagram."""
+    longest: dict[tuple[int | str, str], Curve] = {}
+    for curve in curves:
         key = curve.pattern.name, curve.diagram.name
-        if key not in self.curves or curve.last > self.curves[key].last:
-            self.curves[key] = curve
+        longest[key] = max(longest.get(key, curve), curve, key=lambda one: one.last)
+    for (pattern, diagram), curve in longest.items():
+        steps, push = curve.last + 1, curve.push
+        control = np.nan if push.control is None else push.control[:steps]
+        columns = dict(step=np.arange(steps), displacement=curve.displacement, acceleration=curve.acceleration)
+        table = pd.DataFrame(columns).assign(control_displacement=control, base_shear=push.base_shear[:steps])
+        yield rows("capacity", table, pattern=pattern, diagram=diagram)
 
-    def snapshot(self, displacements: Array, responses: Array) -> pd.DataFrame:
-        """Every node's translations, and the plastic responses, at one point of a pushover."""
-        mesh, structure = self.structure.mesh, self.structure
-        moves, plastic = mesh.dofs[:, 1] < mesh.ndm, structure.kinds == "plastic"
-        names = np.array(["displacement_x", "displacement_y", "displacement_z"])[mesh.dofs[moves, 1]]
-        nodal = {
-            "quantity": names,
-            "location": mesh.dofs[moves, 0],
-            "unit": structure.model.length_unit,
-            "value": displacements[moves],
-        }
-        return pd.concat([pd.DataFrame(nodal), structure.labels[plastic].assign(value=responses[plastic])])
 
-    def add_demands(self, demands: Sequence[Demand]) -> None:
-        period = self.structure.fundamental.period
-        for demand in demands:
-            row = dict.fromkeys(("npts", "dt", "pga"), np.nan)
-            if isinstance(demand, Record):
-                row = {"npts": demand.npts, "dt": demand.dt, "pga": demand.pga}
-            self.add("motions", pd.DataFrame([row | {"psa": float(demand.psa(period))}]), motion=demand.name)
-            self.add("spectra", demand.spectrum(demand.usual_periods[::2]), motion=demand.name)
+def _peaks(structure: Structure, found: Findings) -> pd.DataFrame:
+    labels, count = structure.labels, len(found.peaks)
+    cases = pd.DataFrame([case for case, _ in found.peaks], columns=["method", "motion", "scale"])
+    table = cases.loc[cases.index.repeat(len(labels))].reset_index(drop=True)
+    table = table.join(labels.iloc[np.tile(np.arange(len(labels)), count)].reset_index(drop=True))
+    values = np.reshape([peaks for _, peaks in found.peaks], (count, len(labels)))
+    values[(structure.kinds == "plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
+    return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
 
-    def peaks_table(self) -> pd.DataFrame:
-        labels, count = self.structure.labels, len(self.peaks)
-        cases = pd.DataFrame(list(self.peaks), columns=["method", "motion", "scale"])
-        table = cases.loc[cases.index.repeat(len(labels))].reset_index(drop=True)
-        table = table.join(labels.iloc[np.tile(np.arange(len(labels)), count)].reset_index(drop=True))
-        values = np.reshape(list(self.peaks.values()), (count, len(labels)))
-        values[(self.structure.kinds == "plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
-        return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
 
-    def finish(self, demand: Demand | None = None) -> dict[str, pd.DataFrame]:
-        for (pattern, diagram), curve in self.curves.items():
-            steps, push = curve.last + 1, curve.push
-            columns = {
-                "step": np.arange(steps),
-                "displacement": curve.displacement,
-                "acceleration": curve.acceleration,
-            }
-            columns |= {
-                "control_displacement": np.full(steps, np.nan) if push.control is None else push.control[:steps]
-            }
-            self.add(
-                "capacity",
-                pd.DataFrame(columns | {"base_shear": push.base_shear[:steps]}),
-                pattern=pattern,
-                diagram=diagram,
-            )
-        tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self.parts.items()}
-        if self.targets:
-            tables["targets"] = pd.DataFrame(self.targets)
-        runs = pd.DataFrame(self.structure.log.runs.values(), columns=RUNS, dtype=object)
-        return (
-            _modal(self.structure, demand)
-            | tables
-            | _geometry(self.structure)
-            | {"runs": runs.astype({"scale": float, "retries": int})}
+def _ratios(peaks: pd.DataFrame, corrected: pd.DataFrame, shaking: Shaking) -> pd.DataFrame:
+    table = ratios.estimation_ratios(peaks, ["suite", *([shaking.spectrum.name] if shaking.spectrum else [])])
+    if corrected.empty:
+        return table
+    tha = peaks[peaks.method == "tha"].groupby(["scale", *ratios.RESPONSE]).value.agg(tha="mean", motions="count")
+    paired = corrected[[*ratios.GROUP, "estimate"]].merge(tha.reset_index())
+    return pd.concat([table, ratios.with_ratio(paired)], ignore_index=True)
+
+
+def _failures(outcomes: Sequence[Outcome]) -> Iterator[Doubt]:
+    if failed := [outcome for outcome in outcomes if outcome.status not in ("ok", "stopped")]:
+        first = failed[0]
+        which = " ".join(str(word) for word in (first.analysis, first.pattern, first.motion) if pd.notna(word))
+        which += f" at scale {first.scale:g}" if pd.notna(first.scale) else ""
+        yield Doubt(
+            f"{len(failed)} of the runs gave no result, and their motions leave both sides of any ratio; `runs` "
+            f"lists them. The first, {which}: {first.status}. {first.message}"
         )
 
 
-def fit_columns(fit: Bilinear) -> dict[str, float]:
-    """The yield point and hardening; absent for a curve that is still straight."""
-    columns = {
-        "yield_displacement": fit.yield_displacement,
-        "yield_acceleration": fit.strength,
-        "hardening": fit.hardening,
-    }
-    return columns if np.isfinite(fit.strength) else dict.fromkeys(columns, np.nan)
-
-
-def _demand(target: Target) -> pd.DataFrame:
-    assert target.demand
-    period = target.period * np.geomspace(0.25, 2.5, 60)
-    while True:  # a user's table may not reach that far
-        try:
-            acceleration = target.demand(period)
-            return pd.DataFrame(
-                {"displacement": acceleration * (period / (2 * np.pi)) ** 2, "acceleration": acceleration}
-            )
-        except ValueError:
-            period = period[2:-1]
-
-
-def _modal(structure: Structure, demand: Demand | None) -> dict[str, pd.DataFrame]:
-    dynamics = structure.dynamics
-    listed = dynamics.found if isinstance(structure.settings.modes, str) else dynamics.chosen
-    rows = []
-    shapes = []
-    dofs = dof_table(structure)
-    for mode in listed:
-        used = mode in dynamics.chosen
-        row = {
-            "mode": mode.number,
-            "period": mode.period,
-            "participation": mode.participation,
-            "mass_ratio": mode.mass_ratio,
-        }
-        row |= {"damping": mode.damping, "chosen": used, "frequency": 1 / mode.period}
-        for name, influence, total in zip("xyz", dynamics.influences, dynamics.totals, strict=False):
-            gamma = float(mode.shape @ influence)
-            row |= {f"participation_{name}": gamma, f"mass_ratio_{name}": gamma**2 / total if total > 0 else 0.0}
-        if demand is not None:
-            psa = float(demand.psa(mode.period, mode.damping)) / structure.model.metres if used else np.nan
-            row |= {"psa": psa, "strain_energy": strain_energy(mode, psa)}
-        rows.append(row)
-        if used or mode.number <= 12:
-            weight = dynamics.weights(mode) if mode.excited else np.nan
-            shapes.append(dofs.assign(mode=mode.number, shape=mode.shape, inertia=mode.inertia, weight=weight))
-    numbers = [mode.number for mode in dynamics.chosen]
-    rho = correlation([mode.period for mode in dynamics.chosen], [mode.damping for mode in dynamics.chosen])
-    pairs = pd.MultiIndex.from_product([numbers, numbers], names=["mode", "other"])
-    return {
-        "modes": pd.DataFrame(rows),
-        "mode_shapes": pd.concat(shapes, ignore_index=True)[["mode", "node", "dof", "shape", "inertia", "weight"]],
-        "correlation": pd.DataFrame({"coefficient": rho.ravel()}, pairs).reset_index(),
-    }
-
-
-def _geometry(structure: Structure) -> dict[str, pd.DataFrame]:
-    mesh = structure.mesh
-    nodes = pd.DataFrame({"node": mesh.nodes} | dict(zip("xyz", mesh.coordinates.T, strict=False)))
-    hinges = [
-        (r.location, *mesh.elements[term.tag][:: 1 if term.position % 2 else -1][:2])
-        for r in structure.responses
-        if r.quantity == "plastic_rotation" and (term := r.terms[0]).request
-    ]
-    return {
-        "nodes": nodes.assign(support=np.isin(mesh.nodes, list(mesh.ground(structure.settings.axis)))),
-        "elements": pd.DataFrame(mesh.joints, columns=["element", "node"]),
-        "hinges": pd.DataFrame(np.array(hinges, int).reshape(-1, 3), columns=["location", "node", "towards"]),
-    }
+def _about(structure: Structure) -> dict[str, Any]:
+    model, dynamics = structure.model, structure.dynamics
+    units = dict(length_unit=model.length_unit, metres=model.metres, force_unit=model.force_unit)
+    modal = dict(damping=str(dynamics.damping), modes=[mode.number for mode in dynamics.chosen])
+    settings = {name: getattr(structure.settings, name) for name in RECORDED}
+    return {"model": model.name, "model_digest": model.digest, **units, "up": model.up or "", **modal, **settings}

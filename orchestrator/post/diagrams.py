@@ -1,23 +1,22 @@
 """The ways in which a pushover becomes a capacity curve of D and A."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ground_motions.units import Array
 
-from ..post.capacity import Diagram, Pattern, Push
-from ..post.modes import Mode
-from .structure import Structure
+from .capacity import Diagram, Pattern, Push
+from .modes import Mode
 
 
-def equivalent(structure: Structure, reference: Pattern | None = None, control: bool = True) -> Diagram:
+def equivalent(iota: Array, row: int | None, reference: Pattern | None = None) -> Diagram:
     """The equivalent oscillator of the shape Γφ: the pattern's own, or that of `reference`.
 
-    A = V/M*. D = u/(Γφ) at the control node (Chopra and Goel 2002, Eq. 30). Without one, or where it hardly moves or
-    turns back, D is the modal coordinate φᵀMu/(ΓφᵀMφ).
+    A = V/M*. D = u/(Γφ) at the control node's `row` (Chopra and Goel 2002, Eq. 30). Without one, or where it hardly
+    moves or turns back, D is the modal coordinate φᵀMu/(ΓφᵀMφ).
     """
-    iota, row = structure.mesh.along(structure.settings.axis), structure.control
 
     def oscillator(push: Push) -> tuple[Pattern, Array]:
         if reference is None:
@@ -37,13 +36,11 @@ def equivalent(structure: Structure, reference: Pattern | None = None, control: 
 
     suffix = "" if reference is None else f" of mode {reference.name}"
     modal = Diagram(f"modal{suffix}", by_coordinate)
-    return Diagram(f"control{suffix}", by_control, modal) if control and row is not None else modal
+    return Diagram(f"control{suffix}", by_control, modal) if row is not None else modal
 
 
-def representative(structure: Structure) -> Diagram:
+def representative(mass: Any, influence: Array) -> Diagram:
     """Ohsaki and Zhang, Eqs. 8 to 13, which take the deformed shape as a mode: D = uᵀMu/uᵀMι and A = uᵀf/uᵀMι."""
-    mass = structure.dynamics.mass
-    influence = structure.dynamics.influences[structure.settings.axis]
 
     def convert(push: Push) -> tuple[Array, Array]:
         u = push.displacements[1:]
