@@ -19,37 +19,22 @@ if TYPE_CHECKING:
     from .study.script import write_script
     from .study.study import Study
 
-__all__ = [
-    "AnalysisError",
-    "Case",
-    "Estimate",
-    "Study",
-    "Target",
-    "compare",
-    "estimate",
-    "history",
-    "load_model",
-    "modes",
-    "paper",
-    "pushover",
-    "write_script",
-]
 _HOMES = {
-    "study.analyses": ("compare", "estimate", "history", "modes", "pushover"),
-    "driver.analysis": ("AnalysisError",),
-    "methods.case": ("Case", "Estimate", "Target"),
-    "papers": ("paper",),
-    "scripts.loading": ("load_model",),
-    "study.script": ("write_script",),
-    "study.study": ("Study",),
+    **dict.fromkeys(("compare", "estimate", "history", "modes", "pushover"), "study.analyses"),
+    **dict.fromkeys(("Case", "Estimate", "Target"), "methods.case"),
+    "AnalysisError": "driver.analysis",
+    "Study": "study.study",
+    "load_model": "scripts.loading",
+    "paper": "papers",
+    "write_script": "study.script",
 }
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(f".{home}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

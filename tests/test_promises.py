@@ -13,7 +13,7 @@ import models
 import orchestrator
 import orchestrator.post
 from ground_motions.codes import CODES
-from orchestrator.cli.arguments import COMMANDS, FLAGS
+from orchestrator.cli.command import COMMANDS
 from orchestrator.cli.inputs import BUILDERS, RECORDS
 from orchestrator.execution.store import Store
 from orchestrator.methods import METHODS
@@ -55,8 +55,7 @@ def offered():
                 }
     surface |= {f"method {name}": arguments(function) for name, (function, _) in METHODS.items()}
     surface |= {f"spectrum {name}": arguments(function) for name, function in CODES.items()}
-    for name, (_, groups, own) in COMMANDS.items():
-        surface[f"command {name}"] = [*own, *(flag for group in groups for flag in FLAGS[group])]
+    surface |= {f"command {name}": command.flags for name, command in COMMANDS.items()}
 
     model = shear_building([2, 1], [("Steel01", 4.0, 400.0, 0.05), 200.0])
     compared = orchestrator.compare(model, SHORT, methods=["rsa", "umrha", "phase:phases=1"], histories=True)

@@ -1,4 +1,4 @@
-"""The `modalpush` command. Tables go to standard output; progress, notes and errors to standard error."""
+"""The `modalpush` command. Each subcommand is declared, parsed and run in one place."""
 
 import atexit
 import gc
@@ -8,7 +8,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .arguments import parser
+from . import models, motions, papers, terminal  # noqa: F401 (importing them registers their commands)
+from .command import COMMANDS, parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,7 +19,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     from ground_motions import InputError, ModalpushWarning
 
     from ..driver.analysis import AnalysisError
-    from . import commands
 
     atexit.register(gc.freeze)  # collecting pandas's objects on the way out is a sixth of a short command's time
     for stream in (sys.stdout, sys.stderr):
@@ -28,17 +28,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ModalpushWarning)
-            warnings.showwarning = lambda message, *_, **__: commands.say(str(message), "warning")
-            commands.said.clear()
-            return int(getattr(commands, arguments.command)(arguments))
+            warnings.showwarning = lambda message, *_, **__: terminal.say(str(message), "warning")
+            terminal.said.clear()
+            return int(COMMANDS[arguments.command].run(arguments))
     except KeyboardInterrupt:
-        commands.say("Interrupted. With --store, running again does only what is missing.", "error")
+        terminal.say("Interrupted. With --store, running again does only what is missing.", "error")
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, AnalysisError, OSError) as error:
-        commands.say(str(error), "error")
+        terminal.say(str(error), "error")
         return 1 if isinstance(error, AnalysisError) else 2
     finally:
         signal.signal(signal.SIGTERM, previous)

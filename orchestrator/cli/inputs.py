@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import models
 from ground_motions import DesignSpectrum, G, InputError, Record, named
 from ground_motions.codes import CODES
 from ground_motions.errors import choose, positive, unknown
+from ground_motions.formats.channel import IsSpectrum
 from models import Model
 
 from ..scripts.loading import load_model
@@ -92,8 +94,11 @@ def record(text: str, arguments: Namespace) -> Record:
     return found[0]
 
 
-def is_code(text: str) -> bool:
-    return not Path(text).exists() and (":" in text or text.lower() in CODES)
+def record_or_spectrum(text: str, arguments: Namespace) -> Record | DesignSpectrum:
+    if Path(text).exists() or not (":" in text or text.lower() in CODES):
+        with suppress(IsSpectrum):
+            return record(text, arguments)
+    return spectrum(text, arguments)
 
 
 def spectrum(text: str, arguments: Namespace) -> DesignSpectrum:

@@ -1,4 +1,4 @@
-"""Post-processors: pure functions from what OpenSees recorded to tables."""
+"""Pure functions, from what OpenSees recorded to modes, capacity curves, fits, ratios and tables."""
 
 from .combination import combine, correlation
 from .ratios import estimation_ratios, summarise

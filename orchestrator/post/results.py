@@ -88,10 +88,14 @@ def with_units(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     return table.rename(columns={name: f"{name} ({unit})" for name, unit in ending.items() if unit})
 
 
+def main_table(results: Results, kind: str = "") -> pd.DataFrame:
+    return results.tables.get(MAIN[kind or results.settings["analysis"]], pd.DataFrame())
+
+
 def brief(results: Results, kind: str = "") -> pd.DataFrame:
     """The study's main table, cut down to what can be read at a glance, with units."""
     kind = kind or results.settings["analysis"]
-    table = results.tables.get(MAIN[kind], pd.DataFrame())
+    table = main_table(results, kind)
     if kind == "modes":
         return with_units(
             table[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]].round(6), results

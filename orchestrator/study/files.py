@@ -1,4 +1,4 @@
-"""Tables as CSV and LaTeX, in which users' text stays text."""
+"""Tables as plain text, CSV and LaTeX, in which users' text stays text."""
 
 import re
 from collections.abc import Callable
@@ -25,6 +25,12 @@ HEADINGS = {
     "dt": "Time step",
     "std": "Std. dev.",
 }
+
+
+def as_text(table: pd.DataFrame, rows: int = 80) -> str:
+    if table.empty:
+        return "(no rows)"
+    return table.to_string(index=False, max_rows=rows, float_format="{:.4g}".format, na_rep="", max_colwidth=60)
 
 
 def to_csv(table: pd.DataFrame, path: Path | None = None) -> str:

@@ -106,18 +106,12 @@ class Study(Results):
         return cls(tables, about["notes"], about["settings"], about["versions"])
 
     def __repr__(self) -> str:
-        return f"{title(self)}\n{as_text(brief(self))}\nTables: {', '.join(self.tables)}"
+        return f"{title(self)}\n{files.as_text(brief(self))}\nTables: {', '.join(self.tables)}"
 
     def _repr_html_(self) -> str:
         from ..report import card
 
         return card(self)
-
-
-def as_text(table: pd.DataFrame, rows: int = 80) -> str:
-    if table.empty:
-        return "(no rows)"
-    return table.to_string(index=False, max_rows=rows, float_format="{:.4g}".format, na_rep="", max_colwidth=60)
 
 
 def writable(folder: FilePath, tables: Iterable[str] = ()) -> Path:

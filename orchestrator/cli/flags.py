@@ -1,0 +1,75 @@
+"""The flags that several commands share, in the groups that `--help` shows."""
+
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from typing import Any
+
+MODELS = "sac9, sac3, arch, arch2008, rc-frame:N, dome, script.py or script.py:function; settings as in sac9:gravity=true"
+METHODS = "rsa, modal-rha, umrha, mpa, mpa2, multimodal, phase, ubc94, csm, fema440, n2, coefficient, ellipsoid"
+SPECTRA = "mlit:ground=2, ubc94:soil=2,z=0.4, ubc94-coefficient, seraj, ec8:ag=0.3,ground=C, asce7:sds=1,sd1=0.6, or a file"
+
+
+def list_of(kind: Callable[[str], Any], example: str, words: tuple[str, ...] = ()) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            return text if text in words else [kind(part) for part in text.split(",")]
+        except ValueError:
+            raise ArgumentTypeError(f"cannot read {text!r}; write it like {example}") from None
+
+    return read
+
+
+MODES = list_of(int, "1,3,5", ("mass", "energy"))
+FLAGS: dict[str, dict[str, dict[str, Any]]] = {
+    "model": {
+        "model": dict(metavar="MODEL", help=MODELS),
+        "--length-unit": dict(metavar="m|cm|mm|in|ft", help="a script's unit of length; it has no default"),
+        "--force-unit": dict(metavar="NAME", help="a label for a script's forces"),
+        "--floors": dict(type=list_of(int, "1,11,21"), metavar="NODE,…", help="a node a level, from the ground up"),
+        "--up": dict(metavar="y|z", help="a 3D model's vertical axis, where gravity does not show it"),
+        "--control": dict(type=int, metavar="NODE", help="the node that measures a pushover (the top floor's)"),
+        "--system": dict(metavar="NAME", help="for codes: steel-frame, concrete-frame, braced-frame, concrete-wall, other"),
+        "--collapse-drift": dict(type=float, metavar="X", help="a storey drift ratio that counts as collapse"),
+        "--modes": dict(type=MODES, metavar="1,3,5", help="or dominant by mass (default) or energy"),
+        "--direction": dict(metavar="x|y|z", help="of the shaking (x)"),
+        "--damping": dict(metavar="X", help="0.05 for Rayleigh damping, or modal:0.05 (the model's own, else 5%%)"),
+    },
+    "files": {
+        "--dt": dict(type=float, metavar="SECONDS", help="the time step, where a file states none"),
+        "--units": dict(metavar="g|m/s2|cm/s2|gal|in/s2", help="the units, where a file states none"),
+        "--channel": dict(metavar="NAME", help="a channel's name or number, or horizontal, or all"),
+    },
+    "shaking": {
+        "--record": dict(action="append", metavar="R", help="elcentro, elcentro-ew, p695, a file or a folder; repeatable"),
+        "--spectrum": dict(metavar="S", help=SPECTRA),
+        "--motions": dict(type=int, metavar="N", help="run what needs records on N motions that match the spectrum"),
+        "--scale-to": dict(metavar="pga=G|psa=G", help="first scale each record to this many g; psa=0.5,period=1 for a spectral one"),
+    },
+    "artificial motions": {
+        "--seed": dict(type=int, default=0, metavar="K", help="of artificial motions and spot checks (0)"),
+        "--duration": dict(type=float, default=30.0, metavar="SECONDS", help="with random phases (30)"),
+        "--phases": dict(metavar="R", help="take the phase differences of this record instead"),
+    },
+    "time": {
+        "--scale": dict(type=float, action="append", metavar="X", help="of the shaking; repeatable (1)"),
+        "--time-step": dict(type=float, metavar="SECONDS", help="THA's longest (from the modes' periods)"),
+        "--histories": dict(action="store_true", help="also write the tables that have a row a time step"),
+    },
+    "methods": {
+        "--method": dict(action="append", metavar="M", help=f"{METHODS}; repeatable; settings as in csm:behaviour=B (mpa)"),
+        "--combination": dict(metavar="cqc|srss|abs", help="of modal peaks (cqc)"),
+        "--spot-checks": dict(type=int, metavar="K", help="correct each estimate by THA on K of the records"),
+    },
+    "running": {
+        "--push-step": dict(type=float, metavar="X", help="the growth of a pushover's displacement in a step (0.02)"),
+        "--workers": dict(type=int, metavar="N", help="processes (one a core)"),
+        "--cluster": dict(metavar="local|ADDRESS", help="run on Dask"),
+        "--store": dict(metavar="DIR", help="keep each finished run, and reuse it"),
+        "--timeout": dict(type=float, metavar="SECONDS", help="for any one run (3600)"),
+    },
+    "output": {
+        "--out": dict(metavar="DIR", help="write every table, and report.html"),
+        "--csv": dict(action="store_true", help="print the whole table as CSV"),
+    },
+}  # fmt: skip
+CSV, SCALE_TO = FLAGS["output"]["--csv"], FLAGS["shaking"]["--scale-to"]

@@ -1,0 +1,80 @@
+"""The commands that study a model."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from .command import command
+from .terminal import say, show
+
+STUDY = ("model", "shaking", "files", "artificial motions", "running", "output")
+
+
+@command(*STUDY)
+def modes(arguments: Namespace) -> bool:
+    """Periods, participation and damping."""
+    return _study(arguments, shaken=False)
+
+
+@command(
+    *STUDY,
+    pattern=dict(action="append", metavar="P", help="a mode's number, first-mode, uniform, triangular or srss; repeatable"),
+    to=dict(type=float, metavar="X", help="the control displacement to reach, or D without a control"),
+)  # fmt: skip
+def pushover(arguments: Namespace) -> bool:
+    """Capacity curves."""
+    return _study(arguments, shaken=False, patterns=arguments.pattern, to=arguments.to)
+
+
+@command(*STUDY, "time", share=dict(type=int, metavar="MODE", help="apply only this mode's share of the forces"))
+def history(arguments: Namespace) -> bool:
+    """Time-history analysis (THA) alone."""
+    return _study(arguments, scales=arguments.scale or 1.0, share=arguments.share)
+
+
+@command("methods", *STUDY, "time")
+def estimate(arguments: Namespace) -> bool:
+    """Static procedures alone."""
+    asked = dict(methods=arguments.method or "mpa", spot_checks=arguments.spot_checks, seed=arguments.seed)
+    return _study(arguments, scales=arguments.scale or 1.0, **asked)
+
+
+@command("methods", *STUDY, "time")
+def compare(arguments: Namespace) -> bool:
+    """Static procedures against THA."""
+    return estimate(arguments)
+
+
+@command("model", out=dict(required=True, metavar="FILE", help="the script to write"))
+def script(arguments: Namespace) -> bool:
+    """Write a model as a plain OpenSeesPy script."""
+    from .. import write_script
+    from . import inputs
+
+    if Path(arguments.out).exists():
+        raise inputs.InputError(f"{arguments.out} exists already. Name a new file, or remove that one.")
+    write_script(inputs.model(arguments), arguments.out, **inputs.settings(arguments))
+    return False
+
+
+def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
+    """Run the analysis that has the command's name."""
+    from ..post.results import TABLES, main_table
+    from ..study import analyses
+    from ..study.study import writable
+    from . import inputs
+
+    settings, demand, model = inputs.settings(arguments), inputs.demand(arguments, shaken), inputs.model(arguments)
+    for note in model.notes:
+        say(note)
+    out = arguments.out and writable(arguments.out, TABLES)  # before the work, which would otherwise be lost
+    study = getattr(analyses, arguments.command)(model, demand, **asked, **settings)
+    for note in study.notes:
+        say(note)
+    if arguments.csv:
+        show(main_table(study), arguments)
+    else:
+        print(repr(study).rpartition("\nTables: ")[0])
+    if out:
+        study.save(out)
+    return not study.failures.empty
