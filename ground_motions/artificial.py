@@ -24,6 +24,9 @@ def artificial_motions(
 
     Phases are random under a build-up, strong and decaying envelope of `duration` seconds; or they have the
     phase differences of the record `phases`, whose length and envelope the motions then share.
+
+    >>> [motion.dt for motion in artificial_motions(design_spectrum("mlit"), 1, duration=15)]
+    [0.01]
     """
     if not isinstance(spectrum, DesignSpectrum):
         raise InputError(

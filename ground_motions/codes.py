@@ -27,6 +27,9 @@ def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
     """A code's spectrum: `design_spectrum("ec8", ag=0.3, ground="C")`, or `design_spectrum("ec8:ag=0.3,ground=C")`.
 
     The names are mlit, ubc94, ubc94-coefficient, seraj, ec8 and asce7.
+
+    >>> print(round(design_spectrum("asce7", sds=1.0, sd1=0.6).psa(2.0) / G, 3))
+    0.3
     """
     name, written = named.parse(name)
     code, settings = choose("spectrum", name, CODES), written | settings
@@ -94,7 +97,11 @@ def asce7(sds: float, sd1: float, tl: float = 8.0) -> DesignSpectrum:
 
 
 def fit_tail(periods: ArrayLike, ordinates: ArrayLike) -> tuple[float, float]:
-    """(a, b) of S = aTᵇ, by least squares on logarithms, from the peak of a (mean) spectrum onwards."""
+    """(a, b) of S = aTᵇ, by least squares on logarithms, from the peak of a (mean) spectrum onwards.
+
+    >>> [round(value, 3) for value in fit_tail([0.5, 1, 2], [4, 2, 1])]
+    [2.0, -1.0]
+    """
     period, ordinate = periods_of(periods), np.asarray(ordinates, float)
     tail = (period >= period[ordinate == ordinate.max()].max()) & (period > 0)
     if tail.sum() < 2 or not (ordinate[tail] > 0).all():

@@ -55,7 +55,11 @@ class DesignSpectrum(Demand):
 
 
 def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") -> DesignSpectrum:
-    """A spectrum through 5%-damped ordinates (m/s²) at `periods` (s), linear between them and absent beyond."""
+    """A spectrum through 5%-damped ordinates (m/s²) at `periods` (s), linear between them and absent beyond.
+
+    >>> print(tabulated_spectrum([0, 0.5, 2], [4, 10, 2.5]).psa(0.25))
+    7.0
+    """
     period, ordinate = periods_of(periods), np.asarray(psa, float)
     if ordinate.shape != period.shape or len(period) < 2 or not (np.isfinite(ordinate) & (ordinate > 0)).all():
         raise InputError("A spectrum needs at least two periods, and a positive ordinate for each.")
@@ -71,7 +75,12 @@ def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") 
 
 
 def read_spectrum(path: FilePath, *, units: str | None = None) -> DesignSpectrum:
-    """A file of periods (s) and 5%-damped pseudo-accelerations, in the `units` given if it states none."""
+    """A file of periods (s) and 5%-damped pseudo-accelerations, in the `units` given if it states none.
+
+    >>> _ = Path("site.csv").write_text("period,psa\\n0,4\\n0.5,10\\n2,2.5\\n")
+    >>> print(read_spectrum("site.csv", units="m/s2").psa(0.25))
+    7.0
+    """
     path = Path(path)
     given = acceleration_unit(units)
     with naming(path):

@@ -27,6 +27,10 @@ def read_record(
 
     `dt` (s) and `units` ("g", "m/s2", "cm/s2", "gal", "in/s2", …) supply what the file does not state; they are
     never guessed. `channel` is a name, or a number from 1, and is needed if the file has several.
+
+    >>> _ = Path("pulse.txt").write_text("0\\n0.5\\n-0.2\\n0\\n")
+    >>> read_record("pulse.txt", dt=0.01, units="m/s2").pga
+    0.5
     """
     records = read_records(path, dt=dt, units=units, channel=channel)
     if len(records) > 1:
@@ -44,6 +48,10 @@ def read_records(
     """The records of a file, or the horizontal ones of a folder, with a warning that lists what was passed over.
 
     As `read_record`, and `channel` may also be "all" or "horizontal". `path` may be a list of them.
+
+    >>> write_record(el_centro(), "ns.AT2")
+    >>> [record.npts for record in read_records(".")]
+    [1560]
     """
     if not isinstance(path, str | os.PathLike):
         return [record for one in path for record in read_records(one, dt=dt, units=units, channel=channel)]
@@ -77,7 +85,10 @@ def read_records(
 
 
 def write_record(record: Record, path: FilePath) -> None:
-    """Write a PEER `.AT2` file."""
+    """Write a PEER `.AT2` file.
+
+    >>> write_record(el_centro().scaled(2), "strong.AT2")
+    """
     Path(path).write_text(formats.peer.write(record), encoding="utf-8")
 
 

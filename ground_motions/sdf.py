@@ -84,6 +84,9 @@ def ductility_spectrum(
     """The constant-ductility spectrum: `period` (s), peak `sd` (m) and yield strength `psa` (m/s²).
 
     Where several strengths give the same ductility, the largest is taken.
+
+    >>> list(ductility_spectrum(el_centro(), 4, [0.5, 1.0]))
+    ['period', 'sd', 'psa']
     """
     import pandas as pd
 

@@ -46,6 +46,9 @@ def arch_truss(
 
     Lower nodes are 1000 + i and upper nodes 2000 + i, with i from 0 at the left. The pins are 3000 and 4000, and
     their columns' nodes follow by tens a level, + 1 inside and + 2 outside.
+
+    >>> arch_truss(span=60, angle=45).length_unit
+    'm'
     """
     whole("panels", panels, 2, 998), whole("column_levels", column_levels, 1, 99)
     for what, size in dict(span=span, depth=depth, column_height=column_height, column_width=column_width).items():
@@ -114,12 +117,20 @@ def arch_truss(
 
 
 def arch(*, inelastic: bool = True) -> Model:
-    """Ohsaki and Zhang's arch: a reconstruction, calibrated to their Table 2."""
+    """Ohsaki and Zhang's arch: a reconstruction, calibrated to their Table 2.
+
+    >>> arch(inelastic=False).name
+    'arch'
+    """
     return arch_truss(name="arch", inelastic=inelastic)
 
 
 def arch2008(*, inelastic: bool = True) -> Model:
-    """Zhang, Ohsaki and Uchida's arch: a reconstruction, calibrated to their Table 1 and to Table 4's strengths."""
+    """Zhang, Ohsaki and Uchida's arch: a reconstruction, calibrated to their Table 1 and to Table 4's strengths.
+
+    >>> arch2008().up
+    'y'
+    """
     return arch_truss(
         name="arch2008",
         angle=40.0,

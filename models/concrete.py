@@ -37,6 +37,9 @@ def rc_frame(
 
     `lock` confines it to the "short" (x) or the "long" (y) direction. Sections are (width, depth); a column's
     depth lies along x. `concrete` is f′c in Pa. Node 1000·floor is that floor's centre, and its joints follow.
+
+    >>> len(rc_frame(4, lock="short").floors)
+    5
     """
     whole("The number of storeys", storeys, most=200)
     sway, centre_lock, joint_lock = choose("lock", str(lock), LOCKS)

@@ -31,6 +31,9 @@ def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ..
     """Proportional to mass and initial stiffness, with `ratio` at two `modes` or `periods` (s), or one of each.
 
     With neither, the two are the first and the last of the modes that a study chooses.
+
+    >>> print(rayleigh(0.02, modes=(1,), periods=(0.2,)))
+    Rayleigh damping of 2% at mode 1 and 0.2 s
     """
     if len(modes) + len(periods) > 2:
         raise InputError("Rayleigh damping is fixed by two modes or periods. Give no more.")
@@ -40,7 +43,11 @@ def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ..
 
 
 def modal_damping(ratio: float) -> Damping:
-    """The same `ratio` in every mode."""
+    """The same `ratio` in every mode.
+
+    >>> print(modal_damping(0.05))
+    5% damping in every mode
+    """
     return Damping("modal", damping_ratio(ratio))
 
 

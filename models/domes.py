@@ -30,6 +30,9 @@ def dome(
     `angle` is the full open angle in degrees, and `roof_mass` is in kg/m². Areas are in m² for each metre of
     member spacing, so that more `rings` refine the same structure. It has about 18·rings² degrees of freedom.
     The upper nodes, which carry the mass, count from 1 at the crown; the lower ones follow in the same order.
+
+    >>> dome(3, span=40).up
+    'z'
     """
     whole("rings", rings, 2, 60)
     if positive("angle", angle) > 180:

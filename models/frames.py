@@ -56,6 +56,9 @@ def steel_frame(
 
     Node 100·level + line lies on that level (0 is the base) and column line. A hinge's location is 10 times its
     element's tag, plus 1 for the lower or left end, or 2 for the other.
+
+    >>> steel_frame([6.0], [Storey(4.0, 50e3, ["W14x68"] * 2, ["W21x44"])]).floors
+    (1, 101)
     """
     lines = range(1, len(bays) + 2)
     if not 0 <= basements < len(storeys) or not 1 < len(lines) < 99 or not 0 < hardening < 1:

@@ -44,7 +44,11 @@ class Response:
 
 
 def displacement(node: int, dof: str | int, name: str | None = None) -> Response:
-    """A node's displacement relative to the ground, along "x", "y" or "z", or in a degree of freedom from 1."""
+    """A node's displacement relative to the ground, along "x", "y" or "z", or in a degree of freedom from 1.
+
+    >>> displacement(21, "x").quantity
+    'displacement_x'
+    """
     index = choose("degree of freedom", dof, DOFS)
     unit = "{length}" if dof in AXES else "{length} or rad"
     return Response(name or f"displacement_{dof}", int(node), unit, (Term(int(node), index),))
@@ -53,7 +57,11 @@ def displacement(node: int, dof: str | int, name: str | None = None) -> Response
 def drift(
     lower: int, upper: int, dof: str | int, height: float | None = None, name: str | None = None
 ) -> Response:
-    """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Located at `upper`."""
+    """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Located at `upper`.
+
+    >>> drift(1, 21, "x", height=312).quantity
+    'drift_ratio'
+    """
     index = choose("degree of freedom", dof, DOFS)
     factor = 1 if height is None else 1 / positive("height", height)
     quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", RATIO)
@@ -67,6 +75,9 @@ def element_response(
     """One `component`, from 1, of what `eleResponse(element, *request)` returns. It includes gravity's part.
 
     `kind` is "force", "deformation" or "plastic"; by default it is read from the request's last word.
+
+    >>> element_response("base_moment", 11, "forces", component=3, unit="kip in").kind
+    'force'
     """
     words = command("", *request)[1:]
     last = str(words[-1]).lower() if words else ""

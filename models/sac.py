@@ -23,7 +23,11 @@ THREE = ((478.35, "W33x118"), (478.35, "W30x116"), (517.79, "W24x68"))  # the fr
 
 
 def sac9(*, inelastic: bool = True, strength: str = "expected", gravity: bool = False) -> Model:
-    """The 9-storey frame of Chopra and Goel 2002. The options are those of `steel_frame`."""
+    """The 9-storey frame of Chopra and Goel 2002. The options are those of `steel_frame`.
+
+    >>> len(sac9().floors) - 1
+    9
+    """
     storeys = [
         Storey(h * FT, 500 * t, [outer, *[inner] * 4, outer], [beam] * 5) for h, t, outer, inner, beam in NINE
     ]
@@ -34,7 +38,11 @@ def sac9(*, inelastic: bool = True, strength: str = "expected", gravity: bool = 
 
 
 def sac3(*, inelastic: bool = True, strength: str = "expected", gravity: bool = False) -> Model:
-    """The 3-storey frame. The options are those of `steel_frame`."""
+    """The 3-storey frame. The options are those of `steel_frame`.
+
+    >>> sac3(gravity=True).has_gravity
+    True
+    """
     columns = ["W14x257", "W14x311", "W14x311", "W14x257", "W14x68"]
     storeys = [Storey(13 * FT, 1000 * t, columns, [beam] * 3 + ["W21x44"]) for t, beam in THREE]
     return steel_frame(

@@ -34,6 +34,9 @@ def paper(
 
     The result is a `Study` whose tables are `check`, `table_1`, …, and each figure's data, `figure_01`, …. Its
     `figures` holds the matplotlib figures under the same names.
+
+    >>> "table_1" in paper("seraj").tables
+    True
     """
     module, settings = choose("paper", name, PAPERS), Settings(workers=workers)
     folder = out and writable(out)

@@ -13,6 +13,9 @@ def correlation(periods: ArrayLike, damping: ArrayLike) -> Array:
     """CQC's cross-modal coefficients (Der Kiureghian 1981); for equal damping, Seraj et al.'s Eq. 9.
 
     ρ = 8√(ζiζj)(ζi + rζj) r^1.5 / ((1 − r²)² + 4ζiζj r(1 + r²) + 4(ζi² + ζj²) r²), with r = ωj/ωi.
+
+    >>> print(correlation([1.0, 0.9], 0.05)[0, 1].round(2))
+    0.47
     """
     period, zeta = np.broadcast_arrays(np.asarray(periods, float), np.maximum(damping, 1e-9))
     r, zi, zj = period[:, None] / period, zeta[:, None], zeta
@@ -21,7 +24,11 @@ def correlation(periods: ArrayLike, damping: ArrayLike) -> Array:
 
 
 def combine(peaks: ArrayLike, periods: ArrayLike, damping: ArrayLike, rule: str = "cqc") -> Array:
-    """Combine signed modal `peaks`, a row a mode, by "cqc" (Seraj et al., Eq. 8), "srss" (Eq. 11) or "abs"."""
+    """Combine signed modal `peaks`, a row a mode, by "cqc" (Seraj et al., Eq. 8), "srss" (Eq. 11) or "abs".
+
+    >>> print(combine([3, -4], [1.0, 0.3], 0.05, "srss"))
+    5.0
+    """
     values = np.asarray(peaks, float)
     if rule not in RULES:
         raise unknown("combination", rule, RULES)

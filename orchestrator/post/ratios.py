@@ -30,6 +30,10 @@ def estimation_ratios(peaks: pd.DataFrame, pooled: Collection[str] = ()) -> pd.D
 
     `peaks` has the columns method (THA's is "tha"), motion, scale, quantity, location, unit and value. `pooled`
     names the motions that stand for the whole suite, such as a design spectrum.
+
+    >>> roof = dict(motion="a", scale=1.0, quantity="roof", location=1, unit="m")
+    >>> estimation_ratios(pd.DataFrame(dict(method=["tha", "mpa"], value=[0.5, 0.4], **roof))).ratio.tolist()
+    [0.8]
     """
     whole = peaks.motion.isin(pooled)
     tha = peaks[peaks.method == "tha"][["scale", *RESPONSE, "value"]].rename(columns={"value": "tha"})
@@ -68,6 +72,10 @@ def summarise(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) ->
     """Statistics of the ratios of each quantity.
 
     A response is left out if its THA value is under 1% of the quantity's largest, or under `least[quantity]`.
+
+    >>> ratios = pd.DataFrame(dict(method="mpa", scale=1.0, quantity="drift", tha=1.0, ratio=[0.5, 1.5]))
+    >>> summarise(ratios).mean_abs_error.tolist()
+    [0.5]
     """
     kept = significant(ratios, least)
     groups = kept.assign(error=(kept.ratio - 1).abs()).groupby(["method", "scale", "quantity"], sort=False)

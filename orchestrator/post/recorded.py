@@ -22,6 +22,9 @@ def read_recorder(
 
     `locations` are the recorder's node or element tags, and `quantities` name its values for each, both in its
     order. XML states them itself. The index is `time` if the file has that column, and otherwise `step`.
+
+    >>> read_recorder("roof.out", "displacement_x", [21]).columns.tolist()
+    [('displacement_x', 21)]
     """
     path = Path(path)
     names = [quantities] if isinstance(quantities, str) else quantities
@@ -55,7 +58,11 @@ def read_recorder(
 def recorded_peaks(
     recorded: pd.DataFrame, motion: str, scale: float = 1.0, *, unit: str, end: float | None = None
 ) -> pd.DataFrame:
-    """Rows of a `peaks` table, as method "tha". Give the time at which the run should `end` to refuse an aborted one."""
+    """Rows of a `peaks` table, as method "tha". Give the time at which the run should `end` to refuse an aborted one.
+
+    >>> recorded_peaks(read_recorder("roof.out", "displacement_x", [21]), "mine", unit="in").value.tolist()
+    [0.4]
+    """
     time = recorded.index.to_numpy()
     if end is not None and time[-1] < end - 1.001 * np.abs(np.diff(time)).max():
         raise InputError(
@@ -69,6 +76,10 @@ def modal_coordinates(recorded: pd.DataFrame, mode_shapes: pd.DataFrame) -> pd.D
     """Dₙ = φₙᵀMu/Γₙ at each step, a column a mode, from recorded displacements and a study's `mode_shapes`.
 
     `recorded` needs `displacement_x` (and y, z, or `displacement_4` and so on for rotations) wherever there is mass.
+
+    >>> shapes = pd.DataFrame(dict(mode=[1], node=21, dof="x", weight=0.5))
+    >>> modal_coordinates(read_recorder("roof.out", "displacement_x", [21]), shapes)[1].tolist()
+    [0.1, -0.2]
     """
     coordinates = {}
     for mode, rows in mode_shapes[mode_shapes.weight.notna()].groupby("mode"):

@@ -40,6 +40,9 @@ def load_model(
     The code runs once, in another process and in a copy of its folder, up to its first analysis that is not
     gravity, or for `timeout` seconds. The model's `notes` say what was taken and what was left. `damping` replaces
     the script's own. The other arguments are the fields of `Model`.
+
+    >>> load_model("frame.py", length_unit="in", floors=[1, 11, 21]).has_gravity
+    True
     """
     if length_unit not in METRES:
         raise unknown("length unit", length_unit, METRES)
