@@ -68,11 +68,8 @@ def records(text: str, arguments: Namespace, channel: str | None = None) -> list
             text, dt=arguments.dt, units=arguments.units, channel=arguments.channel or channel
         )
     else:
-        beside = [
-            str(path)
-            for path in sorted(Path(text).parent.glob("*"))[:1000]
-            if path.stem[:1] == Path(text).stem[:1]
-        ]
+        files = sorted(Path(text).parent.glob("*"))[:1000]
+        beside = [str(path) for path in files if path.stem[:1] == Path(text).stem[:1]]
         raise unknown("record or file", text, [*RECORDS, *beside])
     if target := getattr(arguments, "scale_to", None):
         wanted = named.parse(f"--scale-to:{target}")[1]

@@ -84,11 +84,8 @@ def _stiffness(model: Model) -> float:
     if not any(joined.isdisjoint(pair) for pair in mesh.ties[:, :2].tolist()):
         return 0.0
     mass = Mass(domain, mesh)
-    return (
-        max(float(mesh.along(k) @ (mass @ mesh.along(k))) for k in range(mesh.ndm))
-        * (2 * np.pi / 0.1) ** 2
-        / model.metres
-    )
+    whole = max(float(mesh.along(k) @ (mass @ mesh.along(k))) for k in range(mesh.ndm))
+    return whole * (2 * np.pi / 0.1) ** 2 / model.metres
 
 
 def _unloaded(model: Model) -> Domain:

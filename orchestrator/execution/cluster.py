@@ -23,20 +23,9 @@ class Cluster:
         self.timeout, self.owned, self.client = timeout, ExitStack(), cluster
         if cluster == "local":
             # Threads suffice, since each analysis gets a process of its own; and they need no __main__ guard.
-            options = {
-                "host": "127.0.0.1",
-                "protocol": "tcp://",
-                "scheduler_port": 0,
-                "dashboard_address": "127.0.0.1:0",
-            }
-            cluster = LocalCluster(
-                n_workers=size,
-                threads_per_worker=1,
-                processes=False,
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=50,
-                **options,
-            )
+            private = dict(host="127.0.0.1", protocol="tcp://", scheduler_port=0, dashboard_address="127.0.0.1:0")
+            quiet = dict(scheduler_kwargs={"dashboard": False}, silence_logs=50)
+            cluster = LocalCluster(n_workers=size, threads_per_worker=1, processes=False, **private, **quiet)
             self.owned.enter_context(cluster)
         if not isinstance(cluster, Client):
             try:

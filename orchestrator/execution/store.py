@@ -20,10 +20,7 @@ FORMAT = 1
 class Store:
     """Entries appear whole or not at all, so studies may share a store, and may be killed at any time."""
 
-    def __init__(
-        self,
-        folder: str | os.PathLike[str],
-    ) -> None:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
         self.notes: list[Doubt] = []
         try:
@@ -51,13 +48,7 @@ class Store:
             return None
 
     def put(self, key: str, run: Run) -> None:
-        about = {
-            "format": FORMAT,
-            "key": key,
-            "status": run.status,
-            "retries": run.retries,
-            "message": run.message,
-        }
+        about = dict(format=FORMAT, key=key, status=run.status, retries=run.retries, message=run.message)
         contents: dict[str, Any] = run.arrays | {
             "about": np.array(json.dumps(about | {"arrays": list(run.arrays)}))
         }

@@ -90,11 +90,8 @@ def last_words(log: Path) -> str:
             lines = [" ".join(line.split()) for line in file.read().decode(errors="replace").splitlines()]
     except OSError:
         return ""
-    lines = [
-        line
-        for line in dict.fromkeys(reversed(lines))
-        if line and not line.endswith(("Terminating", "default eigen solver."))
-    ]
+    chatter = "Terminating", "default eigen solver."
+    lines = [line for line in dict.fromkeys(reversed(lines)) if line and not line.endswith(chatter)]
     return " | ".join(reversed(lines[:5]))
 
 

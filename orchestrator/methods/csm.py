@@ -33,11 +33,9 @@ def performance_point(curve: Curve, demand: Demand, behaviour: str) -> Target:
 
     def demanded(position: float) -> float:
         d, a = curve.point(position)
-        return (
-            d / a * float(reduced(demand, secant_period(d, a), damping(position), behaviour))
-            if a > 0
-            else math.inf
-        )
+        if a <= 0:
+            return math.inf
+        return d / a * float(reduced(demand, secant_period(d, a), damping(position), behaviour))
 
     position, note = meet(curve, demanded)
     d = curve.point(position)[0]

@@ -74,13 +74,8 @@ def _modes(sheet: Paper, study: Study) -> None:
             tolerance = 0.02 if name == "ρ" else 0.06 * value
             sheet.near(f"Table 2: mode {mode}, {name}", value, ours.loc[mode, name], tolerance, calibrated=True)
     implied = INTENSITY * printed.iloc[0, 3] / SPECTRUM.psa(printed.iloc[0, 0], 0.02)
-    sheet.near(
-        "Intensity a, from Table 2's first row",
-        Printed.intensity,
-        implied,
-        0.05,
-        cause="A misprint: all three rows give 6.25.",
-    )
+    cause = "A misprint: all three rows give 6.25."
+    sheet.near("Intensity a, from Table 2's first row", Printed.intensity, implied, 0.05, cause=cause)
 
 
 def _ratios(sheet: Paper, study: Study) -> None:
@@ -90,24 +85,14 @@ def _ratios(sheet: Paper, study: Study) -> None:
         for quantity, name in QUANTITIES.items():
             if pd.notna(row[name]):
                 ours.loc[(case, statistic), name] = value = summary.loc[(case, quantity), statistic]
-                sheet.near(
-                    f"Table 3: {case}, {name}, {statistic}",
-                    row[name],
-                    value,
-                    TOLERANCES[statistic],
-                    cause=f"The cause is not known exactly. {OTHER}",
-                )
+                item, cause = f"Table 3: {case}, {name}, {statistic}", f"The cause is not known exactly. {OTHER}"
+                sheet.near(item, row[name], value, TOLERANCES[statistic], cause=cause)
     sheet.table(3, "Approximation ratios (Eq. 17).", beside(ours, Printed.ratios))
     counts = summary.loc["All", "count"]
     vertical = len(study.ratios.query("method == 'All' and quantity == 'displacement_y'"))
     sheet.near("Stresses over half of yield", Printed.large_stresses, counts["stress"], 12, cause=OTHER)
-    sheet.near(
-        "Vertical displacements under 0.01 m",
-        Printed.small_vertical,
-        vertical - counts["displacement_y"],
-        2,
-        cause=OTHER,
-    )
+    small = vertical - counts["displacement_y"]
+    sheet.near("Vertical displacements under 0.01 m", Printed.small_vertical, small, 2, cause=OTHER)
 
 
 def _members(sheet: Paper, study: Study) -> list[int]:

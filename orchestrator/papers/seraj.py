@@ -70,12 +70,8 @@ def _frequencies(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
             sheet.near(
                 f"Table 1: {name}, mode {mode}, Hz", hertz, found.frequency[mode], 0.03 * hertz, calibrated=True
             )
-            sheet.near(
-                f"Table 1: {name}, mode {mode}, ordinate at the printed frequency",
-                ordinate,
-                float(ubc.psa(1 / hertz)) / G,
-                0.01,
-            )
+            item = f"Table 1: {name}, mode {mode}, ordinate at the printed frequency"
+            sheet.near(item, ordinate, float(ubc.psa(1 / hertz)) / G, 0.01)
     sheet.table(
         1,
         "Frequencies and spectral ordinates, short direction.",
@@ -119,12 +115,8 @@ def _correlation(sheet: Paper) -> None:
     for zeta in (0.02, 0.05, 0.1, 0.2):
         lines.add(f"ξ = {zeta:g}", ratios, correlation(ratios, zeta)[-1])
     sheet.lines(2, "CQC's cross-modal coefficient (Eq. 9).", lines)
-    sheet.within(
-        "ρ at r = 0.67 and 5% damping",
-        0.1,
-        correlation([1, Printed.negligible_ratio], 0.05)[0, 1],
-        note='"Negligible" is read as under 0.1.',
-    )
+    rho = correlation([1, Printed.negligible_ratio], 0.05)[0, 1]
+    sheet.within("ρ at r = 0.67 and 5% damping", 0.1, rho, note='"Negligible" is read as under 0.1.')
 
 
 def _periods(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
@@ -140,20 +132,11 @@ def _periods(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     lines.add("UBC 1994, 0.030 h^¾", STOREYS, code)
     sheet.lines(5, "Computed periods against the code's formula. The paper does not name its other codes.", lines)
     cause = "It does not hold: the long direction's beams are shallower. The paper's own Table 2 puts a mode across the shaking first."
-    sheet.near(
-        "Conclusion: the period does not depend on the direction (long over short, 10 storeys)",
-        1,
-        period.loc[10].iloc[1] / period.loc[10].iloc[0],
-        0.05,
-        cause=cause,
-    )
-    sheet.within(
-        "Conclusion: computed periods exceed the code's (least ratio, 1 to 16 storeys)",
-        1,
-        (period.min(axis=1) / code).min(),
-        above=True,
-        cause="It holds from two storeys up, but not for one storey in the short direction.",
-    )
+    item = "Conclusion: the period does not depend on the direction (long over short, 10 storeys)"
+    sheet.near(item, 1, period.loc[10].iloc[1] / period.loc[10].iloc[0], 0.05, cause=cause)
+    item = "Conclusion: computed periods exceed the code's (least ratio, 1 to 16 storeys)"
+    cause = "It holds from two storeys up, but not for one storey in the short direction."
+    sheet.within(item, 1, (period.min(axis=1) / code).min(), above=True, cause=cause)
 
 
 def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
@@ -172,12 +155,8 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
         lines.add(name, first.period, ratio[name])
     sheet.lines(6, "The base shear coefficient for 1 to 16 storeys: soil type II, Z = 0.4, Rw = 12.", lines)
     over = ratio["Proposed"] / ratio["UBC 1994"]
-    sheet.within(
-        "Conclusion: the proposed base shear is higher at short periods (over UBC's, 1 storey)",
-        1,
-        over[1],
-        above=True,
-    )
+    item = "Conclusion: the proposed base shear is higher at short periods (over UBC's, 1 storey)"
+    sheet.within(item, 1, over[1], above=True)
     sheet.within(
         "Conclusion: it falls faster (that ratio at 16 storeys, over its value at 4)", 1, over[16] / over[4]
     )
@@ -190,12 +169,8 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
         for name in shares:
             lines.add(name, shares[name], 100 * heights / heights[-1], f"{storeys} storeys")
         apart = (shares["Proposed"] - shares["UBC 1994"]).abs().max()
-        sheet.within(
-            f"Conclusion: the spectra distribute shear alike (largest difference, {storeys} storeys)",
-            0.1,
-            apart,
-            note='"Very little" is read as under 0.1.',
-        )
+        item = f"Conclusion: the spectra distribute shear alike (largest difference, {storeys} storeys)"
+        sheet.within(item, 0.1, apart, note='"Very little" is read as under 0.1.')
     sheet.lines(7, "The distribution of storey shear, soil type II.", lines)
 
 
@@ -217,23 +192,11 @@ def _spectra(sheet: Paper) -> None:
         sheet.near(f"Table 4: site {site}, constant", printed, constants[site], 0.005)
         ordinates = design_spectrum("seraj", soil=site, z=1.0).psa(periods) / G
         lines.add(f"Site {site}", periods, ordinates)
-    sheet.near(
-        "Table 3: the exponent b furthest from −1",
-        -1,
-        sites.b[(sites.b + 1).abs().idxmax()],
-        0.15,
-        note='"Near or greater than 1" in size.',
-    )
+    furthest, note = sites.b[(sites.b + 1).abs().idxmax()], '"Near or greater than 1" in size.'
+    sheet.near("Table 3: the exponent b furthest from −1", -1, furthest, 0.15, note=note)
     sheet.lines(8, "The proposed design spectra.", lines)
     ubc, proposed = (design_spectrum(name, soil=2).psa(periods) for name in SPECTRA.values())
-    sheet.within(
-        "Conclusion: the proposed spectrum is higher at short periods (peak over UBC's)",
-        1,
-        proposed.max() / ubc.max(),
-        above=True,
-    )
-    sheet.within(
-        "Conclusion: the proposed spectrum falls faster (its fitted b, against UBC's −⅔)",
-        -2 / 3,
-        fit_tail(periods, proposed)[1],
-    )
+    item = "Conclusion: the proposed spectrum is higher at short periods (peak over UBC's)"
+    sheet.within(item, 1, proposed.max() / ubc.max(), above=True)
+    item = "Conclusion: the proposed spectrum falls faster (its fitted b, against UBC's −⅔)"
+    sheet.within(item, -2 / 3, fit_tail(periods, proposed)[1])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,17 +34,8 @@ def regenerate(sheet: Paper) -> None:
         "Nodes A, B and C cannot be identified; they are upper nodes 5, 10 and 20 from the left.",
         "The intensity is 6.25, which Table 4 shows; and θ₃ = (i − 1)π/8, which Table 2 shows.",
     ]
-    elastic, inelastic = (
-        sheet.run(
-            compare,
-            arch2008(inelastic=yields),
-            [*motions, SPECTRUM],
-            methods="phase",
-            modes=MODES,
-            time_step=TIME_STEP,
-        )
-        for yields in (False, True)
-    )
+    asked: dict[str, Any] = dict(demand=[*motions, SPECTRUM], methods="phase", modes=MODES, time_step=TIME_STEP)
+    elastic, inelastic = (sheet.run(compare, arch2008(inelastic=yields), **asked) for yields in (False, True))
     # Pattern 1 alone, read as its rows of Table 4 must have been.
     swaying = replace(arch2008(), quantities=(), responses=(displacement(POINTS["C"], "x"),))
     other = sheet.run(estimate, swaying, SPECTRUM, methods="phase:diagram=base-shear,behaviour=0.67", modes=MODES)
@@ -86,23 +78,13 @@ def _modes(sheet: Paper, study: Study) -> None:
     )
     sheet.table(1, "The modes. Γ is for a total mass of 1; our E is in N m.", beside(ours, printed))
     for mode, row in printed.iterrows():
-        sheet.near(
-            f"Table 1: mode {mode}, T (s)",
-            row["T (s)"],
-            ours.loc[mode, "T (s)"],
-            0.06 * row["T (s)"],
-            calibrated=True,
-        )
+        period = row["T (s)"]
+        sheet.near(f"Table 1: mode {mode}, T (s)", period, ours.loc[mode, "T (s)"], 0.06 * period, calibrated=True)
         if row["ρ"]:
             for name in ("Γ", "ρ"):
                 sheet.near(f"Table 1: mode {mode}, {name}", row[name], ours.loc[mode, name], 0.05, calibrated=True)
-            sheet.near(
-                f"Table 1: mode {mode}, E",
-                row.E,
-                ours.E[mode],
-                0.15 * row.E,
-                cause="The cause is unknown: the printed E does not follow from the table's other columns.",
-            )
+            cause = "The cause is unknown: the printed E does not follow from the table's other columns."
+            sheet.near(f"Table 1: mode {mode}, E", row.E, ours.E[mode], 0.15 * row.E, cause=cause)
     sheet.within(
         "Share of the strain energy in modes 1 and 3, %", 95, 100 * ours.E[MODES].sum() / ours.E.sum(), above=True
     )
@@ -122,12 +104,9 @@ def _coefficients(sheet: Paper, study: Study) -> None:
         theirs = np.array([coefficients(amplitude, 2 * np.pi / period, theta) for theta in phase_angles(2, 8)]).T
         for values, source in ((theirs, "the printed Table 1"), (ours.loc[pattern].to_numpy(), "our arch")):
             worst = np.abs(values - Printed.alphas.loc[pattern].to_numpy()).max()
+            item = f"Table 2: pattern {pattern}, largest difference in α, from {source}"
             sheet.near(
-                f"Table 2: pattern {pattern}, largest difference in α, from {source}",
-                0,
-                worst,
-                0.1,
-                cause="α is sensitive to T1/T3, which is 2.98 in the paper and 2.86 here.",
+                item, 0, worst, 0.1, cause="α is sensitive to T1/T3, which is 2.98 in the paper and 2.86 here."
             )
 
 
@@ -140,13 +119,8 @@ def _ratios(sheet: Paper, number: int, what: str, study: Study, printed: pd.Data
     )
     sheet.table(number, f"Estimation ratios for {what}, over the eight phases.", beside(ours, printed))
     for (statistic, tolerance), name in product({"Mean": 0.15, "St. dev.": 0.05}.items(), RESPONSES):
-        sheet.near(
-            f"Table {number}: {name}, {statistic.lower()}",
-            printed.loc[statistic, name],
-            ours.loc[statistic, name],
-            tolerance,
-            cause=UNKNOWN,
-        )
+        item = f"Table {number}: {name}, {statistic.lower()}"
+        sheet.near(item, printed.loc[statistic, name], ours.loc[statistic, name], tolerance, cause=UNKNOWN)
 
 
 def _points(sheet: Paper, study: Study, other: Study) -> None:

@@ -18,12 +18,7 @@ def profile(
         scale = max(study.ratios.scale[study.ratios.quantity == quantity], default=None)
     peaks = one(study.peaks, quantity=quantity, scale=scale)
     scale = peaks.scale.iloc[0]
-    tha = (
-        peaks[peaks.method == "tha"]
-        .groupby("location", as_index=False)
-        .value.mean()
-        .rename(columns={"value": "estimate"})
-    )
+    tha = peaks[peaks.method == "tha"].groupby("location", as_index=False).agg(estimate=("value", "mean"))
     lines = [] if study.settings["analysis"] == "estimate" or tha.empty else [("tha", tha)]
     if "estimates" in study.tables:
         rows = study.estimates[(study.estimates.quantity == quantity) & (study.estimates.scale == scale)]
@@ -43,14 +38,8 @@ def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | 
     rows = only(usual_quantity(significant(study.ratios), quantity), method=method)
     for name, group in rows.assign(error=100 * (rows.ratio - 1)).groupby("method", sort=False):
         error = group.groupby("scale").error.agg(["min", "mean", "max"])
-        ax.errorbar(
-            error.index,
-            error["mean"],
-            np.abs([error["mean"] - error["min"], error["max"] - error["mean"]]),
-            elinewidth=0.7,
-            capsize=2,
-            **look(name),
-        )
+        bars = np.abs([error["mean"] - error["min"], error["max"] - error["mean"]])
+        ax.errorbar(error.index, error["mean"], bars, elinewidth=0.7, capsize=2, **look(name))
     ax.axhline(0, color="black", linewidth=0.8)
     ax.set(xlabel="Scale", ylabel=labelled(f"error in {rows.quantity.iloc[0]}", "%"))
     ax.set_title("Mean and range over the locations", fontsize="medium")
@@ -78,12 +67,8 @@ def ida(study: Results, ax: Axes, quantity: str | None = None, method: str | Non
         median = group.fillna({"value": np.inf}).groupby("scale")[["value", "intensity"]].median()
         label = style["label"] + (f" ({fallen.nunique()} collapse)" if len(fallen) else "")
         ax.plot([0, *median.value], [0, *median.intensity], **style | {"label": label})
-    ax.set(
-        xlabel=labelled(f"largest {rows.quantity.iloc[0]}", rows.unit.iloc[0]),
-        ylabel="Sa(T₁, 5%) (m/s²)",
-        xlim=(0, None),
-        ylim=(0, None),
-    )
+    ax.set(xlabel=labelled(f"largest {rows.quantity.iloc[0]}", rows.unit.iloc[0]), xlim=(0, None))
+    ax.set(ylabel="Sa(T₁, 5%) (m/s²)", ylim=(0, None))
     legend(ax)
 
 
@@ -95,22 +80,11 @@ def dispersion(
     quantity = rows.quantity.iloc[0]
     for name, group in rows.groupby("method", sort=False):
         _along(ax, quantity, group, "median", name)
-        _band(
-            ax,
-            quantity,
-            group,
-            group["median"] * np.exp(-group.dispersion),
-            group["median"] * np.exp(group.dispersion),
-            name,
-        )
+        spread = np.exp(group.dispersion)
+        _band(ax, quantity, group, group["median"] / spread, group["median"] * spread, name)
     (ax.axvline if _upright(quantity) else ax.axhline)(1, color="black", linewidth=0.8)
-    _frame(
-        ax,
-        quantity,
-        rows,
-        labelled(f"{quantity}: estimate / THA", "-"),
-        f"Median and dispersion at scale {rows.scale.iloc[0]:g}",
-    )
+    title = f"Median and dispersion at scale {rows.scale.iloc[0]:g}"
+    _frame(ax, quantity, rows, labelled(f"{quantity}: estimate / THA", "-"), title)
 
 
 def _upright(quantity: str) -> bool:
@@ -123,13 +97,8 @@ def _along(ax: Axes, quantity: str, rows: pd.DataFrame, column: str, method: str
     if _upright(quantity):
         ax.plot(rows[column], rows.location, **style)
     elif not rows.location.any():  # one value for the whole structure
-        ax.bar(
-            style["label"],
-            rows[column],
-            color=style["color"],
-            hatch="//" * (style["linestyle"] != "-"),
-            alpha=0.85,
-        )
+        hatch = "//" * (style["linestyle"] != "-")
+        ax.bar(style["label"], rows[column], color=style["color"], hatch=hatch, alpha=0.85)
     else:
         style.update(linestyle="", markersize=5 if len(rows) < 30 else 2.5)
         ax.plot(rows.location.astype(str), rows[column], **style)

@@ -56,14 +56,8 @@ def demand(
     colour = look(first.method)["color"]
     factor = first.scale / study.settings["metres"]
     ax.plot(factor * elastic.sd, factor * elastic.psa, ":", color="0.45", label="Elastic demand, 5%")
-    ax.plot(
-        reduced.displacement,
-        reduced.acceleration,
-        "--",
-        color="0.2",
-        linewidth=1,
-        label=f"Demand at {point.damping:.1%}",
-    )
+    label = f"Demand at {point.damping:.1%}"
+    ax.plot(reduced.displacement, reduced.acceleration, "--", color="0.2", linewidth=1, label=label)
     ax.plot(curve.displacement, curve.acceleration, color=colour, label="Capacity")
     ax.plot(point.displacement, point.acceleration, "o", color=colour, label="Performance point")
     ax.set(xlim=(0, 2 * point.displacement), ylim=(0, 3 * point.acceleration))
@@ -80,11 +74,8 @@ def spectra(study: Results, ax: Axes) -> None:
         )
         ax.plot(rows.period, rows.psa, **style)
     if many:
-        ax.plot(
-            records.groupby("period").psa.mean(),
-            color=COLOURS[0],
-            label=f"Mean of {records.motion.nunique()} records",
-        )
+        label = f"Mean of {records.motion.nunique()} records"
+        ax.plot(records.groupby("period").psa.mean(), color=COLOURS[0], label=label)
     for name, rows in table[table.npts.isna()].groupby("motion"):
         ax.plot(rows.period, rows.psa, "--", color="black", label=text(name))
     used = study.modes[study.modes.chosen]

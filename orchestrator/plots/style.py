@@ -36,14 +36,9 @@ def look(method: str) -> dict[str, Any]:
     base = method.lower().partition(":")[0].removesuffix("+tha")
     index = METHODS.index(base) if base in METHODS else zlib.crc32(base.encode()) % len(COLOURS)
     dashes = "--" if method.endswith("+tha") else ":" if ":" in method else "-"
-    return {
-        "color": COLOURS[index],
-        "marker": MARKERS[index],
-        "markersize": 4,
-        "markerfacecolor": COLOURS[index] if dashes == "-" else "white",
-        "linestyle": dashes,
-        "label": text(method),
-    }
+    colour, face = COLOURS[index], COLOURS[index] if dashes == "-" else "white"
+    marker = dict(marker=MARKERS[index], markersize=4, markerfacecolor=face)
+    return dict(color=colour, linestyle=dashes, label=text(method), **marker)
 
 
 def text(name: object) -> str:

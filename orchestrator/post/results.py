@@ -25,14 +25,8 @@ TABLES = (  # every name that a built-in analysis or method may give a table
     *("modes", "mode_shapes", "correlation", "fits", "runs", "motions", "nodes", "elements", "hinges"),
     *("modal_peaks", "floor_forces", "loads", "coefficients", "phase_peaks"),
 )
-MAIN = {
-    "modes": "modes",
-    "pushover": "capacity",
-    "history": "peaks",
-    "estimate": "estimates",
-    "compare": "summary",
-    "paper": "check",
-}
+MAIN = dict(modes="modes", pushover="capacity", history="peaks", estimate="estimates", compare="summary")
+MAIN["paper"] = "check"
 
 
 @dataclass(repr=False, eq=False)

@@ -38,12 +38,7 @@ def report(study: Results, out: Path) -> str:
 
 def card(study: Results) -> str:
     """What a notebook shows."""
-    parts = {
-        "title": title(study),
-        "table": _cells(brief(study), 40),
-        "notes": study.notes,
-        "tables": list(study.tables),
-    }
+    parts = dict(title=title(study), table=_cells(brief(study), 40), notes=study.notes, tables=list(study.tables))
     return TEMPLATES.get_template("card.html").render(parts)
 
 
@@ -83,33 +78,21 @@ def _study(study: Results) -> Iterator[Section]:
         motions = with_units(study.motions, study)
         yield {"heading": "Ground motions", "images": [_draw(study, "spectra")], "table": _cells(motions)}
     shapes = [_draw(study, "mode", mode=mode) for mode in study.settings["modes"][:5]]
-    yield {
-        "heading": "The model and its modes",
-        "images": [_draw(study, "model"), *shapes],
-        "table": _cells(brief(study, "modes")),
-    }
+    images = [_draw(study, "model"), *shapes]
+    yield dict(heading="The model and its modes", images=images, table=_cells(brief(study, "modes")))
 
 
 def _paper(study: Results, out: Path) -> Iterator[Section]:
     counts = ", ".join(f"{count} {status}" for status, count in study.check.status.value_counts().items())
     meaning = "A calibrated value was used to choose the model, so its agreement proves nothing."
-    yield {
-        "heading": "Ours beside the printed values",
-        "text": f"{counts}. {meaning}",
-        "table": _cells(study.check),
-    }
+    yield dict(heading="Ours beside the printed values", text=f"{counts}. {meaning}", table=_cells(study.check))
     for name, caption in sorted(study.settings["captions"].items(), key=lambda item: (item[0][0] != "t", item[0])):
         heading = name.replace("_0", " ").replace("_", " ").capitalize()
         picture = out / f"{name}.png"
         if name.startswith("table"):
             yield {"heading": heading, "text": caption, "table": _cells(study.tables[name])}
         elif picture.exists():
-            yield {
-                "heading": heading,
-                "text": caption,
-                "images": [_image(picture.read_bytes(), caption)],
-                "wide": True,
-            }
+            yield dict(heading=heading, text=caption, images=[_image(picture.read_bytes(), caption)], wide=True)
 
 
 def _each(study: Results, table: str) -> list[str]:

@@ -9,22 +9,9 @@ import pandas as pd
 
 FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")  # what a spreadsheet would run, and the mark that stops it
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
-LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
-    "²": "$^2$",
-    "−": "$-$",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-}
-HEADINGS = {
-    "tha": "THA",
-    "psa": "PSA",
-    "pga": "PGA",
-    "sd": "SD",
-    "npts": "Points",
-    "dt": "Time step",
-    "std": "Std. dev.",
-}
+LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"}
+LATEX |= {"²": "$^2$", "−": "$-$", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
+HEADINGS = dict(tha="THA", psa="PSA", pga="PGA", sd="SD", npts="Points", dt="Time step", std="Std. dev.")
 
 
 def as_text(table: pd.DataFrame, rows: int = 80) -> str:
@@ -86,15 +73,8 @@ def to_latex(table: pd.DataFrame, digits: int = 3, caption: str | None = None, l
     rows = [" & ".join(map(cell, row)) + r" \\" for row in worded.astype(object).itertuples(index=False)]
     head = " & ".join(heading(str(name)) for name in table.columns) + r" \\"
     align = "".join("r" if dtype.kind in "fiu" else "l" for dtype in table.dtypes)
-    lines = [
-        rf"\begin{{tabular}}{{{align}}}",
-        r"\toprule",
-        head,
-        r"\midrule",
-        *rows,
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
+    body = [r"\toprule", head, r"\midrule", *rows, r"\bottomrule"]
+    lines = [rf"\begin{{tabular}}{{{align}}}", *body, r"\end{tabular}"]
     if caption or label:
         titles = [rf"\caption{{{escape(caption)}}}"] * bool(caption) + [rf"\label{{{label}}}"] * bool(label)
         lines = [r"\begin{table}", r"\centering", *titles, *lines, r"\end{table}"]

@@ -49,13 +49,8 @@ def tabulate(kind: str, structure: Structure, shaking: Shaking, found: Findings,
         table = tables["ratios"] = _ratios(peaks, corrected, shaking)
         tables |= {"summary": ratios.summarise(table), "dispersion": suites.dispersion(peaks, table)}
 
-    notes = [
-        *structure.notes,
-        *shaking.notes,
-        *found.notes,
-        *[SUMMARY] * (kind == "compare"),
-        *_failures(outcomes),
-    ]
+    notes = [*structure.notes, *shaking.notes, *found.notes, *[SUMMARY] * (kind == "compare")]
+    notes += _failures(outcomes)
     about = {"analysis": kind} | _about(structure) | {"scales": shaking.scales} | asked
     about = {name: value.item() if isinstance(value, np.generic) else value for name, value in about.items()}
     return Study(tables, list(dict.fromkeys(notes)), about, versions())
