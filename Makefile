@@ -2,16 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test quick lint notebooks
+.PHONY: demo test test-all quick lint notebooks
 
 demo: $(VENV)/installed
 	$(BIN)/modalpush compare sac9 --record elcentro --scale 1.5
 
 test: $(VENV)/installed-test
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal -m "not whole"
+
+# `make test-all ONLY=whole` leaves out what `make test` has run.
+test-all: $(VENV)/installed-test
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(ONLY)"
 
 quick: $(VENV)/installed-test
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

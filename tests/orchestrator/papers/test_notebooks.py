@@ -8,8 +8,10 @@ from nbclient import NotebookClient
 
 from orchestrator import Study
 
+pytestmark = [pytest.mark.slow, pytest.mark.whole]
+
 NOTEBOOKS = {
-    path.stem.partition("-")[2]: path for path in sorted(Path(__file__).parents[1].glob("notebooks/*.ipynb"))
+    path.stem.partition("-")[2]: path for path in sorted(Path(__file__).parents[3].glob("notebooks/*.ipynb"))
 }
 
 # Figures, tables, the fewest matches, and the only items that may differ; the validation page says why each does.
@@ -46,13 +48,11 @@ def execute(name, folder, afterwards=""):
     assert figures(notebook) == committed > 0
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name not in EXPECTED])
 def test_lesson(name, tmp_path):
     execute(name, tmp_path)
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:This pattern is interpreted")
 @pytest.mark.parametrize("name", EXPECTED)
 def test_paper(name, tmp_path):

@@ -84,6 +84,7 @@ def test_the_main_job(cli, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.whole
 def test_a_paper_is_written_where_asked(cli, tmp_path):
     status, out, _ = cli("paper", "seraj", "--out", tmp_path)
     assert status == 0 and "match" in out and (tmp_path / "report.html").exists()
