@@ -26,7 +26,8 @@ SERAJ_SITE = {1: (3.18, 0.51), 2: (3.30, 0.69), 3: (3.37, 1.18), 4: (2.83, 3.11)
 def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
     """A code's spectrum: `design_spectrum("ec8", ag=0.3, ground="C")`, or `design_spectrum("ec8:ag=0.3,ground=C")`.
 
-    The names are mlit, ubc94, ubc94-coefficient, seraj, ec8 and asce7.
+    Each code has its own `settings`: mlit(ground, limit, intensity, z); ubc94 and seraj(soil, z, i, rw);
+    ubc94-coefficient, which adds cap; ec8(ag, ground, type); and asce7(sds, sd1, tl).
 
     >>> print(round(design_spectrum("asce7", sds=1.0, sd1=0.6).psa(2.0) / G, 3))
     0.3

@@ -85,7 +85,7 @@ class Case:
     demand: Demand
     strongest: Callable[[float, float], float]  # the study's largest Sa(T, ζ), so that one pushover serves all
     suffix: str = ""  # sets apart the names of patterns that depend on the demand
-    notes: list[str] = field(default_factory=list, init=False)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def model(self) -> Model:

@@ -7,7 +7,7 @@ from ground_motions.errors import Doubt, InputError, listed, positive, warn
 from ground_motions.files import FilePath
 from models import Model
 
-from ..methods import Methods, as_methods
+from ..methods import Method, Methods, as_methods
 from ..structure import Structure, opened
 from ..structure.settings import AnyDamping, Modes, Settings
 from .estimates import rehearse, run_method
@@ -151,8 +151,6 @@ def _estimate(
     def run(structure: Structure) -> Findings:
         tha = mismatch = Findings()
         if kind == "compare":
-            for method in methods:
-                rehearse(structure, method, shaking)
             tha = run_tha(structure, shaking.cases)
             mismatch = Findings(notes=list(shaking.mismatch(methods, structure.fundamental.period)))
         found = joined([tha, *(run_method(structure, method, shaking, tha) for method in methods), mismatch])
@@ -161,15 +159,23 @@ def _estimate(
         return found
 
     names = [method.name for method in methods]
-    return _study(kind, model, how, shaking, run, methods=names, spot_checks=checks, seed=seed)
+    trials = methods if kind == "compare" else []
+    return _study(kind, model, how, shaking, run, trials, methods=names, spot_checks=checks, seed=seed)
 
 
 def _study(
-    kind: str, model: Model, how: Settings, shaking: Shaking, run: Callable[[Structure], Findings], **asked: Any
+    kind: str,
+    model: Model,
+    how: Settings,
+    shaking: Shaking,
+    run: Callable[[Structure], Findings],
+    trials: Sequence[Method] = (),
+    **asked: Any,
 ) -> Study:
-    """Doubts about the input are warned of before the long runs, and the others after."""
+    """Doubts about the input, and from `trials` of the methods, are warned of before the long runs."""
     with opened(model, how, shaking.typical) as structure:
-        early = _warn([*structure.notes, *shaking.notes])
+        tried = [note for method in trials for note in rehearse(structure, method, shaking)]
+        early = _warn([*structure.notes, *shaking.notes, *tried])
         study = tabulate(kind, structure, shaking, run(structure), **asked)
     _warn([note for note in study.notes if note not in early])
     return study

@@ -21,11 +21,14 @@ from .findings import Findings, history_rows, joined, rows, snapshot_rows
 from .shaking import Shaking
 
 
-def rehearse(structure: Structure, method: Method, shaking: Shaking) -> None:
-    """Run `method` once ahead of hours of THA, so that a bad setting is refused at once. Its pushovers are kept."""
-    if shaking.source(method) != "suite":
-        with suppress(NoEstimate):
-            _estimate(method, next(_cases(structure, method, shaking, Findings()))[0])
+def rehearse(structure: Structure, method: Method, shaking: Shaking) -> list[str]:
+    """The notes of one trial, ahead of hours of THA. A bad setting is refused at once, and the pushovers are kept."""
+    if shaking.source(method) == "suite":
+        return []
+    case = next(_cases(structure, method, shaking, Findings()))[0]
+    with suppress(NoEstimate):
+        _estimate(method, case)
+    return case.notes
 
 
 def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Findings:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Never, Self
 
 import pandas as pd
 
@@ -31,16 +31,21 @@ class Study(Results):
     what made it.
     """
 
-    def plot(self, what: str, *, ax: Axes | None = None, **which: Any) -> Axes:
+    def plot(
+        self, what: str, *, ax: Axes | None = None, quantity: str | None = None, method: str | None = None,
+        scale: float | None = None, motion: str | None = None, location: int | None = None,
+        pattern: int | str | None = None, mode: int | None = None, **which: Never,
+    ) -> Axes:  # fmt: skip
         """Draw on `ax`, or on a new figure, and return the Axes.
 
         `what` is a quantity, for its profile by each method; or "model", "mode", "deformed", "hinges", "capacity",
-        "demand", "spectra", "errors", "history", "ida" or "dispersion". `which` narrows it: `scale=1.5`,
-        `method="mpa"`, `quantity=…`, `location=…`, `motion=…`, `pattern=…`, `mode=…`.
+        "demand", "spectra", "errors", "history", "ida" or "dispersion". The other keywords narrow it.
         """
         from ..plots import plot
 
-        return plot(self, what, ax, which)
+        narrowed = dict(quantity=quantity, method=method, scale=scale, motion=motion, location=location)
+        narrowed |= dict(pattern=pattern, mode=mode)
+        return plot(self, what, ax, {name: value for name, value in narrowed.items() if value is not None} | which)
 
     def to_latex(
         self,
