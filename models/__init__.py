@@ -10,7 +10,7 @@ from .domes import dome
 from .frames import Storey, steel_frame
 from .model import Model
 from .responses import Response, displacement, drift, element_response
-from .sac import sac3, sac9
+from .sac import sac3, sac9, sac20
 
 __all__ = [
     "Damping",
@@ -29,5 +29,6 @@ __all__ = [
     "rc_frame",
     "sac3",
     "sac9",
+    "sac20",
     "steel_frame",
 ]

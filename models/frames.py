@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, count
+from itertools import accumulate, count, pairwise
 
 from ground_motions import G, InputError
 from ground_motions.errors import choose, positive
@@ -46,6 +46,9 @@ def steel_frame(
     inelastic: bool = True,
     strength: str = "expected",
     gravity: bool = False,
+    loose_basements: bool = False,
+    vertical_mass: bool = False,
+    column_steel: Collection[int] = (),
 ) -> Model:
     """A frame with rigid floors and horizontal mass, and 2% Rayleigh damping at its first period and at 0.2 s.
 
@@ -53,6 +56,10 @@ def steel_frame(
     (bay, "left" or "right"); `weak_columns` are the lines that bend about their weak axis; both count from 1.
     `strength` is "expected" or "nominal". With `gravity`, the weight of the floors' mass stands on a leaning
     column (P-delta), and a storey drift ratio of 10% counts as collapse.
+
+    With `loose_basements`, floors below the ground are not held, and their beams are pinned. With `vertical_mass`,
+    each beam puts half its share of a floor's mass on each end, vertically too. The beams of the levels in
+    `column_steel` have the columns' strength.
 
     Node 100·level + line lies on that level (0 is the base) and column line. A hinge's location is 10 times its
     element's tag, plus 1 for the lower or left end, or 2 for the other.
@@ -69,18 +76,23 @@ def steel_frame(
     xs = list(accumulate((positive("A bay's width", bay) for bay in bays), initial=0.0))
     ys = list(accumulate((positive("A storey's height", storey.height) for storey in storeys), initial=0.0))
 
+    held = {0, basements} if loose_basements else set(range(basements + 1))
+    shares = [(left + right) / 2 / xs[-1] for left, right in pairwise((0.0, *bays, 0.0))]
+
     ops = Commands()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     ops.geomTransf("Linear", 1)
     for level, y in enumerate(ys):
         for line, x in zip(lines, xs, strict=True):
             ops.node(100 * level + line, x, y - ys[basements])
-            if level <= basements:
+            if level in held:
                 ops.fix(100 * level + line, 1, level == 0, level == 0 and not pinned_base)
             elif line > 1:
                 ops.equalDOF(100 * level + 1, 100 * level + line, 1)
-        if level > basements:
-            ops.mass(100 * level + 1, positive("A floor's mass", storeys[level - 1].mass), 0.0, 0.0)
+        if level and (vertical_mass or level not in held):
+            mass = positive("A floor's mass", storeys[level - 1].mass)
+            for line, share in zip(lines, shares if vertical_mass else [0.0], strict=False):
+                ops.mass(100 * level + line, mass * (line == 1 and level not in held), mass * share, 0.0)
 
     members = _Members(ops, hardening, inelastic)
     for level, storey in enumerate(storeys, 1):
@@ -92,8 +104,10 @@ def steel_frame(
             members.add(node - 100, node, storey.height, parts, column_yield, (False, False))
         for bay, shape in enumerate(storey.beams, 1):
             node = 100 * level + bay
-            pinned = ((bay, "left") in pins, (bay, "right") in pins)
-            members.add(node, node + 1, bays[bay - 1], [section(shape)], beam_yield, pinned)
+            loose = level < basements and loose_basements
+            pinned = (loose or (bay, "left") in pins, loose or (bay, "right") in pins)
+            fy = column_yield if level in column_steel else beam_yield
+            members.add(node, node + 1, bays[bay - 1], [section(shape)], fy, pinned)
 
     floors = tuple(100 * level + 1 for level in range(basements, len(ys)))
     if gravity:

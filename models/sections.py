@@ -1,5 +1,6 @@
-"""Wide-flange sections. The properties are those of AISC's Steel Construction Manual."""
+"""Steel sections. The wide-flange ones' properties are those of AISC's Steel Construction Manual."""
 
+import re
 from typing import NamedTuple
 
 from ground_motions.errors import choose
@@ -29,15 +30,28 @@ W_SHAPES = {  # A, Ix, Zx, Iy, Zy, in inches
     "W30x116": (34.2, 4930, 378, 164, 49.2),
     "W30x99": (29.0, 3990, 312, 128, 38.6),
     "W27x84": (24.7, 2850, 244, 106, 33.2),
+    "W30x108": (31.7, 4470, 346, 146, 43.9),
+    "W24x335": (98.3, 11900, 1020, 1030, 238),
+    "W24x229": (67.2, 7650, 675, 651, 154),
+    "W24x192": (56.5, 6260, 559, 530, 126),
+    "W24x131": (38.6, 4020, 370, 340, 81.5),
+    "W24x117": (34.4, 3540, 327, 297, 71.4),
+    "W24x84": (24.7, 2370, 224, 94.4, 32.6),
+    "W24x62": (18.2, 1550, 153, 34.5, 15.7),
+    "W21x50": (14.7, 984, 110, 24.9, 12.2),
     "W24x68": (20.1, 1830, 177, 70.4, 24.5),
     "W21x44": (13.0, 843, 95.4, 20.7, 10.2),
 }
 
 
 def section(shape: str | tuple[float, float, float], weak: bool = False) -> Section:
-    """A listed shape by name, or a section given as (area, inertia, plastic modulus) in metres."""
+    """A listed shape, a square box such as "box15x2" (inches), or (area, inertia, plastic modulus) in metres."""
     if not isinstance(shape, str):
         return Section(*shape)
-    area, *rest = choose("section", shape, W_SHAPES)
+    if box := re.fullmatch(r"box([\d.]+)x([\d.]+)", shape):
+        side, hollow = float(box[1]), float(box[1]) - 2 * float(box[2])
+        area, *rest = side**2 - hollow**2, *[(side**4 - hollow**4) / 12, (side**3 - hollow**3) / 4] * 2
+    else:
+        area, *rest = choose("section", shape, W_SHAPES)
     inertia, modulus = rest[2:] if weak else rest[:2]
     return Section(area * METRES["in"] ** 2, inertia * METRES["in"] ** 4, modulus * METRES["in"] ** 3)
