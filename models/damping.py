@@ -10,7 +10,10 @@ from .commands import Command
 
 @dataclass(frozen=True)
 class Damping:
-    """Made by `rayleigh` or `modal_damping`, or taken from a script as the `commands` that it gave."""
+    """Made by `rayleigh` or `modal_damping`, or a script's own, which stands among the model's commands.
+
+    `commands` are given after those. A script's `modalDamping` is there, since THA must find the modes for it.
+    """
 
     kind: Literal["rayleigh", "modal", "script"]
     ratio: float = 0.0
@@ -51,6 +54,13 @@ def modal_damping(ratio: float) -> Damping:
     return Damping("modal", damping_ratio(ratio))
 
 
+def is_damping(command: Command) -> bool:
+    named = command[0] in ("rayleigh", "damping", "modalDamping", "modalDampingQ") or command[0].startswith(
+        "setElementRayleigh"
+    )
+    return named or (command[0] == "region" and "-rayleigh" in command)
+
+
 def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
     """With stiffness-proportional damping switched on in trusses and springs, which ignore it by default."""
 
@@ -63,6 +73,16 @@ def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
         return command
 
     return tuple(map(switch, commands))
+
+
+def without_damping_objects(commands: tuple[Command, ...]) -> tuple[Command, ...]:
+    """With no `-damp` on any element or region. Rayleigh factors need no removing, since later ones replace them."""
+
+    def strip(command: Command) -> Command:
+        at = command.index("-damp") if command[0] in ("element", "region") and "-damp" in command else len(command)
+        return command[:at] + command[at + 2 :]
+
+    return tuple(strip(command) for command in commands if command[0] != "damping")
 
 
 def as_damping(value: Damping | float | str) -> Damping:

@@ -1,7 +1,8 @@
 """The model: the OpenSees commands that a builder emitted, with its units, damping and responses."""
 
 import hashlib
-from collections.abc import Collection
+import html
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -36,6 +37,8 @@ class Model:
     system: str = "other"  # what codes call the structure, for their period formulas and factors
     collapse_drift: float | None = None  # a storey drift ratio beyond which the model counts as collapsed
     notes: tuple[str, ...] = field(default=(), repr=False)
+    # The digest of the commands as they were loaded, and the rows that `modalpush inspect` shows of them.
+    account: tuple[str, tuple[tuple[str, str], ...]] = field(default=("", ()), repr=False)
 
     def __post_init__(self) -> None:
         checks: list[tuple[str, str, Collection[str]]] = [
@@ -72,3 +75,23 @@ class Model:
 
     def unit(self, template: str) -> str:
         return template.replace("{length}", self.length_unit).replace("{force}", self.force_unit)
+
+    def _rows(self) -> Iterator[tuple[str, str]]:
+        digest, rows = self.account
+        if digest == self.digest:
+            yield from rows
+        else:
+            names = [command[0] for command in self.commands]
+            yield "Size", f"{names.count('node')} nodes, {names.count('element')} elements"
+            yield "Gravity", "applied" if self.has_gravity else "none"
+        default = "the model's own if it has any, or else Rayleigh damping of 5%"
+        yield "Damping in a study", str(self.damping or default)
+        yield "Floors", ",".join(map(str, self.floors)) or "none named"
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'
+        rows = (*self._rows(), *(("Note", note) for note in self.notes[1:]))
+        body = "".join(
+            f"<tr><th {cell}>{html.escape(a)}</th><td {cell}>{html.escape(b)}</td></tr>" for a, b in rows
+        )
+        return f"<p><b>{html.escape(self.name)}</b></p><table>{body}</table>"

@@ -4,7 +4,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import Any
 
-MODELS = "sac9, sac3, arch, arch2008, rc-frame:N, dome, script.py or script.py:function; settings as in sac9:gravity=true"
+MODELS = "sac9, sac3, sac20, arch, arch2008, rc-frame:N, dome, x.py, x.py:function, x.ipynb or x.tcl; settings as in sac9:gravity=true"
 METHODS = "rsa, modal-rha, umrha, mpa, mpa2, multimodal, phase, ubc94, csm, fema440, n2, coefficient, ellipsoid"
 SPECTRA = "mlit:ground=2, ubc94:soil=2,z=0.4, ubc94-coefficient, seraj, ec8:ag=0.3,ground=C, asce7:sds=1,sd1=0.6, or a file"
 
@@ -25,7 +25,8 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "model": dict(metavar="MODEL", help=MODELS),
         "--length-unit": dict(metavar="m|cm|mm|in|ft", help="a script's unit of length; it has no default"),
         "--force-unit": dict(metavar="NAME", help="a label for a script's forces"),
-        "--floors": dict(type=list_of(int, "1,11,21"), metavar="NODE,…", help="a node a level, from the ground up"),
+        "--floors": dict(type=list_of(int, "1,11,21", ("auto",)), metavar="NODE,…|auto", help="a node a level, from the ground up"),
+        "--reading": dict(type=int, metavar="N", help="which way to read a script, where `inspect` lists several (1)"),
         "--up": dict(metavar="y|z", help="a 3D model's vertical axis, where gravity does not show it"),
         "--control": dict(type=int, metavar="NODE", help="the node that measures a pushover (the top floor's)"),
         "--system": dict(metavar="NAME", help="for codes: steel-frame, concrete-frame, braced-frame, concrete-wall, other"),

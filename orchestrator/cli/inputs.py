@@ -14,13 +14,15 @@ from ground_motions.codes import CODES
 from ground_motions.errors import choose, positive, unknown
 from ground_motions.formats.channel import IsSpectrum
 from models import Model
+from models.damping import as_damping
 
-from ..scripts.loading import load_model
+from ..scripts.loading import SUFFIXES, load_model
 from ..structure import Settings
 
 BUILDERS: dict[str, Callable[..., Model]] = {
     "sac9": models.sac9,
     "sac3": models.sac3,
+    "sac20": models.sac20,
     "arch": models.arch,
     "arch2008": models.arch2008,
     "rc-frame": models.rc_frame,
@@ -36,10 +38,10 @@ DESCRIBING = ("length_unit", "force_unit", "floors", "up", "control", "system", 
 
 def model(arguments: Namespace) -> Model:
     text, described = arguments.model, _given(arguments, DESCRIBING)
-    if text.endswith(".py") or ".py:" in text:
+    if text.lower().endswith(SUFFIXES) or ".py:" in text:
         if "length_unit" not in described:
             raise InputError(f"{text} needs --length-unit m|cm|mm|in|ft. Units are never guessed.")
-        return load_model(text, **described, **_given(arguments, ("timeout",)))
+        return load_model(text, **described, **_given(arguments, ("timeout", "reading", "damping")))
     name, _, rest = text.partition(":")
     size, _, others = rest.partition(",")
     sizes = [int(size)] if size.isdecimal() and name in ("rc-frame", "dome") else []  # storeys, or rings
@@ -48,9 +50,13 @@ def model(arguments: Namespace) -> Model:
     named.check(name, builder, options, skip=len(sizes))
     if described.pop("length_unit", "m") != "m" or described.pop("force_unit", "N") != "N":
         raise InputError(f"{name} is in m and N. Leave out --length-unit and --force-unit.")
-    if "floors" in described:
-        described["floors"] = tuple(described["floors"])
-    return replace(builder(*sizes, **options), name=text, **described)
+    if arguments.reading is not None:
+        raise InputError(f"--reading is for scripts, and {name} is built in. Leave it out.")
+    built, floors = builder(*sizes, **options), described.pop("floors", ())
+    if floors == "auto" and not built.floors:
+        raise InputError(f"{name} is a roof, and has no floors. Leave out --floors.")
+    described |= {"damping": as_damping(arguments.damping)} if arguments.damping else {}
+    return replace(built, name=text, floors=built.floors if floors in ("auto", ()) else tuple(floors), **described)
 
 
 def settings(arguments: Namespace) -> dict[str, Any]:

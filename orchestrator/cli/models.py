@@ -1,10 +1,12 @@
 """The commands that study a model."""
 
+import textwrap
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from .command import command
+from .flags import FLAGS
 from .terminal import say, show
 
 STUDY = ("model", "shaking", "files", "artificial motions", "running", "output")
@@ -43,6 +45,24 @@ def estimate(arguments: Namespace) -> bool:
 def compare(arguments: Namespace) -> bool:
     """Static procedures against THA."""
     return estimate(arguments)
+
+
+@command("model", timeout=FLAGS["running"]["--timeout"])
+def inspect(arguments: Namespace) -> bool:
+    """What is taken from a script, and its checks."""
+    from ..scripts.loading import inspected
+    from . import inputs
+
+    model = inspected(inputs.model(arguments))
+    print(model.name)
+    for title, text in model._rows():
+        print(
+            textwrap.fill(text, 118, initial_indent=f"{title:<22}", subsequent_indent=" " * 22) or title,
+            flush=True,
+        )
+    for note in model.notes[1:]:
+        say(note)
+    return False
 
 
 @command("model", out=dict(required=True, metavar="FILE", help="the script to write"))

@@ -1,9 +1,9 @@
 """A model built in this process's OpenSees and standing under its gravity loads, and how to solve it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ground_motions import InputError
 from ground_motions.units import Array
 from models import Model
-from models.commands import GRAVITY, kinds
+from models.commands import GRAVITY, Command, kinds
 from models.mesh import Mesh
 from models.quantities import STRESS
 
@@ -41,18 +41,36 @@ LADDER = (
 )
 
 
+LINEAR = Strategy(1, ("Linear",), 1)
+# These divide by the time since their last step, so a step of no length leaves their tangent NaN.
+TIMED = {"LeadRubberX", "ElastomericX", "HDR"}
+SETTLING, MOMENT = 0.382, 0.618  # times at which no script is likely to have ended a step
+
+
 class Domain:
-    def __init__(self, model: Model) -> None:
+    """With `built`, the model already stands in OpenSees, as a script has left it."""
+
+    def __init__(self, model: Model, built: bool = False) -> None:
         self.model, self.ops = model, opensees()
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
         self.modally_damped = False
+        self.timed = bool(TIMED & kinds(model.commands))
         self.watchers: list[Callable[[], None]] = []  # called at each step that recorders record
-        self.ops.wipe()
-        for command in model.commands:
+        if not built:
+            self.ops.wipe()
+            self.run(model.commands)
+
+    def run(self, commands: Sequence[Command]) -> None:
+        for before, command in pairwise((("",), *commands)):
             if command == GRAVITY:
-                self._carry_gravity()
+                self._carry_gravity(held=before[0] == "loadConst")
             elif command[0] != "penalty":
                 getattr(self.ops, command[0])(*command[1:])
+
+    def forget(self) -> None:
+        """Commands have changed the nodes or their constraints."""
+        for name in ("ndf", "dofs", "supports", "ties", "tangled"):
+            self.__dict__.pop(name, None)
 
     @cached_property
     def ndf(self) -> dict[int, int]:
@@ -140,6 +158,11 @@ class Domain:
         ask = getattr(self.ops, query)
         return np.array([value for node in self.ndf for value in ask(node, *arguments)])
 
+    def assign(self, setter: str, vector: Array) -> None:
+        """Set every degree of freedom by a command such as `setNodeVel`."""
+        for (node, dof), value in zip(self.dofs.tolist(), vector.tolist(), strict=True):
+            getattr(self.ops, setter)(node, dof + 1, value, "-commit")
+
     def load(self, forces: Array, *series: Any) -> int:
         """Add a pattern of `forces` times a time series, and return its tag."""
         tag = next(self.tags)
@@ -163,6 +186,8 @@ class Domain:
         That accepts an elastic step after one solve, where a test on displacements needs two.
         """
         ops = self.ops
+        if self.timed:
+            self.refresh()
         self.choose_solver(definite=unbalance > 0)
         if unbalance:
             ops.test("NormUnbalance", unbalance, strategy.iterations)
@@ -196,14 +221,22 @@ class Domain:
                 return True
         return False
 
-    def _carry_gravity(self) -> None:
+    def refresh(self) -> None:
+        """Have each element work out its forces and tangent anew, a moment after its last step."""
+        now = self.ops.getTime()
+        self.ops.setTime(now + MOMENT)
+        self.ops.updateElementDomain()
+        self.ops.setTime(now)
+
+    def _carry_gravity(self, held: bool) -> None:
+        """Loads that are already `held` need one step, which takes up whatever is out of balance."""
+        self.forget()
         self.ops.setTime(0.0)
-        if not all(self.climb("Static", step / 10) for step in range(1, 11)):
+        if not all(self.climb("Static", time) for time in ([SETTLING] if held else np.arange(1, 11) / 10)):
             raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
         self.ops.loadConst("-time", 0.0)
         self.ops.wipeAnalysis()
-        for name in ("ndf", "dofs", "supports", "ties", "tangled"):  # later commands may add to the model
-            self.__dict__.pop(name, None)
+        self.forget()
 
 
 def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
@@ -216,7 +249,7 @@ def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
         )
     if penalised:
         return "Auto", *(model.commands[0][1:] if "penalty" in used else ())
-    return ("Transformation",) if tied or "sp" in used else ("Plain",)
+    return ("Transformation",) if tied or used & {"sp", "imposedMotion"} else ("Plain",)
 
 
 def _rows(rows: Any, width: int) -> Array:

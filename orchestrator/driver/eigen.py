@@ -13,6 +13,7 @@ from .domain import Domain
 from .matrices import products
 from .modes import TOKEN, Mass, lowest_modes
 from .penalties import Penalty, needs_penalty
+from .viscosity import is_viscous
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,5 +48,6 @@ class Eigen(Analysis):
             "damping": shapes @ products(domain, "setNodeVel", shapes).T,
             "complete": np.array(len(squares) < self.count or len(squares) >= mass.rank(domain)),
             "tangled": np.array(domain.tangled, int),
+            "viscous": np.array(is_viscous(domain, np.sqrt(squares), shapes)),
         }
         return Run(arrays=arrays)

@@ -6,7 +6,7 @@ from ground_motions import InputError
 from ground_motions.units import Array
 from models.mesh import Mesh
 
-from .domain import Domain, Strategy
+from .domain import LINEAR, Domain
 from .matrices import mass_matrix
 
 TOKEN = 1e-10  # of the largest mass
@@ -107,9 +107,10 @@ def _are_modes(domain: Domain, squares: Array, shapes: Array, inertia: Array) ->
     weights = 1e-7 / domain.model.metres / np.abs(shapes).max() / np.sqrt(squares / squares.min())
     start = domain.gather("nodeDisp")
     pattern = domain.load((weights * squares) @ inertia, "Constant")
-    domain.prepare("Static", ("LoadControl", 0.0), Strategy(1, ("Linear",), 1))
+    domain.prepare("Static", ("LoadControl", 1.0), LINEAR)
     solved = domain.analyze(1)
     found = inertia @ (domain.gather("nodeDisp") - start)
     domain.ops.remove("loadPattern", pattern)
     domain.analyze(1)
+    domain.ops.setTime(0.0)
     return solved & np.isclose(found, weights, rtol=0.02, atol=0)

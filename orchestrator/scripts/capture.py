@@ -1,116 +1,161 @@
-"""Running a user's script or function once, while its OpenSees commands are recorded."""
+"""One run of a user's script in a worker: a survey of all that it does, or the taking of one state."""
 
-import json
-import linecache
+import ctypes
+import mmap
 import os
-import runpy
+import pickle
 import sys
-import traceback
+import threading
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple, NoReturn
 
 from ground_motions.errors import InputError
 
-from ..driver.analysis import Analysis, AnalysisError, Run
-from .listener import Listener, Stop
-from .mirror import Guard, mirror
-from .source import call_function, calls_after, calls_in
+from ..driver.analysis import Analysis, Run
+from ..driver.opensees import opensees
+from . import python
+from .guard import Guard
+from .listener import Listener
+from .mirror import mirror, twin
+from .notebook import run_notebook
+from .proof import Wanted, take
+from .tcl import Tcl
+from .trace import Effect, Step
+
+LINE = 400  # bytes, for the line that the script has reached
+
+
+class Source(NamedTuple):
+    """A `script` and perhaps its `function`, or else a `pickled` function; and the folder from which it is `run`."""
+
+    script: Path | None
+    function: str
+    pickled: bytes
+    run: Path
+
+
+class Ending(NamedTuple):
+    """`how` is finished, failed, rejected, looped, stopped (with no more to learn) or arrived (at what was wanted)."""
+
+    how: str
+    message: str = ""
+    misplaced: bool = False  # it missed a file or a module, so it may be meant to run from another folder
+    result: object = None
 
 
 @dataclass(frozen=True, eq=False)
 class Capture(Analysis):
-    """Run `script` and perhaps its `function`, or else a `pickled` function, in a copy of the folder `home`.
+    """A survey cuts the analyses whose effect is in `cuts`, until it has seen `models` shaken; or a state is `wanted`.
 
-    It leaves the worker's modules altered, so that worker must run nothing else.
+    A script cannot be stopped from within, so the worker ends itself. It leaves in the folder `out` its trace, the
+    line that it has reached and its `Ending`.
     """
 
-    home: Path
-    script: str
-    function: str
-    pickled: bytes
+    source: Source
+    out: Path
     up: int | None
     floors: tuple[int, ...]
+    cuts: frozenset[Effect] = frozenset()
+    models: int = 1
+    wanted: Wanted | None = None
 
     def run(self, folder: Path) -> Run:
-        root = folder.resolve() / "mirror"
-        home = mirror(self.home, root)
-        os.chdir(home)
+        _Session(self, folder.resolve()).run()
+
+
+class _Session:
+    def __init__(self, job: Capture, folder: Path) -> None:
+        self.job, self.folder, self.lock = job, folder, threading.RLock()
+        self.trace = (job.out / "trace").open("wb")
+        with (job.out / "line").open("w+b") as file:
+            file.truncate(LINE)
+            self.line = mmap.mmap(file.fileno(), LINE)
+        source = job.source
+        home = min(source.run, source.script.parent if source.script else source.run, key=lambda p: len(p.parts))
+        self.root = folder / "mirror"
+        mirror(home, self.root)
+        guard = Guard(home, self.root, folder.parent)
+        stop = job.wanted and job.wanted.mark
+        self.listener = Listener(
+            guard, job.up, job.floors, set(job.cuts), stop, job.models, self.write, self.finish
+        )
+
+    def run(self) -> NoReturn:
+        listener = self.listener
+        os.chdir(twin(self.job.source.run, self.root))
         os.environ["MPLBACKEND"] = "Agg"
         sys.dont_write_bytecode, sys.stdin = True, open(os.devnull)  # noqa: SIM115
-        listener = Listener(self.up, self.floors, Guard(self.home, root))
+        with suppress(AttributeError, OSError, TypeError):  # some elements refuse their input by a clean exit
+            libc = ctypes.CDLL(None)
+            libc["__cxa_atexit"](libc._exit, ctypes.c_void_p(1), None)
         listener.guard.install()
+        threading.Thread(target=self._watch, daemon=True).start()
         try:
-            self._call(home, listener)
-        except Stop:
-            pass
+            self._start()
         except BaseException as error:
             if not isinstance(error, SystemExit) or error.code:
-                kind = AnalysisError if isinstance(error, listener.ops.OpenSeesError) else InputError
-                raise kind(_explain(error, home)) from None
-        drafts = [draft for draft in listener.drafts if draft.is_model]
-        if not drafts:
-            raise InputError(
-                "It builds no OpenSees model. If a function in it does, name that: script.py:function."
-            )
-        drafts = [draft for draft in drafts if not draft.is_specimen] or drafts
-        found = drafts[-1].finish() | {"models": len(drafts), "skipped": listener.skipped}
-        found["stopped"] = listener.stopped[-1][1] if listener.stopped else 0
-        found["unreached"] = self._unreached(home, listener, bool(found["damping"]))
-        return Run(arrays={"model": np.frombuffer(json.dumps(found).encode(), np.uint8)})
+                listener.leave()
+                message = python.explain(error).replace(str(self.root), "").removeprefix("OpenSeesError: ")
+                missed = isinstance(error, OSError | ImportError) or "no such file" in message
+                rejected = isinstance(error, opensees().OpenSeesError)
+                self._end(Ending("rejected" if rejected else "failed", message, missed))
+        listener.leave()
+        self.finish("finished")
 
-    def _call(self, home: Path, listener: Listener) -> None:
-        if self.pickled:
+    def write(self, step: Step) -> None:
+        with self.lock:
+            pickle.dump(step, self.trace)
+            if step.mark or step.name == "wipe":
+                self.trace.flush()
+
+    def finish(self, how: str) -> NoReturn:
+        result, self.listener.deadline = None, float("inf")
+        if how == "arrived" and self.job.wanted:
+            self._reached("the check of its replay")
+            os.chdir(self.folder)  # the replay must need none of the user's files
+            try:
+                result = take(self.listener, self.job.wanted)
+            except InputError as error:
+                self._end(Ending("failed", str(error)))
+        self._end(Ending(how, result=result))
+
+    def _start(self) -> None:
+        source, listener = self.job.source, self.listener
+        script = source.script and twin(source.script, self.root)
+        if script and script.suffix.lower() == ".tcl":
+            tcl = Tcl(listener)
+            listener.where = lambda: self._reached(tcl.line)
+            return tcl.run(script)
+        listener.where = lambda: self._reached(python.where(sys._getframe(2)))
+        if script is None:
             import cloudpickle
 
-            cloudpickle.loads(self.pickled)()
-            return
-        script = home / self.script
-        if any(home.glob("models.py")) or any(home.glob("models/*.py")):  # theirs comes before ours
-            for name in [name for name in sys.modules if name.partition(".")[0] == "models"]:
-                del sys.modules[name]
-            if not any(home.glob("models.py")):  # a folder with no __init__.py would lose to our package
-                (home / "models" / "__init__.py").touch()
-        if b"matplotlib" in script.read_bytes():
-            import matplotlib
+            return cloudpickle.loads(source.pickled)()
+        python.prepare(script.parent, script.read_bytes())
+        if script.suffix.lower() == ".ipynb":
+            return run_notebook(script)
+        return python.run_script(script, source.function, listener)
 
-            matplotlib.use = lambda *_, **__: None  # no window, whichever backend it asks for
-        sys.path.insert(0, str(home))
-        sys.argv = [str(script)]
-        if self.function:
-            call_function(script, self.function, listener)
-        else:
-            runpy.run_path(str(script), run_name="__main__")
+    def _reached(self, where: str) -> str:
+        self.line[:] = where.encode()[:LINE].ljust(LINE)
+        return where
 
-    def _unreached(self, home: Path, listener: Listener, damped: bool) -> list[str]:
-        """Which of mass and damping the script sets after it was stopped; or anywhere, for damping that is missing."""
-        if not (self.script and listener.stopped):
-            return []
-        calls = calls_after(home / self.script, listener.stopped)
-        if not damped:
-            files = (Path(getattr(module, "__file__", None) or "") for module in list(sys.modules.values()))
-            theirs = [file for file in files if file.is_relative_to(home) and file.suffix == ".py"]
-            calls |= calls_in([home / self.script, *theirs]) - {"mass"}
-        return ["mass"] * ("mass" in calls) + ["damping"] * bool(calls & {"rayleigh", "modalDamping"})
+    def _watch(self) -> None:
+        """Note the line of a script that is busy outside OpenSees, and end one that has outstayed its cut."""
+        main = threading.main_thread().ident or 0
+        while True:
+            time.sleep(0.25)
+            if "line" in (where := python.where(sys._current_frames().get(main))).partition(", ")[2]:
+                self._reached(where)
+            if time.monotonic() > self.listener.deadline:
+                self._end(Ending("stopped" if time.monotonic() > self.listener.last_call else "looped"))
 
-
-def _explain(error: BaseException, home: Path) -> str:
-    """The error, at the last line of the user's own code that led to it."""
-    frames = [(frame.filename, frame.lineno or 0) for frame in traceback.extract_tb(error.__traceback__)]
-    frames += [(error.filename or "", error.lineno or 0)] if isinstance(error, SyntaxError) else []
-    theirs = [frame for frame in frames if frame[0].startswith(str(home))]
-    theirs = theirs or [
-        f for f in frames if "site-packages" not in f[0] and f[0] != __file__ and "<frozen" not in f[0]
-    ]
-    what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    what = what.replace("OpenSeesError: See stderr output", "OpenSees rejected the command").replace(
-        f"{home}{os.sep}", ""
-    )
-    if isinstance(error, SystemExit):
-        what = f"it exits with {error.code!r}. It is run with no arguments or input, so give those defaults, or name a function"
-    if not theirs or (isinstance(error, InputError) and frames[-1][0].endswith("source.py")):
-        return what
-    file, line = theirs[-1]
-    source = linecache.getline(file, line).strip()
-    return f"{Path(file).name}, line {line}{f' (`{source}`)' if source else ''}: {what}."
+    def _end(self, ending: Ending) -> NoReturn:
+        with self.lock:
+            self.trace.flush()
+            sys.stdout.flush()
+            (self.job.out / "ending").write_bytes(pickle.dumps(ending))
+            os._exit(1)  # the pool notices only an end that is not clean

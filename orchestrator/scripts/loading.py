@@ -1,11 +1,12 @@
-"""From a user's OpenSeesPy script or function to a `Model`."""
+"""From a user's script, notebook or function to a `Model`."""
 
-import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+import pickle
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -13,12 +14,18 @@ from ground_motions.errors import InputError, choose, positive, unknown, warn, w
 from ground_motions.files import FilePath
 from ground_motions.units import METRES
 from models import Damping, Model, Response
-from models.commands import Command
 from models.damping import as_damping
+from models.floors import find_floors, vertical
 from models.responses import AXES
 
+from ..driver.inspection import Facts, Inspection
+from ..execution.runner import Runner
 from ..execution.workers import Workers
-from .capture import Capture
+from . import account
+from .capture import Source
+from .survey import Surveyor
+
+SUFFIXES = (".py", ".ipynb", ".tcl")
 
 
 def load_model(
@@ -26,7 +33,7 @@ def load_model(
     *,
     length_unit: str,
     force_unit: str = "force",
-    floors: Sequence[int] = (),
+    floors: Sequence[int] | Literal["auto"] = (),
     up: str | None = None,
     control: int | None = None,
     damping: Damping | float | str | None = None,
@@ -34,113 +41,89 @@ def load_model(
     system: str = "other",
     collapse_drift: float | None = None,
     timeout: float = 300.0,
+    reading: int = 1,
 ) -> Model:
-    """The model that "script.py", "script.py:function" or a function builds, as it stands after gravity.
+    """The model of "script.py", "script.py:function", "notebook.ipynb", "script.tcl" or a function.
 
-    The code runs once, in another process and in a copy of its folder, up to its first analysis that is not
-    gravity, or for `timeout` seconds. The model's `notes` say what was taken and what was left. `damping` replaces
-    the script's own. The other arguments are the fields of `Model`.
+    It is the script's own commands, up to the state from which the script would shake it. The code runs in other
+    processes and in a copy of its folder, for at most `timeout` seconds at a time. The model's `notes` say what was
+    taken and what was left; where the script can be read in several ways, `reading` chooses another than the first.
+    `floors` may be "auto", and `damping` replaces the script's own. The other arguments are the fields of `Model`.
 
-    >>> load_model("frame.py", length_unit="in", floors=[1, 11, 21]).has_gravity
-    True
+    >>> load_model("frame.py", length_unit="in", floors="auto").floors
+    (1, 11, 21)
     """
     if length_unit not in METRES:
         raise unknown("length unit", length_unit, METRES)
-    levels = tuple(whole("A floor's node", node, least=0, most=2**31) for node in floors)
+    if (auto := isinstance(floors, str)) and floors != "auto":
+        raise InputError(f"Floors are a list of nodes, or 'auto'; not {floors!r}.")
+    levels = () if auto else tuple(whole("A floor's node", node, least=0, most=2**31) for node in floors)
     axis = None if up is None else choose("vertical axis", up, AXES)
+    damping = None if damping is None else as_damping(damping)
+    name, sources = _sources(source)
+
+    with closing(Workers(2, positive("The timeout", timeout))) as workers:
+        surveyor = Surveyor(name, workers, axis, levels, whole("The reading", reading))
+        survey = surveyor.survey(sources)
+        if reading > len(survey.readings):
+            raise InputError(f"There is no reading {reading} of {name}: it has {len(survey.readings)}.")
+        read = survey.readings[reading - 1]
+        taken = surveyor.take(survey, read, Model(name, (), length_unit, force_unit))
+
+    model, facts = taken.model, taken.facts
+    if axis is not None and axis >= facts.mesh.ndm:
+        raise InputError(f"A {facts.mesh.ndm}D model has no {up} axis. Leave out --up.")
+    taken = taken._replace(model=(model := replace(model, up=model.up or vertical(facts.mesh, levels, auto))))
+    notes = [account.summary(survey, read, taken), *account.doubts(survey, read, taken)]
+    for doubt in notes[1:]:
+        warn(doubt)
+    levels, remarks = (levels, []) if levels else _floors(model, facts, auto)
+    rows = (*account.provenance(survey, read, taken), *account.measured(model, facts))
+    return replace(
+        model, damping=damping or model.damping, floors=levels, control=control, responses=tuple(responses),
+        system=system, collapse_drift=collapse_drift, notes=(*notes, *remarks), account=(model.digest, rows),
+    )  # fmt: skip
+
+
+def inspected(model: Model) -> Model:
+    """With its account, which only a model that was loaded from a script has already."""
+    if model.account[0] == model.digest:
+        return model
+    with closing(Runner(1, 3600)) as runner:
+        facts = pickle.loads(runner.require(Inspection(model), "eigen").arrays["facts"].tobytes())
+    return replace(model, account=(model.digest, tuple(account.measured(model, facts))))
+
+
+def _sources(source: FilePath | Callable[[], object]) -> tuple[str, list[Source]]:
+    """The source's name; and it as run from its own folder, the working one if that holds it, and those above."""
     if callable(source):
         import cloudpickle
 
         name = getattr(getattr(source, "func", source), "__name__", "model")
-        job = Capture(Path.cwd(), "", "", cloudpickle.dumps(source), axis, levels)
-    else:
-        file, _, function = os.fspath(source).rpartition(":")
-        script, function = (Path(file), function) if file.endswith(".py") else (Path(source), "")
-        if not script.is_file():
-            raise InputError(f"There is no file {script}. Check the path.")
-        name = f"{script.name}:{function}" if function else script.name
-        job = Capture(script.parent.resolve(), script.name, function, b"", axis, levels)
-    with closing(Workers(1, positive("The timeout", timeout))) as workers:
-        ((_, run),) = workers.run([job])
-    if run.status != "ok":
-        raise InputError(f"{name} could not be loaded. {run.message}")
-
-    found = json.loads(run.arrays["model"].tobytes())
-    commands, own = (tuple(map(tuple, found[part])) for part in ("commands", "damping"))
-    replaced = damping is not None
-    if damping is None and own:
-        damping = Damping("script", commands=own)
-    doubts = list(_doubts(name, found, commands, replaced))
-    for doubt in doubts:
-        warn(doubt)
-    return Model(
-        name,
-        commands,
-        length_unit,
-        force_unit,
-        _vertical(found, commands, levels),
-        None if damping is None else as_damping(damping),
-        levels,
-        control,
-        responses=tuple(responses),
-        system=system,
-        collapse_drift=collapse_drift,
-        notes=(_account(name, found), *doubts),
-    )
+        return name, [Source(None, "", cloudpickle.dumps(source), Path.cwd())]
+    file, _, function = os.fspath(source).rpartition(":")
+    script, function = (Path(file), function) if file.endswith(".py") else (Path(source), "")
+    if not script.is_file():
+        raise InputError(f"There is no file {script}. Check the path.")
+    script = script.parent.resolve() / script.name
+    above = [folder for folder in script.parents if folder not in Path.home().parents and folder.parent != folder]
+    working = [folder for folder in above if folder == Path.cwd().resolve()]
+    folders = dict.fromkeys([script.parent, *working, *above[1:3]])
+    name = f"{script.name}:{function}" if function else script.name
+    return name, [Source(script, function, b"", folder) for folder in folders]
 
 
-def _vertical(found: dict[str, Any], commands: tuple[Command, ...], floors: tuple[int, ...]) -> str | None:
-    """As given, or as gravity or the floors show it."""
-    up, ndm = found["up"], found["ndm"]
-    if up is not None and up >= ndm:
-        raise InputError(f"A {ndm}D model has no {'xyz'[up]} axis. Leave out --up.")
-    points = {command[1]: command[2:5] for command in commands if command[0] == "node"}
-    if up is None and ndm == 3 and floors and {floors[0], floors[-1]} <= points.keys():
-        rise = np.abs(np.subtract(points[floors[-1]], points[floors[0]]))
-        up = 1 + int(rise[1:].argmax()) if rise[1:].any() else None
-    return "xyz"[up] if up is not None else {1: "x", 2: "y"}.get(ndm)
-
-
-def _account(name: str, found: dict[str, Any]) -> str:
-    def tags(key: str) -> str:
-        return f"pattern{'s' * (len(found[key]) > 1)} {', '.join(map(str, found[key]))}"
-
-    down = f" along −{'xyz'[found['up']]}" if found["up"] else ""
-    taken = [
-        "the model" if found["models"] == 1 else f"the last of the {found['models']} models that it built",
-        f"gravity{down} ({tags('gravity')})" if found["gravity"] else "no gravity",
-        "its damping" if found["damping"] else "no damping",
-    ]
-    left = [f"load {tags('left')}"] * bool(found["left"]) + ["its recorders"] * bool(found["recorders"])
-    left += [f"everything from the analysis at line {found['stopped']} on"] * bool(found["stopped"])
-    left += [f"the analysis at line {line}" for line in found["skipped"][:1]]
-    text = f"Taken from {name}: {', '.join(taken)}. Left: {', '.join(left) or 'nothing'}."
-    for tag, factor in found["gravity"].items():
-        if abs(factor - 1) > 1e-6:
-            text += f" Pattern {tag} stands at a load factor of {factor:.4g}."
-    if found["unanalysed"]:
-        text += f" The script never analyses its gravity {tags('unanalysed')} alone; it was applied in full."
-    if found["models"] > 1:
-        text += " For another model, name the function that builds it: script.py:function."
-    return text
-
-
-def _doubts(name: str, found: dict[str, Any], commands: tuple[Command, ...], replaced: bool) -> Iterator[str]:
-    """Where the study may differ from the script's own analysis."""
-    for what in found["unreached"]:
-        if what == "mass" or not replaced:
-            yield (
-                f"{name} sets {what} that was not reached before its analysis at line {found['stopped']}, so that is "
-                f"not in the model. Move it ahead of that analysis{', or give --damping' * (what == 'damping')}."
-            )
-    if found["heavy"]:
-        yield (
-            f"Pattern {found['heavy'][0]} of {name} may be gravity, but was left, and the model has none. If it is, "
-            "analyse it statically and alone, and then call loadConst."
-        )
-    beams = (c for c in commands if c[0] == "element" and c[1] in ("elasticBeamColumn", "ElasticTimoshenkoBeam"))
-    if any("-mass" in beam and beam[beam.index("-mass") + 1] for beam in beams):
-        yield (
-            "OpenSees's UniformExcitation loads an elastic beam's own mass twice. Here it is loaded once, so THA can "
-            "differ from the script's."
-        )
+def _floors(model: Model, facts: Facts, auto: bool) -> tuple[tuple[int, ...], list[str]]:
+    """The floors to use, and what to say of those that were found."""
+    up = model.up or vertical(facts.mesh, (), guess=True)
+    found = find_floors(facts.mesh, facts.masses, AXES[up], model.metres) if up and len(facts.masses) else ()
+    listing = ",".join(map(str, found))
+    if not auto:
+        hint = f"It looks like a building of {len(found) - 1} storeys. --floors auto ({listing}) adds their drifts and shears."
+        return (), [hint] * (len(found) > 2)
+    if not found or not up:
+        why = facts.fault if not len(facts.masses) else "Its mass does not lie on levels, one above another."
+        raise InputError(f"No floors were found in {model.name}. {why} Name a node a level: --floors 1,11,21.")
+    heights = np.array([facts.mesh.point(node)[AXES[up]] for node in found])
+    at = ", ".join(f"{height:.6g}" for height in heights - heights[0])
+    return found, [f"Floors found: nodes {listing}, at heights of {at} {model.length_unit}."]

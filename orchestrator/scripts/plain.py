@@ -1,9 +1,11 @@
 """A model as the text of a plain OpenSeesPy script."""
 
+from itertools import pairwise
+
 from models import Model
 from models.commands import GRAVITY, Command
 
-from ..driver.domain import handler
+from ..driver.domain import SETTLING, handler
 from ..driver.modes import ARPACK, DENSE, LAPACK
 
 PREAMBLE = '''"""An OpenSeesPy model, standing under its gravity loads. Units: {length}, {force}, s."""
@@ -29,11 +31,12 @@ def plain_script(
 ) -> str:
     """With its gravity analysis, its `damping` commands and its modal damping `ratios`. `size` counts its unknowns."""
     numbering: list[Command] = [("constraints", *handler(model, tangled, tied)), ("numberer", "RCM")]
-    stages = {
-        GRAVITY[0]: [*numbering, *_gravity(model)],
-        "penalty": [],
-    }  # the two commands that are not OpenSees's
-    commands = [part for own in model.commands for part in stages.get(own[0], [own])]
+    commands: list[Command] = []
+    for before, own in pairwise((("",), *model.commands)):  # two commands are not OpenSees's
+        if own == GRAVITY:
+            commands += [*numbering, *_gravity(model, held=before[0] == "loadConst")]
+        elif own[0] != "penalty":
+            commands.append(own)
     if ratios:
         solver = LAPACK if size < DENSE and not tangled else ARPACK
         commands += [*numbering, ("eigen", solver, len(ratios)), ("modalDamping", *ratios), ("wipeAnalysis",)]
@@ -42,14 +45,14 @@ def plain_script(
     return preamble + "".join(f"ops.{name}({', '.join(map(repr, arguments))})\n" for name, *arguments in commands)
 
 
-def _gravity(model: Model) -> list[Command]:
+def _gravity(model: Model, held: bool) -> list[Command]:
     return [
         ("system", "SparseGeneral"),
         ("test", "NormDispIncr", 1e-9 / model.metres, 50),
         ("algorithm", "Newton"),
-        ("integrator", "LoadControl", 0.1),
+        ("integrator", "LoadControl", SETTLING if held else 0.1),
         ("analysis", "Static"),
-        ("analyze", 10),
+        ("analyze", 1 if held else 10),
         ("loadConst", "-time", 0.0),
         ("wipeAnalysis",),
     ]

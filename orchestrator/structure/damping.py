@@ -14,7 +14,7 @@ MODES_DAMPED = 300  # by "every mode"
 
 
 def measuring(damping: Damping) -> tuple[Command, ...]:
-    """The commands under which φᵀCφ is measured: the script's own, or else C = K₀."""
+    """The commands under which φᵀCφ is measured: C = K₀ for Rayleigh damping, which is scaled afterwards."""
     return (("rayleigh", 0.0, 0.0, 1.0, 0.0),) if damping.kind == "rayleigh" else _viscous(damping)
 
 
@@ -81,7 +81,9 @@ class Acting:
         for k in self.anchors:
             if abs(zeta[k] - asked) > 0.05 * asked + 1e-9:
                 yield f"Mode {k + 1} has {zeta[k]:.2%} damping, not the {asked:.2%} asked for."
-        for _, a0, *betas in (command for command in self.damping.commands if command[0] == "rayleigh"):
+        own = (*model.commands, *self.damping.commands) if self.damping.kind == "script" else ()
+        regions = any(command[0] == "region" and "-rayleigh" in command for command in own)
+        for a0, *betas in [command[1:5] for command in own if command[0] == "rayleigh" and not regions][-1:]:
             meant = (a0 / self.omega + sum(betas) * self.omega) / 2
             if short := [k for k in self.chosen if zeta[k] < 0.9 * meant[k]]:
                 yield (
@@ -89,8 +91,6 @@ class Acting:
                     f"{zeta[short[0]]:.2%} acts: it misses what is defined after it, and trusses and springs without "
                     "-doRayleigh 1. THA and the methods both use what acts."
                 )
-        if any(map(_is_damper, model.commands)):
-            yield "The model has dampers of its own. They act in THA, but are not in the damping that the methods use."
 
     def _coefficients(self) -> tuple[float, float]:
         """a₀ and a₁ of C = a₀M + a₁K₀, from a₀ + a₁·φᵀK₀φ = 2ζω at both anchors; or at the first, if not both can be."""
@@ -105,11 +105,7 @@ class Acting:
 
 
 def _viscous(damping: Damping) -> tuple[Command, ...]:
+    """Modal damping replaces whatever Rayleigh damping stands among a model's own commands."""
+    if damping.kind == "modal":
+        return (("rayleigh", 0.0, 0.0, 0.0, 0.0),)
     return tuple(command for command in damping.commands if command[0] != "modalDamping")
-
-
-def _is_damper(command: Command) -> bool:
-    if command[0] != "uniaxialMaterial":
-        return command[0] == "damping"
-    kind = str(command[1]).lower()
-    return "visc" in kind or "damper" in kind or kind == "maxwell" or (kind == "elastic" and any(command[4:5]))

@@ -1,6 +1,6 @@
 """A model's mass and modes, for shaking along one axis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 
@@ -10,15 +10,16 @@ from scipy.sparse import csr_array
 from ground_motions.errors import Doubt, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
-from models import Model, rayleigh
+from models import Damping, Model, rayleigh
 from models.commands import GRAVITY
-from models.damping import as_damping, damped_throughout
+from models.damping import as_damping, damped_throughout, is_damping, without_damping_objects
 from models.mesh import Mesh
 from models.responses import AXES
 
 from ..driver.eigen import Eigen
 from ..driver.modes import FEWEST
 from ..driver.penalties import Penalty, with_penalty
+from ..driver.viscosity import RingDown
 from ..execution.runner import Runner
 from ..post.modes import Mode, alignment, dominant, groups, strain_energy
 from .damping import Acting, measuring
@@ -26,8 +27,13 @@ from .settings import Settings
 
 ENOUGH_MASS, ENOUGH_ENERGY = 0.9, 0.95
 SEARCH = (12, 60, 240, 480)  # how many modes are sought, in turn, until they hold enough mass
+OWN = Damping("script")
 SWITCHED_ON = Doubt("Trusses and springs ignore Rayleigh damping unless told; it was switched on in them (-doRayleigh).")  # fmt: skip
 BROUGHT_TO_REST = "The model is stressed before any load (prestress or body forces), so it was brought to rest first."  # fmt: skip
+NONLINEAR_DAMPERS = Doubt(
+    "The model has dampers whose effect depends on the amplitude. They act in THA, but are not in the damping that "
+    "the methods use, which therefore err high."
+)
 
 
 class Dynamics:
@@ -40,17 +46,22 @@ class Dynamics:
     def __init__(self, model: Model, settings: Settings, runner: Runner, demand: Demand | None) -> None:
         self.model, self.settings, self.runner, self.demand = model, settings, runner, demand
         self.notes: list[str] = []
-        self.damping = as_damping(settings.damping or model.damping or rayleigh(0.05))
+        given = settings.damping or model.damping
+        self.damping = as_damping(given or (OWN if any(map(is_damping, model.commands)) else rayleigh(0.05)))
+        if self.damping.kind != "script":
+            self.model = replace(model, commands=without_damping_objects(model.commands))
         acting = self._search()
+        if not given and self.viscous and self.damping is not OWN:  # the default never comes on top of that
+            self.damping = OWN
+            acting = self._search()
         if acting.misses_elements:
             self.model = replace(self.model, commands=damped_throughout(self.model.commands))
             self.notes.append(SWITCHED_ON)
             acting = self._search()
         self.damping_commands = acting.commands
         self.modal_ratios = acting.modal_ratios
-        self.found: list[Mode] = [
-            replace(m, damping=z) for m, z in zip(self.found, acting.ratios.tolist(), strict=True)
-        ]
+        ratios = (acting.ratios + self._viscous_ratios(acting.chosen)).tolist()
+        self.found: list[Mode] = [replace(mode, damping=z) for mode, z in zip(self.found, ratios, strict=True)]
         self.chosen = [self.found[index] for index in acting.chosen]
         self.excited = [mode for mode in self.chosen if mode.excited]
         self.fundamental = max(self.excited, key=lambda mode: mode.mass_ratio)
@@ -89,6 +100,22 @@ class Dynamics:
         omega = np.array([mode.omega for mode in self.found])
         return Acting(self.damping, omega, measured, [mode.number - 1 for mode in chosen])
 
+    def _viscous_ratios(self, chosen: Sequence[int]) -> Array:
+        """What dampers, viscous materials and damping objects add to the chosen modes and the first few."""
+        ratios, tested = np.zeros(len(self.found)), sorted({*chosen, *range(min(len(self.found), 3))})
+        if not self.viscous:
+            return ratios
+        omega, shapes = (np.array([getattr(self.found[k], name) for k in tested]) for name in ("omega", "shape"))
+        ratios[tested] = self.runner.require(RingDown(self.model, omega, shapes), "damping").arrays["ratios"]
+        if np.isnan(ratios[list(chosen)]).any():
+            self.notes.append(NONLINEAR_DAMPERS)
+        elif (added := ratios[chosen[0]]) > 1e-4:
+            parts = "The model's own dampers, viscous materials or damping objects"
+            self.notes.append(
+                Doubt(f"{parts} add {added:.2%} to mode {chosen[0] + 1}, as measured while it is elastic.")
+            )
+        return np.nan_to_num(ratios)
+
     def _eigen(self, count: int) -> dict[str, Array]:
         """A few more modes than `count` are sought, so that no repeated one is cut off from its twin."""
         arrays = self.runner.require(
@@ -111,7 +138,7 @@ class Dynamics:
             raise InputError(f"A {mesh.ndm}D model has no {direction} axis. Choose another --direction.")
         if self.model.up and AXES[self.model.up] >= mesh.ndm:
             raise InputError(f"A {mesh.ndm}D model has no {self.model.up} axis. Leave out --up.")
-        self.tangled = arrays["tangled"].tolist()
+        self.tangled, self.viscous = arrays["tangled"].tolist(), bool(arrays["viscous"])
         self.mass = csr_array((arrays["mass"], tuple(arrays["mass_index"])), shape=(len(mesh.dofs),) * 2)
         along = np.array([mesh.along(k) for k in range(mesh.ndm)])
         self.influences = (self.mass @ along.T).T  # Mι, for each axis
@@ -157,6 +184,7 @@ class Dynamics:
         if self.tangled:
             yield Doubt(
                 f"Node {self.tangled[0]} is constrained twice, in a chain, or to a partly fixed node. OpenSees's "
-                "Transformation handler gets that wrong, so constraints are held by penalties."
+                "Plain and Transformation handlers get that wrong, so constraints are held by penalties, and results "
+                "can differ from those of a script that uses either."
             )
         yield from map(Doubt, acting.doubts(self.model))

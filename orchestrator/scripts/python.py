@@ -1,0 +1,154 @@
+"""Running a Python script, a module or one of its functions as its author does, but all in this process."""
+
+import __future__
+
+import ast
+import concurrent.futures
+import importlib.util
+import linecache
+import multiprocessing
+import multiprocessing.pool
+import os
+import sys
+import traceback
+from collections.abc import Iterable
+from inspect import isfunction
+from pathlib import Path
+from types import FrameType, ModuleType
+from typing import Any
+
+from ground_motions.errors import InputError, unknown
+
+from ..driver.opensees import opensees
+from .listener import Cut, Listener
+
+LIBRARIES = ("site-packages", "<frozen", "<string>", os.path.dirname(os.__file__), str(Path(__file__).parents[1]))
+
+
+def prepare(home: Path, text: bytes) -> None:
+    """Ready this process for code that lives in `home`."""
+    if any(home.glob("models.py")) or any(home.glob("models/*.py")):  # theirs comes before ours
+        for name in [name for name in sys.modules if name.partition(".")[0] == "models"]:
+            del sys.modules[name]
+        if not any(home.glob("models.py")):  # a folder with no __init__.py would lose to our package
+            (home / "models" / "__init__.py").touch()
+    if b"matplotlib" in text:
+        import matplotlib
+
+        matplotlib.use = lambda *_, **__: None  # no window, whichever backend it asks for
+    sys.path[:0] = dict.fromkeys([str(home), os.getcwd()])
+    if not importlib.util.find_spec("opensees"):  # the name of a build of one's own
+        sys.modules["opensees"] = opensees()
+    _one_process()
+
+
+def run_script(script: Path, function: str, listener: Listener) -> None:
+    """Run `script` as the main program; or else import it, and call its `function`."""
+    tree, module = ast.parse(script.read_bytes(), script), ModuleType(script.stem if function else "__main__")
+    module.__file__, sys.argv = str(script), [str(script)]
+    if depth := max((node.level for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)), default=0):
+        while (script.parents[depth] / "__init__.py").exists():
+            depth += 1
+        sys.path.insert(0, str(script.parents[depth]))
+        module.__package__ = ".".join(script.parent.parts[-depth:])
+    if function:
+        sys.modules.setdefault(script.stem, module)
+        _call_function(script, tree, vars(module), function, listener)
+    else:
+        sys.modules["__main__"] = module
+        exec(compile(tree, script, "exec", dont_inherit=True), vars(module))
+
+
+def where(frame: FrameType | None) -> str:
+    """The line of the user's own code that `frame` was called from."""
+    while frame and not _is_theirs(frame.f_code.co_filename):
+        frame = frame.f_back
+    return f"{os.path.basename(frame.f_code.co_filename)}, line {frame.f_lineno}" if frame else "an unknown line"
+
+
+def explain(error: BaseException) -> str:
+    """The error, at the last line of the user's own code that led to it."""
+    frames = [(frame.filename, frame.lineno or 0) for frame in traceback.extract_tb(error.__traceback__)]
+    frames += [(error.filename or "", error.lineno or 0)] if isinstance(error, SyntaxError) else []
+    what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    what = what.replace("OpenSeesError: See stderr output", "OpenSees rejected the command")
+    if isinstance(error, SystemExit):
+        what = f"it exits with {error.code!r}. It is run with no arguments or input, so give those defaults, or name a function"
+    if not (theirs := [frame for frame in frames if _is_theirs(frame[0])]):
+        return what
+    file, line = theirs[-1]
+    source = linecache.getline(file, line).strip()
+    return f"{os.path.basename(file)}, line {line}{f' (`{source}`)' if source else ''}: {what.rstrip('.')}."
+
+
+def _is_theirs(file: str) -> bool:
+    return not any(part in file for part in LIBRARIES)
+
+
+def _call_function(script: Path, tree: ast.Module, names: dict[str, Any], name: str, listener: Listener) -> None:
+    """A statement with a long analysis is abandoned, and those that then fail are passed over.
+
+    Whatever they were to set is forgotten, so that the function cannot build on a stale value.
+    """
+    flags = compile(tree, script, "exec").co_flags & __future__.annotations.compiler_flag
+    forgotten: dict[str | None, int] = {}
+    listener.abandons = True
+    for statement in tree.body:
+        try:
+            exec(compile(ast.Module([statement], []), script, "exec", flags), names)
+        except (Cut, Exception, SystemExit) as error:
+            if not isinstance(error, Cut) and not forgotten:
+                raise
+            for target in (*_targets(statement), ""):
+                names.pop(target, None)
+                forgotten[target] = statement.lineno
+    if not callable(names.get(name)):
+        own = [key for key, value in names.items() if isfunction(value) and value.__module__ == script.stem]
+        raise unknown("function", name, own)
+    listener.start_afresh()
+    try:
+        names[name]()
+    except NameError as error:
+        if error.name not in forgotten:
+            raise
+        raise InputError(
+            f"{name} needs {error.name}, which line {forgotten[error.name]} sets from an analysis that is not run. "
+            "Write its value into the script."
+        ) from None
+
+
+def _targets(statement: ast.stmt) -> Iterable[str]:
+    """The names that it assigns to, or into."""
+    for node in ast.walk(statement):
+        if isinstance(getattr(node, "ctx", None), ast.Store):
+            while isinstance(node, ast.Subscript | ast.Attribute):
+                node = node.value
+            yield getattr(node, "id", "")
+
+
+def _one_process() -> None:
+    """Make the script's own pools and processes run here, one task after another, where they can be heard."""
+
+    def pool(processes: Any = None, initializer: Any = None, initargs: Any = (), *_: Any, **__: Any) -> Any:
+        return multiprocessing.pool.ThreadPool(1, initializer, initargs)
+
+    def executor(
+        max_workers: Any = None, mp_context: Any = None, initializer: Any = None, initargs: Any = (), **_: Any
+    ) -> Any:
+        return concurrent.futures.ThreadPoolExecutor(1, initializer=initializer, initargs=initargs)
+
+    process, start = multiprocessing.process.BaseProcess, multiprocessing.process.BaseProcess.start
+    replacements: list[tuple[Any, str, Any]] = [
+        (multiprocessing, "Pool", pool),
+        (multiprocessing.context.BaseContext, "Pool", staticmethod(pool)),
+        (concurrent.futures, "ProcessPoolExecutor", executor),
+        (multiprocessing, "set_start_method", lambda *_, **__: None),
+        # A manager's server runs no model, and never returns.
+        (process, "start", lambda self: start(self) if "_run_server" in repr(self._target) else self.run()),
+        (process, "join", lambda *_, **__: None),
+    ]  # fmt: skip
+    for owner, name, replacement in replacements:
+        setattr(owner, name, replacement)
+    if "fork" in multiprocessing.get_all_start_methods():  # its locks leave nothing behind when the process ends
+        multiprocessing.context._default_context.set_start_method("fork", force=True)
+    os.environ["JOBLIB_MULTIPROCESSING"] = "0"
