@@ -1,0 +1,19 @@
+"""Buildings as researchers write them: six plain OpenSeesPy scripts, and the 20-storey SAC frame."""
+
+from functools import cache
+from pathlib import Path
+
+import models
+from orchestrator import load_model
+
+SCRIPTS = ("concrete", "steel", "braced", "infilled", "isolated", "twisting")
+BUILDINGS = (*SCRIPTS, "sac20")
+
+
+@cache
+def building(name):
+    """One of `BUILDINGS`, or any other built-in model."""
+    if name not in SCRIPTS:
+        return getattr(models, name)()
+    length, force = ("in", "kip") if name == "steel" else ("m", "kN")
+    return load_model(Path(__file__).with_name(f"{name}.py"), length_unit=length, force_unit=force, floors="auto")
