@@ -79,7 +79,7 @@ def script(arguments: Namespace) -> bool:
 
 def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
     """Run the analysis that has the command's name."""
-    from ..post.results import TABLES, main_table
+    from ..post.results import SCREENFUL, TABLES, main_table
     from ..study import analyses
     from ..study.study import writable
     from . import inputs
@@ -95,6 +95,10 @@ def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
         show(main_table(study), arguments)
     else:
         print(repr(study).rpartition("\nTables: ")[0])
+        if arguments.command == "modes" and len(study.modes) > SCREENFUL:
+            say(
+                f"Of the {len(study.modes)} modes found, the first and the chosen are shown. --csv prints them all."
+            )
     if out:
         study.save(out)
     return not study.failures.empty

@@ -54,6 +54,7 @@ class Domain:
         self.model, self.ops = model, opensees()
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
         self.modally_damped = False
+        self.recorded = 0  # steps, since `record` took the first
         self.timed = bool(TIMED & kinds(model.commands))
         self.watchers: list[Callable[[], None]] = []  # called at each step that recorders record
         if not built:
@@ -203,12 +204,14 @@ class Domain:
         for part in [1] * steps if self.watchers else [steps]:
             if self.ops.analyze(part, *dt) != 0:
                 return False
+            self.recorded += part
             for watcher in self.watchers:
                 watcher()
         return True
 
     def record(self) -> None:
         self.ops.record()
+        self.recorded = 1
         for watcher in self.watchers:
             watcher()
 

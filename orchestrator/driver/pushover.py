@@ -1,8 +1,9 @@
 """Pushover under a fixed load pattern, controlled by the displacement that is work-conjugate to the load.
 
 No single node of an arch, or of a frame in a higher mode, keeps moving one way, but fᵀu does. OpenSees controls only
-single degrees of freedom, so each step controls the one that moved most in the last, by the amount that should
-advance fᵀu as wanted. A step that does otherwise is taken back, by replaying those before it.
+single degrees of freedom, so each step controls the loaded one that moved most in the last, by the amount that should
+advance fᵀu as wanted. A step that does otherwise is taken back, by replaying those before it. Where no static step
+can go on, as at a sudden drop or a snap-back, the model is let fall to its next equilibrium.
 """
 
 from collections.abc import Iterator
@@ -19,14 +20,18 @@ from models import Model
 from .analysis import Analysis, Run
 from .domain import LADDER, Domain, Strategy
 from .recorders import Probe, Recorders
+from .relaxation import relax
 
 FIRST = 0.001 * G  # the first load factor, m/s²
 MOST_STEPS, MOST_REPLAYS = 4000, 60
 
 
 class Move(NamedTuple):
+    """One step by a static `integrator`; or, with none, a fall to where fᵀu is `work`."""
+
     integrator: tuple[Any, ...]
     strategy: Strategy = LADDER[0]
+    work: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,68 +39,91 @@ class Pushover(Analysis):
     """Push with a load factor times `forces`, until fᵀu is what the factor `reach` would give if all stayed elastic.
 
     Steps double while the model is linear, and then grow by the fraction `step`. They do not depend on `reach`, so
-    a longer pushover repeats a shorter one exactly.
+    a longer pushover repeats a shorter one exactly. `mass` is fᵀM⁻¹f, which the forces accelerate.
     """
 
     model: Model
     probe: Probe
     forces: Array
+    mass: float
     reach: float
     step: float
 
     def run(self, folder: Path) -> Run:
-        push = _Push(self, folder)
-        if not push.take(Move(("LoadControl", FIRST / self.model.metres))):
+        push = Push(self.model, self.probe, self.forces, self.mass, folder)
+        if not push.begin():
             return Run("failed", message="The first step did not converge.")
-        flexibility = push.work[1] / push.factor[1]
-        end = self.reach * flexibility
-        while push.work[-1] < end:
-            if not push.take(Move(("LoadControl", push.factor[-1]))):
-                break
-            if abs(push.work[-1] / push.factor[-1] / flexibility - 1) > 1e-4:
-                push.take_back()
-                break
+        end = self.reach * push.flexibility
+        push.while_linear(end)
         while push.work[-1] < end and push.factor[-1] > 1e-3 * max(push.factor):
             if len(push.moves) > MOST_STEPS or not push.advance(self.step * push.work[-1]):
                 return push.result("stopped", f"The pushover did not converge beyond step {len(push.moves)}.")
         return push.result("ok", "The structure lost all its strength." if push.work[-1] < end else "")
 
 
-class _Push:
-    """A pushover in progress."""
+class Push:
+    """A pushover in progress. `factor`, `work` (fᵀu) and `shapes` have an entry for each step, from rest."""
 
-    def __init__(self, job: Pushover, folder: Path) -> None:
-        self.job, self.folder, self.retries, self.replays = job, folder, 0, 0
+    def __init__(self, model: Model, probe: Probe, forces: Array, mass: float, folder: Path) -> None:
+        self.model, self.probe, self.forces, self.mass, self.folder = model, probe, forces, mass, folder
+        self.retries = self.replays = 0
         self._start()
         domain = self.domain
-        node, dof = domain.dofs.T
-        constrained = domain.ties[: 0 if domain.tangled else None, 1]
-        fixed = {(n, d) for n, d in domain.supports.tolist()}
-        free = np.array([(n, d) not in fixed for n, d in domain.dofs.tolist()]) & ~np.isin(node, constrained)
-        # Translations are compared with each other; a rotation leads only where nothing else moves.
-        self.weight = free * np.where(dof < len(domain.ops.nodeCoord(int(node[0]))), 1.0, 1e-6)
+        places = [(node, dof) for node, dof in domain.dofs.tolist()]
+        ties = domain.ties[: 0 if domain.tangled else None].tolist()
+        held = {(node, dof) for node, dof in domain.supports.tolist()}
+        tied = {node for _, node, _ in ties}
+        loaded = {place for place, force in zip(places, forces, strict=True) if force}
+        loaded |= {(master, dof) for master, node, dof in ties if (node, dof) in loaded}
+        ndm = len(domain.ops.nodeCoord(places[0][0]))
+        # Translations are compared with each other. A rotation leads only where nothing else moves, and so does a
+        # node with no load, such as the middle of a brace, which may move any way at all.
+        self.weight = np.array([
+            (place not in held and place[0] not in tied) * (1.0 if place[1] < ndm else 1e-6) * (1.0 if place in loaded else 1e-3)
+            for place in places
+        ])  # fmt: skip
 
     def _start(self) -> None:
-        self.domain = Domain(self.job.model)
-        self.domain.load(self.job.forces, "Linear")
-        self.recorders = Recorders(self.domain, self.job.probe, self.folder / "r")
+        self.domain = Domain(self.model)
+        self.pattern = self.domain.load(self.forces, "Linear")
+        self.recorders = Recorders(self.domain, self.probe, self.folder / "r")
         self.recorders.start()
         self.domain.record()
         self.origin = self.domain.gather("nodeDisp")
         self.moves: list[Move] = []
-        self.factor = [0.0]
-        self.work = [0.0]
-        self.shapes = [np.zeros_like(self.origin)]
+        self.rows = [0]  # of the recorders, which also see the steps of a fall
+        self.factor, self.work, self.shapes = [0.0], [0.0], [np.zeros_like(self.origin)]
+
+    @property
+    def flexibility(self) -> float:
+        """The elastic fᵀu for a load factor of 1."""
+        return self.work[1] / self.factor[1]
+
+    def begin(self) -> bool:
+        return any(self.take(Move(("LoadControl", FIRST / self.model.metres), one)) for one in LADDER[:3])
+
+    def while_linear(self, end: float) -> None:
+        while self.work[-1] < end and self.take(Move(("LoadControl", self.factor[-1]))):
+            if abs(self.work[-1] / self.factor[-1] / self.flexibility - 1) > 1e-4:
+                return self.take_back()
 
     def take(self, move: Move) -> bool:
-        self.domain.prepare("Static", move.integrator, move.strategy)
-        if not self.domain.analyze(1):
-            return False
-        self.moves.append(move)
-        self.factor.append(self.domain.ops.getTime())
-        self.shapes.append(self.domain.gather("nodeDisp") - self.origin)
-        self.work.append(float(self.job.forces @ self.shapes[-1]))
-        return True
+        if move.integrator:
+            self.domain.prepare("Static", move.integrator, move.strategy)
+            converged = self.domain.analyze(1)
+        else:
+            self.domain.ops.remove("loadPattern", self.pattern)
+            goal = move.work + self.forces @ self.origin
+            factor, converged = relax(self.domain, self.forces, self.mass, self.flexibility, self.factor[-1], goal)
+            self.pattern = self.domain.load(self.forces, "Linear")
+            self.domain.ops.setTime(factor)
+        if converged:
+            self.moves.append(move)
+            self.rows.append(self.domain.recorded - 1)
+            self.factor.append(self.domain.ops.getTime())
+            self.shapes.append(self.domain.gather("nodeDisp") - self.origin)
+            self.work.append(float(self.forces @ self.shapes[-1]))
+        return converged
 
     def take_back(self) -> None:
         moves, self.replays = self.moves[:-1], self.replays + 1
@@ -103,24 +131,30 @@ class _Push:
         all(map(self.take, moves))
 
     def advance(self, wanted: float) -> bool:
-        """Take one step that raises fᵀu by about `wanted`, or by a part of it."""
-        self.trend = self.shapes[-1] - self.shapes[-2]
-        for attempt, move in enumerate(self._moves(wanted)):
+        """Take one step that changes fᵀu by about `wanted`, or by a part of it."""
+        turning = wanted * (self.work[-1] - self.work[-2]) < 0
+        falling = not self.moves[-1].integrator
+        self.trend = self.shapes[1] if turning or falling else self.shapes[-1] - self.shapes[-2]
+        wrong = 0
+        for attempt, move in enumerate(self._moves(wanted, turning)):
+            if self.replays > MOST_REPLAYS or wrong > 2:
+                break
             if not self.take(move):
                 continue
-            gained = self.work[-1] - self.work[-2]
-            if 1e-4 * wanted < gained < 4 * wanted:
+            gained = (self.work[-1] - self.work[-2]) / wanted
+            if 1e-4 < gained < 4:
                 self.retries += attempt > 0
                 return True
             if gained > 0:  # a new mechanism: follow it
                 self.trend = self.shapes[-1] - self.shapes[-2]
             self.take_back()
-            if self.replays > MOST_REPLAYS:
-                break
-        return False
+            wrong += 1
+        self.retries += 1
+        return self.take(Move((), work=self.work[-1] + wanted))
 
-    def _moves(self, wanted: float) -> Iterator[Move]:
+    def _moves(self, wanted: float, turning: bool) -> Iterator[Move]:
         slope = (self.factor[-1] - self.factor[-2]) / (self.work[-1] - self.work[-2])
+        slope = 1 / self.flexibility if turning else slope
         yield self._control(wanted, LADDER[0])
         for strategy in LADDER:
             yield self._control(wanted / strategy.split, strategy)
@@ -131,15 +165,12 @@ class _Push:
         speed = self.weight * np.abs(self.trend)
         row = int(np.argmax(speed >= (1 - 1e-6) * speed.max()))  # the first of equals, whatever the rounding
         node, dof = self.domain.dofs[row].tolist()
-        amount = float(self.trend[row] * wanted / (self.job.forces @ self.trend))
+        amount = float(self.trend[row] * wanted / (self.forces @ self.trend))
         # A perfectly plastic mechanism has a singular tangent, so only the initial stiffness can push it.
         initial = (1, amount, amount, "-initial") if "-initial" in strategy.algorithm else ()
         return Move(("DisplacementControl", node, dof + 1, amount, *initial), strategy)
 
     def result(self, status: str, message: str) -> Run:
-        arrays = {
-            "factor": np.array(self.factor),
-            "displacements": np.array(self.shapes),
-            "responses": self.recorders.read(len(self.factor))[1],
-        }
+        responses = self.recorders.read(self.rows[-1] + 1)[1][self.rows]
+        arrays = {"factor": np.array(self.factor), "displacements": np.array(self.shapes), "responses": responses}
         return Run(status, arrays, self.retries, message)

@@ -41,6 +41,11 @@ class Pattern:
     period: float
     damping: float
 
+    @property
+    def mass(self) -> float:
+        """fᵀM⁻¹f: for a mode, its effective mass."""
+        return float(self.shape @ self.forces)
+
     def reversed(self) -> "Pattern":
         name: int | str = f"{self.name} reversed".removesuffix(" reversed reversed")
         name = int(name) if str(name).isdigit() else name

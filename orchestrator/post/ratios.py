@@ -63,15 +63,20 @@ def prominent(labels: pd.DataFrame, values: Array) -> Array:
 
 def significant(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:
     """The rows whose THA value is at least 1% of the largest of its quantity, or `least[quantity]` if given."""
-    largest = ratios.groupby(["method", "scale", "quantity"]).tha.transform("max")
-    floor = ratios.quantity.map(dict(least or {})).astype(float).fillna(SMALL * largest)
+    tha = ratios.groupby(["method", "scale", "quantity"]).tha
+    # An isolator drifts hundreds of times as much as the storeys above it, which matter all the same.
+    usual = (10 * tha.transform("median")).where(ratios.quantity.str.startswith("storey_drift"))
+    floor = (
+        ratios.quantity.map(dict(least or {})).astype(float).fillna(SMALL * np.fmin(tha.transform("max"), usual))
+    )
     return ratios[(ratios.tha >= floor) & ratios.ratio.notna()]
 
 
 def summarise(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:
     """Statistics of the ratios of each quantity.
 
-    A response is left out if its THA value is under 1% of the quantity's largest, or under `least[quantity]`.
+    A response is left out if its THA value is under 1% of the quantity's largest, or under `least[quantity]`. A storey's
+    drift stays if it reaches a tenth of the storeys' median.
 
     >>> ratios = pd.DataFrame(dict(method="mpa", scale=1.0, quantity="drift", tha=1.0, ratio=[0.5, 1.5]))
     >>> summarise(ratios).mean_abs_error.tolist()

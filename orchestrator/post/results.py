@@ -25,6 +25,7 @@ TABLES = (  # every name that a built-in analysis or method may give a table
     *("modes", "mode_shapes", "correlation", "fits", "runs", "motions", "nodes", "elements", "hinges"),
     *("modal_peaks", "floor_forces", "loads", "coefficients", "phase_peaks"),
 )
+SCREENFUL = 20  # rows
 MAIN = dict(modes="modes", pushover="capacity", history="peaks", estimate="estimates", compare="summary")
 MAIN["paper"] = "check"
 
@@ -90,10 +91,11 @@ def brief(results: Results, kind: str = "") -> pd.DataFrame:
     """The study's main table, cut down to what can be read at a glance, with units."""
     kind = kind or results.settings["analysis"]
     table = main_table(results, kind)
-    if kind == "modes":
-        return with_units(
-            table[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]].round(6), results
-        )
+    if kind == "modes":  # of many, the first few and those with most mass
+        shown = {*table.index[:6], *table.nlargest(SCREENFUL - 6, "mass_ratio").query("chosen").index}
+        table = table if len(table) <= SCREENFUL else table.loc[sorted(shown)]
+        columns = ["mode", "period", "participation", "mass_ratio", "damping", "chosen"]
+        return with_units(table[columns].round(6), results)
     if kind == "pushover" and len(table):
         ends = table.groupby("pattern", sort=False).agg(
             steps=("step", "max"), largest_base_shear=("base_shear", "max")

@@ -52,7 +52,7 @@ class Pushovers:
             for pattern, reach in longest.values()
             if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
         ]
-        jobs = [Pushover(self.model, self.probe, p.forces, reach, self.step) for p, reach in needed]
+        jobs = [Pushover(self.model, self.probe, p.forces, p.mass, reach, self.step) for p, reach in needed]
         for (pattern, reach), run in zip(needed, self.runner.run(jobs, "pushovers"), strict=True):
             self.outcomes[analysis, pattern.name] = Outcome(analysis, np.nan, np.nan, pattern.name, *run.ending)
             end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")

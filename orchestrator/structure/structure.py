@@ -13,7 +13,7 @@ from ground_motions.errors import Doubt, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
-from models.quantities import responses
+from models.quantities import floor_heights, responses
 
 from ..driver.recorders import Probe
 from ..driver.static import Static, StressLaw
@@ -28,6 +28,7 @@ from .settings import Settings
 
 TINY = 1e-4 * G  # a load's acceleration under which nothing yields, m/s²
 MOST_STEPS = 200_000_000
+LOWEST_STOREY = 1.5  # m; anything lower is a bearing
 
 
 @contextmanager
@@ -145,6 +146,24 @@ class Structure:
         if limit and (drift := peaks[self.labels.quantity == "storey_drift_ratio"].max(initial=0)) > limit:
             return f"A storey drift ratio reached {drift:.3f}, past the limit of {limit:g}."
         return ""
+
+    def absurdity(self, peaks: Array) -> str:
+        """Why these peaks cannot be believed, if no structure could move so far and stand. An isolator may."""
+        quantity, mesh, metres = self.labels.quantity, self.mesh, self.model.metres
+        if self.model.floors and (levels := floor_heights(self.model, mesh)) is not None:
+            drifts = (quantity == "storey_drift_ratio").to_numpy()
+            tall = np.diff(levels)[self.labels.location[drifts] - 1] * metres > LOWEST_STOREY
+            ratio, most, what = peaks[drifts][tall].max(initial=0), 0.1, "storey drift ratio"
+        else:
+            size, moved = (
+                np.ptp(mesh.coordinates, axis=0).max(),
+                peaks[quantity.str.fullmatch("displacement_[xyz]")],
+            )
+            ratio = moved.max(initial=0) / size if size * metres > LOWEST_STOREY else 0.0
+            most, what = 0.2, "drift, as displacement over the model's size,"
+        return f"A {what} of {ratio:.2g} is implausible: a real structure would have collapsed." * bool(
+            ratio > most
+        )
 
     def _control(self) -> int | None:
         """The row of the control displacement."""

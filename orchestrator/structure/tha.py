@@ -61,7 +61,7 @@ def shake(structure: Structure, cases: Sequence[tuple[Record, float]], share: Mo
             results.append(Shaken(outcome._replace(status="collapsed", message=reason)))
         else:
             history = _history(structure, job, run, origin, share) if job.histories else None
-            results.append(Shaken(outcome, peaks, history))
+            results.append(Shaken(outcome._replace(message=structure.absurdity(peaks)), peaks, history))
     return results
 
 
@@ -85,7 +85,7 @@ def _judged(structure: Structure, mode: Mode, runs: list[Run]) -> list[Run]:
     A run has collapsed if it went that far, either way; or if it failed to converge with a fifth of the strength gone.
     """
     reached = np.array([run.arrays.get("reached", np.zeros(2)) * (run.status != "collapsed") for run in runs])
-    if not reached.any():
+    if not reached.any() or structure.dynamics.viscous:  # a pushover has no time, and so misreads dampers
         return runs
     judged = []
     for run, share in zip(runs, remaining(structure, mode, reached), strict=True):

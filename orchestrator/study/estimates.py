@@ -93,7 +93,7 @@ def _result(structure: Structure, estimate: Estimate, whose: dict[str, Any]) -> 
     doubt = Doubt(f"{method} met a missing or double root. Its messages in `runs` say where.")
     tables = [rows(name, table, **whose) for name, table in estimate.tables.items()]
     return Findings(
-        [Outcome(method, motion, scale, message=" ".join(roots))],
+        [Outcome(method, motion, scale, message=" ".join([*roots, structure.absurdity(estimate.peaks)]).strip())],
         [((method, motion, scale), estimate.peaks)],
         tables + history_rows(structure, estimate.history, **whose),
         notes=[doubt] * bool(roots),

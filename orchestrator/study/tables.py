@@ -98,6 +98,12 @@ def _ratios(peaks: pd.DataFrame, corrected: pd.DataFrame, shaking: Shaking) -> p
 
 
 def _failures(outcomes: Sequence[Outcome]) -> Iterator[Doubt]:
+    if absurd := [outcome for outcome in outcomes if outcome.status == "ok" and "implausible" in outcome.message]:
+        first = absurd[0]
+        yield Doubt(
+            f"{len(absurd)} of the runs finished only because the model cannot collapse. Give --collapse-drift to count "
+            f"them as collapses. The first, {first.analysis} {first.motion} at scale {first.scale:g}: {first.message}"
+        )
     if failed := [outcome for outcome in outcomes if outcome.status not in ("ok", "stopped")]:
         first = failed[0]
         which = " ".join(str(word) for word in (first.analysis, first.pattern, first.motion) if pd.notna(word))
