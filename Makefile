@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-all quick lint notebooks
+.PHONY: demo test test-all quick windows lint notebooks
 
 demo: $(VENV)/installed
 	$(BIN)/modalpush compare sac9 --record elcentro --scale 1.5
@@ -16,6 +16,9 @@ test-all: $(VENV)/installed-test
 
 quick: $(VENV)/installed-test
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+windows: $(VENV)/installed
+	PATH="$(abspath $(BIN)):$$PATH" tests/windows/run
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

@@ -1,12 +1,12 @@
 """Compiled time-stepping loops for ü + 2ζωu̇ + f(u) = −üg, from rest, with üg linear between samples."""
 
 import numpy as np
-from numba import njit
 
+from .compiled import compiled
 from .units import Array
 
 
-@njit(cache=True)
+@compiled
 def _transition(omega: float, zeta: float, h: float, out: Array) -> None:
     """Add to `out` the exact map from (u, u̇, üg at the start, üg at the end) to (u, u̇) one step later.
 
@@ -23,7 +23,7 @@ def _transition(omega: float, zeta: float, h: float, out: Array) -> None:
             ground, rate = rate * h / n, 0.0
 
 
-@njit(cache=True)
+@compiled
 def linear_peaks(ground: Array, dt: float, omega: Array, zeta: Array, split: int) -> Array:
     """Each oscillator's signed peak displacement and its time, in `split` steps a sample."""
     h, count = dt / split, len(omega)
@@ -54,7 +54,7 @@ def linear_peaks(ground: Array, dt: float, omega: Array, zeta: Array, split: int
     return out
 
 
-@njit(cache=True)
+@compiled
 def linear_history(ground: Array, dt: float, omega: float, zeta: float, split: int) -> Array:
     """Rows u, u̇ and f at each sample, exact."""
     c = np.zeros((2, 4))
@@ -73,7 +73,7 @@ def linear_history(ground: Array, dt: float, omega: float, zeta: float, split: i
     return out
 
 
-@njit(cache=True)
+@compiled
 def bilinear_history(
     ground: Array, dt: float, omega: float, zeta: float, strength: float, hardening: float, split: int
 ) -> tuple[Array, float]:

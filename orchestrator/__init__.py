@@ -7,6 +7,8 @@ Names load when first used, so that `--help` and each worker process start fast.
 """
 
 import importlib.util
+import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,6 +50,13 @@ def _prepare() -> None:
             raise ImportError(
                 f"{spec.origin} hides modalpush's package `{package}`. Rename it, or work from another folder and give "
                 "load_model() the path of your script."
+            )
+    if sys.platform == "win32" and sys.version_info[:2] != (3, 12) and importlib.util.find_spec("openseespywin"):
+        from importlib.metadata import version
+
+        if version("openseespywin").startswith("3.8"):
+            warnings.warn(
+                "On Windows, OpenSeesPy 3.8 runs on Python 3.12 alone. Install modalpush there.", stacklevel=2
             )
     from .driver.opensees import preload
 

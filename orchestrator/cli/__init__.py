@@ -21,8 +21,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     from ..driver.analysis import AnalysisError
 
     atexit.register(gc.freeze)  # collecting pandas's objects on the way out is a sixth of a short command's time
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or open(os.devnull, "w")  # noqa: SIM115
+        setattr(sys, name, stream)
+        if hasattr(stream, "reconfigure"):  # on Windows a pipe takes the system's code page, which lacks − and ²
+            piped = os.name == "nt" and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if piped else None, errors="replace")
     # A scheduler's stop cleans up like Ctrl-C.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -53,7 +53,7 @@ class Runner:
 
 def progress(items: Any, label: str, total: int) -> Any:
     """`items`, with a progress bar in terminals and notebooks once they have taken a while."""
-    if not (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")):
+    if not sys.stderr or not (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")):
         return items
     from tqdm import tqdm
 

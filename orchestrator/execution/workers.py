@@ -25,6 +25,7 @@ class Workers:
 
     def __init__(self, size: int, timeout: float) -> None:
         self.size, self.timeout, self.numbers = size, timeout, count()
+        _open_standard_streams()
         self.janitor = Janitor()
         self.pools: dict[frozenset[Command], Any] = {}
         self.lock = threading.Lock()
@@ -95,6 +96,16 @@ def last_words(log: Path) -> str:
     return " | ".join(reversed(lines[:5]))
 
 
+def _open_standard_streams() -> None:
+    """Where one is closed, a pipe would be given its number, and a worker would then write its output to that."""
+    for number in range(3):
+        try:
+            os.fstat(number)
+        except OSError:
+            os.dup2(null := os.open(os.devnull, os.O_RDWR), number)
+            os.set_inheritable(null, True)
+
+
 def _start(group: int, study: int) -> None:
     _redirect(Path(os.devnull))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # outside the terminal's process group, reading it would hang
@@ -104,8 +115,11 @@ def _start(group: int, study: int) -> None:
 def _redirect(log: Path) -> None:
     with log.open("wb") as file:
         for stream, number in ((sys.stdout, 1), (sys.stderr, 2)):
-            stream.flush()
+            if stream:
+                stream.flush()
             os.dup2(file.fileno(), number)
+    # A script may print any character, whatever the system's code page; and a windowed program has no streams.
+    sys.stdout, sys.stderr = (open(n, "w", 1, "utf-8", "replace", closefd=False) for n in (1, 2))  # noqa: SIM115
 
 
 def _execute(analysis: Analysis, folder: Path) -> Run:

@@ -152,3 +152,24 @@ def test_help_and_workers_import_nothing_heavy():
     code = "import sys, orchestrator.cli, orchestrator.driver.transient"
     code += "; print({'pandas', 'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.slow
+def test_modes_prints_a_screenful(cli):
+    status, out, err = cli("modes", "dome:5")
+    assert status == 0 and len(out.splitlines()) <= 22 and "--csv" in err
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it closes streams as POSIX does")
+def test_it_runs_with_no_standard_streams_and_no_folder_for_numba(tmp_path):
+    code = f"""
+import os, sys
+from numba.core import caching
+caching.CacheImpl._locator_classes = []  # as where no folder can be written to
+for number in range(3): os.close(number)
+sys.stdin = sys.stdout = sys.stderr = None
+from orchestrator.cli import main
+sys.exit(main(["estimate", "sac3", "--record", "elcentro", "--method", "rsa", "--out", {str(tmp_path)!r}]))
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0 and len(Study.open(tmp_path).peaks)

@@ -20,6 +20,7 @@ from orchestrator import compare, history
 from orchestrator.driver import analysis
 from orchestrator.execution.runner import Runner
 
+POSIX = pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 COMMAND = [str(Path(sys.executable).with_name("modalpush"))]
 
 
@@ -85,7 +86,7 @@ def interrupt(command, scratch, when, stop):
     process = psutil.Popen(command, env={"TMPDIR": str(scratch)}, stderr=subprocess.PIPE, text=True)
     wait_for(when)
     children = process.children(recursive=True)
-    process.send_signal(stop)
+    process.send_signal(signal.Signals[stop])
     assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode != 0
     wait_for(lambda: all(map(ended, children)) and not list(scratch.iterdir()), 20)
 
@@ -98,7 +99,8 @@ def ended(process):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@POSIX
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_worker_stuck_in_compiled_code_ends_with_its_study(tmp_path, stop):
     """Like OpenSees, this call holds Python's lock, so the worker can do nothing for itself."""
     script = tmp_path / "stuck.py"
@@ -112,7 +114,8 @@ def test_a_worker_stuck_in_compiled_code_ends_with_its_study(tmp_path, stop):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@POSIX
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_study_leaves_nothing_behind_and_resumes(tmp_path, stop):
     store = tmp_path / "store"
     study = [*COMMAND, "history", "sac3", "--record=elcentro", "--csv", "--workers=2"]
