@@ -85,6 +85,16 @@ def without_damping_objects(commands: tuple[Command, ...]) -> tuple[Command, ...
     return tuple(strip(command) for command in commands if command[0] != "damping")
 
 
+def without_dashpots(commands: tuple[Command, ...]) -> tuple[Command, ...]:
+    """As a slow push finds them: with no force in the dampers. Some would take its load factor for the time."""
+    dashpots = ("Maxwell", "MaxwellMaterial", "Viscous", "ViscousDamper", "BilinearOilDamper")
+    slack = (
+        ("uniaxialMaterial", "Elastic", c[2], 1e-9) if c[0] == "uniaxialMaterial" and c[1] in dashpots else c
+        for c in commands
+    )
+    return tuple(slack)
+
+
 def as_damping(value: Damping | float | str) -> Damping:
     """A number, "0.05" and "rayleigh:0.05" mean `rayleigh`; "modal:0.05" means `modal_damping`."""
     if isinstance(value, Damping):

@@ -42,9 +42,8 @@ LADDER = (
 
 
 LINEAR = Strategy(1, ("Linear",), 1)
-# These divide by the time since their last step, so a step of no length leaves their tangent NaN.
-TIMED = {"LeadRubberX", "ElastomericX", "HDR"}
-SETTLING, MOMENT = 0.382, 0.618  # times at which no script is likely to have ended a step
+# A time at which no script is likely to have ended a step. LeadRubberX divides by the time since its last.
+SETTLING = 0.382
 
 
 class Domain:
@@ -55,7 +54,6 @@ class Domain:
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
         self.modally_damped = False
         self.recorded = 0  # steps, since `record` took the first
-        self.timed = bool(TIMED & kinds(model.commands))
         self.watchers: list[Callable[[], None]] = []  # called at each step that recorders record
         if not built:
             self.ops.wipe()
@@ -187,8 +185,6 @@ class Domain:
         That accepts an elastic step after one solve, where a test on displacements needs two.
         """
         ops = self.ops
-        if self.timed:
-            self.refresh()
         self.choose_solver(definite=unbalance > 0)
         if unbalance:
             ops.test("NormUnbalance", unbalance, strategy.iterations)
@@ -223,13 +219,6 @@ class Domain:
             if self.analyze(strategy.split, *([] if kind == "Static" else [part])):
                 return True
         return False
-
-    def refresh(self) -> None:
-        """Have each element work out its forces and tangent anew, a moment after its last step."""
-        now = self.ops.getTime()
-        self.ops.setTime(now + MOMENT)
-        self.ops.updateElementDomain()
-        self.ops.setTime(now)
 
     def _carry_gravity(self, held: bool) -> None:
         """Loads that are already `held` need one step, which takes up whatever is out of balance."""

@@ -11,7 +11,7 @@ from ground_motions.units import Array
 from models import Model
 
 from .analysis import Analysis, Run
-from .domain import NEWMARK, Domain, Strategy
+from .domain import LINEAR, NEWMARK, Domain, Strategy
 from .modes import Mass
 
 STEPS, CYCLES = 24, 2
@@ -43,12 +43,13 @@ def is_viscous(domain: Domain, omega: Array, shapes: Array) -> bool:
     speed = (
         1 / np.abs(velocity).max() / domain.model.metres
     )  # 1 m/s, beside which an element's tolerance is nothing
-    for factor in (speed, 0.0):
+    for factor in (0.0, speed):
         domain.assign("setNodeVel", factor * velocity)
-        domain.refresh()
+        domain.prepare("Static", ("LoadControl", 1.0), LINEAR)  # it hardly moves, but elements see the velocity
+        domain.analyze(1)
         domain.ops.reactions()
         powers.append(velocity @ domain.gather("nodeReaction") / speed)
-    return bool(powers[0] - powers[1] > 2e-4 * omega[0])  # more than 0.01% of critical
+    return bool(powers[1] - powers[0] > 2e-4 * omega[0])  # more than 0.01% of critical
 
 
 def ring_down(domain: Domain, mass: Mass, omega: Array, shapes: Array) -> Array:

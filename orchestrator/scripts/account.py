@@ -12,7 +12,7 @@ from models.damping import is_damping
 from models.responses import AXES
 
 from ..driver.inspection import Facts
-from .loads import Loads, option
+from .loads import Loads, downward
 from .proof import Taken
 from .readings import Reading
 from .survey import Survey
@@ -68,9 +68,11 @@ def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
     ):  # a model that yields and is shaken is certain
         yield f"{name} did not run to its end, so any mass, damping or model that comes later is missing. {survey.ending.message}"
     loads = Loads(step.command for step in (*reading.took, *reading.rest[:1]))
-    heavy = [
-        tag for tag, p in loads.patterns.items() if not p.shakes and (p.forces(3)[:, 1:].sum(axis=0) < 0).any()
-    ]
+    ndm, up = facts.mesh.ndm, AXES.get(model.up or "")
+    pressing = {tag: p for tag, p in loads.patterns.items() if not p.shakes}
+    heavy = [tag for tag, p in pressing.items() if p.down(ndm, up) or (p.forces(ndm)[:, 1:].sum(axis=0) < 0).any()]
+    if _weight(model, facts) and not reading.displaced and not downward(facts.load, up):
+        yield f"The loads that stand on {name} push it sideways as well as down. Check them with `modalpush inspect`."
     if heavy and not model.has_gravity and facts.mesh.ndm > 1:
         yield (
             f"Pattern {heavy[0]} of {name} may be gravity, but was left, and the model has none. If it is, analyse it "
@@ -83,8 +85,6 @@ def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
         )
     if taken.driven and any(c[0] == "rayleigh" and c[1] for c in model.commands):
         yield "Under prescribed motion, OpenSees damps the mass's total velocity. Here it damps the relative one, so THA can differ."
-    if any(c[0] == "rayleigh" and len(option(c, "rayleigh")) < len(c) - 1 for c in model.commands):
-        yield "OpenSees ignores whatever follows the four factors of `rayleigh`, and damps every element. Use `region` to choose."
     if unit := _truer_unit(model, facts):
         yield (
             f"The weight of {name} over its mass is {_gravity(model, facts):.4g}, but g is {G / model.metres:.4g} "

@@ -73,7 +73,7 @@ class _Session:
         with (job.out / "line").open("w+b") as file:
             file.truncate(LINE)
             self.line = mmap.mmap(file.fileno(), LINE)
-        source = job.source
+        self.modules, source = dict(sys.modules), job.source
         home = min(source.run, source.script.parent if source.script else source.run, key=lambda p: len(p.parts))
         self.root = folder / "mirror"
         mirror(home, self.root)
@@ -115,6 +115,7 @@ class _Session:
         result, self.listener.deadline = None, float("inf")
         if how == "arrived" and self.job.wanted:
             self._reached("the check of its replay")
+            sys.modules.update(self.modules)  # the script may have put a `models` of its own in place of ours
             os.chdir(self.folder)  # the replay must need none of the user's files
             try:
                 result = take(self.listener, self.job.wanted)

@@ -15,17 +15,17 @@ from ..driver.domain import Domain
 from ..driver.inspection import Facts, State, facts
 from .listener import Listener
 from .replay import Replay
-from .trace import Mark, Step
+from .trace import Effect, Mark, Step
 
 ALIKE, PERIODS_ALIKE = 1e-6, 1e-4  # shares of the largest value
 
 
 class Wanted(NamedTuple):
-    """The state at `mark`, with the `tail` of later definitions, as a `model` that lacks only its commands."""
+    """The state at `mark`, with the `tail` of later definitions and the `next` analysis; `model` lacks only commands."""
 
     mark: Mark
     tail: Sequence[Step]
-    pushed: bool
+    next: Effect
     model: Model
 
 
@@ -47,7 +47,7 @@ def take(listener: Listener, wanted: Wanted) -> Taken:
         fault = "its gravity analysis does not converge, so it may be a mechanism or overloaded"
         raise InputError(f"{last[0].where}: {fault}.")
     ops.remove("recorders")
-    replay = Replay(steps, wanted.tail, ops.getLoadFactor, gauge.ndm, gauge.up, wanted.pushed)
+    replay = Replay(steps, wanted.tail, ops.getLoadFactor, gauge.ndm, gauge.up, wanted.next)
     own = Domain(replace(wanted.model, commands=tuple(replay.commands(whole=True))), built=True)
     theirs = State.of(own)
     own.run(replay.removals(ops.getPatterns()))

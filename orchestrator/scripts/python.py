@@ -22,7 +22,8 @@ from ground_motions.errors import InputError, unknown
 from ..driver.opensees import opensees
 from .listener import Cut, Listener
 
-LIBRARIES = ("site-packages", "<frozen", "<string>", os.path.dirname(os.__file__), str(Path(__file__).parents[1]))
+OURS = [f"{Path(__file__).parents[2] / name}{os.sep}" for name in ("orchestrator", "models", "ground_motions")]
+LIBRARIES = ("site-packages", "<frozen", "<string>", os.path.dirname(os.__file__), *OURS)
 
 
 def prepare(home: Path, text: bytes) -> None:

@@ -18,6 +18,7 @@ class Replay:
     """A model's `steps` so far, and the `tail` of definitions that the script makes later.
 
     `factor` gives a pattern's load factor in the script's domain, and `up` is the vertical axis if it is known.
+    `next` is the effect of the analysis that the script goes on to.
     """
 
     steps: Sequence[Step]
@@ -25,7 +26,7 @@ class Replay:
     factor: Callable[[int], float]
     ndm: int
     up: int | None
-    pushed: bool
+    next: Effect
 
     def __post_init__(self) -> None:
         self.loads = Loads(step.command for step in self.steps)
@@ -36,9 +37,11 @@ class Replay:
             if p.applied and (p.held or not p.shakes) and not p.is_empty and (factor := self.factor(p.tag))
         }
         self.left = [p for p in self.loads.live if p.tag not in self.gravity]
-        # A linear pattern that a displacement controls is the push itself.
-        steady = [p for p in self.left if not p.shakes and (p.kind == "Constant" or not self.pushed)]
-        self.unanalysed = [p for p in steady if p.down(self.ndm, self.up)]
+        # A load that grows under the control of a displacement, or in time, is the test itself. So is one that sways.
+        tested = self.next in (Effect.PUSH, Effect.TRIAL)
+        steady = [p for p in self.left if not p.shakes and (p.kind == "Constant" or not tested)]
+        down = [p for p in steady if p.down(self.ndm, self.up)]
+        self.unanalysed = [] if self.next is Effect.SWAY and down == self.left else down
         self.up = self.up or next((p.down(self.ndm, None) for p in self.unanalysed), None)
         self.driven = sorted({place for p in self.left if p.shakes for place in p.imposed})
 

@@ -72,7 +72,7 @@ class Surveyor:
         Scripts often build one model again for each analysis. The earlier analyses are then cut after all, at another
         step than in the survey; if that changes no command, their results are not used.
         """
-        wanted = Wanted(reading.mark, reading.tail, reading.pushed, blank)
+        wanted = Wanted(reading.mark, reading.tail, reading.rest[0].effect if reading.rest else Effect.NONE, blank)
         first = next((step.mark[0] for step in survey.steps if step.cut and step.mark), reading.mark[0])
         if first < reading.mark[0] and any(map(reading.same_structure, readings(models(survey.steps)[first]))):
             ending, steps = self._run(survey.source, wanted=wanted, cuts=LONG)

@@ -9,6 +9,7 @@ from ground_motions import InputError
 from ground_motions.units import Array
 from models import Damping, Model
 from models.commands import Command
+from models.damping import is_damping
 
 MODES_DAMPED = 300  # by "every mode"
 
@@ -82,7 +83,7 @@ class Acting:
             if abs(zeta[k] - asked) > 0.05 * asked + 1e-9:
                 yield f"Mode {k + 1} has {zeta[k]:.2%} damping, not the {asked:.2%} asked for."
         own = (*model.commands, *self.damping.commands) if self.damping.kind == "script" else ()
-        regions = any(command[0] == "region" and "-rayleigh" in command for command in own)
+        regions = any(is_damping(c) and c[0] != "modalDamping" and (c[0], len(c)) != ("rayleigh", 5) for c in own)
         for a0, *betas in [command[1:5] for command in own if command[0] == "rayleigh" and not regions][-1:]:
             meant = (a0 / self.omega + sum(betas) * self.omega) / 2
             if short := [k for k in self.chosen if zeta[k] < 0.9 * meant[k]]:

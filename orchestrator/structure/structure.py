@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from ground_motions.errors import Doubt, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
+from models.damping import without_dashpots
 from models.quantities import floor_heights, responses
 
 from ..driver.recorders import Probe
@@ -62,7 +64,8 @@ class Structure:
 
         self.control = self._control()
         free, step = dynamics.free[axis], self.settings.push_step
-        self.pushovers = Pushovers(model, self.probe, free, self.control, step, self.runner)
+        slow = replace(model, commands=without_dashpots(model.commands))
+        self.pushovers = Pushovers(slow, self.probe, free, self.control, step, self.runner)
         self._doubts, self._static_ran = list(self._left_out()), False
 
     @property

@@ -85,7 +85,7 @@ def _judged(structure: Structure, mode: Mode, runs: list[Run]) -> list[Run]:
     A run has collapsed if it went that far, either way; or if it failed to converge with a fifth of the strength gone.
     """
     reached = np.array([run.arrays.get("reached", np.zeros(2)) * (run.status != "collapsed") for run in runs])
-    if not reached.any() or structure.dynamics.viscous:  # a pushover has no time, and so misreads dampers
+    if not reached.any():
         return runs
     judged = []
     for run, share in zip(runs, remaining(structure, mode, reached), strict=True):
