@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from toys import SHORT, peaks
 
-from ground_motions import G, InputError, design_spectrum
-from models import Storey, arch, arch2008, arch_truss, dome, rc_frame, sac3, sac9, steel_frame
+from ground_motions import G, InputError, design_spectrum, read_record
+from models import Storey, arch, arch2008, arch_truss, dome, rc_frame, sac3, sac9, sac20, steel_frame
 from models.frames import STRENGTHS, E
 
 
@@ -102,3 +102,17 @@ def test_a_domes_repeated_modes_split_by_direction(run):
 def test_bad_parameters_are_refused(bad):
     with pytest.raises(InputError):
         bad()
+
+
+def test_sac20_has_the_benchmarks_frequencies(run):
+    """Ohtori et al. 2004. Modes 6 and 7 are vertical."""
+    modes = run.modes(sac20(), modes=range(1, 9)).modes
+    assert list(modes.frequency) == approx([0.261, 0.753, 1.30, 1.83, 2.40, 2.44, 2.92, 3.01], rel=0.003)
+    assert list(modes.damping[[0, 4]]) == approx([0.02, 0.02])
+
+
+@pytest.mark.slow
+def test_sac20_has_the_benchmarks_peak_drift_under_hachinohe(run, real_records):
+    record = read_record(real_records / "HACHNS.dat", dt=0.01, units="m/s2").scaled_to(2.250)
+    study = run.history(sac20(inelastic=False), record, time_step=0.01)
+    assert peaks(study, "tha", "storey_drift_ratio").max() == approx(0.006411, rel=0.005)

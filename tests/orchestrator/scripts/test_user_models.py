@@ -181,14 +181,11 @@ def test_what_is_gravity_and_what_is_left(load, run, loads, lost, said):
     assert said in model.notes[0] and run.modes(model).modes.period[0] == approx(period(0.5, 36 - lost), rel=1e-4)
 
 
-def test_mass_or_damping_that_comes_too_late_warns(load):
-    pushed = COLUMN + "mass(2, .5, 0., 0.); analysis('Transient'); analyze(1, 0.1)\n"
-    assert len(load(pushed + "# rayleigh(0.1, 0., 0., 0.)").notes) == 1
-    late = load(pushed + "mass(2, 1., 0., 0.); rayleigh(0.1, 0., 0., 0.)").notes[1:]
-    assert [note.split()[2] for note in late] == ["mass", "damping"]
-    assert len(load("rayleigh(0.2, 0., 0., 0.)" + pushed + "rayleigh(0.1, 0., 0., 0.)").notes) == 2
-    helper = "def shake(): analysis('Transient'); analyze(1, 0.1)\ndef weigh(): mass(2, .5, 0., 0.)"
-    assert len(load(helper + COLUMN + "weigh(); shake()").notes) == 1
+def test_mass_and_damping_count_wherever_they_come(load, run):
+    tried = COLUMN + "mass(2, .5, 0., 0.); rayleigh(0.2, 0., 0., 0.); analysis('Transient'); analyze(1, 0.1)\n"
+    model = load(tried + "mass(2, 1., 0., 0.); rayleigh(0.12, 0., 0., 0.)", "in")
+    modes = run.modes(model).modes
+    assert len(model.notes) == 1 and (modes.period[0], modes.damping[0]) == approx((period(1, 36), 0.01))
 
 
 def test_a_function_is_found_past_the_scripts_own_endless_analysis(load, run):
@@ -198,7 +195,7 @@ def test_a_function_is_found_past_the_scripts_own_endless_analysis(load, run):
 
 
 def test_a_function_cannot_build_on_a_value_that_an_analysis_was_to_set(load):
-    text = COLUMN + "m = {'top': 1.}; mass(2, 9., 0., 0.); analysis('Transient')\nm['top'] = analyze(1, 0.1)\n"
+    text = COLUMN + "m = {'top': 1.}; mass(2, 9., 0., 0.); analysis('Transient')\nm['top'] = analyze(10**9, 0.1)\n"
     with pytest.raises(InputError, match="needs m, which line 7 sets"):
         load(text + "def build():" + textwrap.indent(COLUMN + "mass(2, m['top'], 0., 0.)", "    "), "in", ":build")
 
