@@ -63,7 +63,7 @@ def read_records(
             return [_record(path, one, len(channels) > 1, dt, unit) for one in _select(channels, channel)]
 
     records, passed = [], []
-    for file in sorted(file for file in path.iterdir() if not file.name.startswith(".")):
+    for file in sorted((file for file in path.iterdir() if not file.name.startswith(".")), key=str):
         try:
             with naming(file):
                 channels = _channels_in_folder(file)
