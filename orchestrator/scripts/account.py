@@ -57,20 +57,18 @@ def summary(survey: Survey, reading: Reading, taken: Taken) -> str:
 def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
     """Where the study may differ from what the script's author means."""
     model, facts, name = taken.model, taken.facts, taken.model.name
-    rivals = [other for other in survey.readings if other is not reading and other.rank[:3] == reading.rank[:3]]
+    rivals = [other for other in survey.readings if other is not reading and other.rank[:4] == reading.rank[:4]]
     if rivals and reading is survey.readings[0]:
         number = survey.readings.index(rivals[0]) + 1
         yield f"{name} can be read in more ways than one. Taken: {reading}. For {rivals[0].against(reading)}, give --reading {number}."
     if reading.doubt:
         yield f"{name}: {reading.doubt}"
-    if survey.broke_off and not (
-        reading.shaken and reading.rank[3]
-    ):  # a model that yields and is shaken is certain
+    if survey.broke_off and not all(reading.rank[:-1]):  # nothing later could outrank that
         yield f"{name} did not run to its end, so any mass, damping or model that comes later is missing. {survey.ending.message}"
     loads = Loads(step.command for step in (*reading.took, *reading.rest[:1]))
     ndm, up = facts.mesh.ndm, AXES.get(model.up or "")
     pressing = {tag: p for tag, p in loads.patterns.items() if not p.shakes}
-    heavy = [tag for tag, p in pressing.items() if p.down(ndm, up) or (p.forces(ndm)[:, 1:].sum(axis=0) < 0).any()]
+    heavy = [tag for tag, p in pressing.items() if p.down(up) or (p.forces(ndm)[:, 1:].sum(axis=0) < 0).any()]
     if _weight(model, facts) and not reading.displaced and not downward(facts.load, up):
         yield f"The loads that stand on {name} push it sideways as well as down. Check them with `modalpush inspect`."
     if heavy and not model.has_gravity and facts.mesh.ndm > 1:
@@ -113,10 +111,11 @@ def provenance(survey: Survey, reading: Reading, taken: Taken) -> Iterator[Row]:
         "  loads": [step for step in everything if step.name == "pattern" and step not in standing],
         "  analyses": [step for step in reading.rest if step.mark],
         "  recorders": [step for step in everything if step.name == "recorder"],
+        "  magics and shell": [step for step in survey.steps if step.name == "magic"],
     }
     yield "Left", "" if any(left.values()) else "nothing"
     yield from ((title, _lines(steps)) for title, steps in left.items() if steps)
-    for number, other in enumerate(survey.readings, 1):
+    for number, other in enumerate(survey.readings[:8], 1):
         if other is not reading:
             yield f"Reading {number}", f"{other.against(reading)}; take it with --reading {number}"
     worst = {name: f"{name} within {share:.0e}" if share else name for name, share in taken.differences.items()}
@@ -141,8 +140,10 @@ def measured(model: Model, facts: Facts) -> Iterator[Row]:
     else:
         yield "Weight", "none"
     yield "Periods", facts.fault or f"{', '.join(f'{period:.4g}' for period in facts.periods)} s"
-    if facts.damping.max(initial=0) > 1e-6:
-        yield "Own damping", f"{', '.join(f'{ratio:.2%}' for ratio in facts.damping)} in those modes"
+    modal = next((command[1:] for command in (model.damping.commands if model.damping else ())), ())
+    ratios = facts.damping + np.append(modal, np.zeros(len(facts.damping)))[: len(facts.damping)]
+    if ratios.max(initial=0) > 1e-6:
+        yield "Own damping", f"{', '.join(f'{ratio:.2%}' for ratio in ratios)} in those modes"
 
 
 def _weight(model: Model, facts: Facts) -> float:

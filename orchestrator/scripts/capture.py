@@ -79,9 +79,7 @@ class _Session:
         mirror(home, self.root)
         guard = Guard(home, self.root, folder.parent)
         stop = job.wanted and job.wanted.mark
-        self.listener = Listener(
-            guard, job.up, job.floors, set(job.cuts), stop, job.models, self.write, self.finish
-        )
+        self.listener = Listener(guard, job.up, job.floors, job.cuts, stop, job.models, self.write, self.finish)
 
     def run(self) -> NoReturn:
         listener = self.listener
@@ -137,7 +135,7 @@ class _Session:
             return cloudpickle.loads(source.pickled)()
         python.prepare(script.parent, script.read_bytes())
         if script.suffix.lower() == ".ipynb":
-            return run_notebook(script)
+            return run_notebook(script, lambda where: self.write(Step(("magic",), where)))
         return python.run_script(script, source.function, listener)
 
     def _reached(self, where: str) -> str:

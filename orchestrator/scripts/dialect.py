@@ -56,6 +56,8 @@ class Dialect:
                 )
         elif name == "constraints" and kind == "Lagrange":  # it ends the process beside a rigid diaphragm
             arguments = ["Transformation"]
+        elif name == "geomTransf" and kind == "LinearWithPDelta":
+            arguments[0] = "PDelta"
         elif name == "system":
             arguments = [SYSTEMS.get(kind, kind)]
         elif name == "timeSeries":

@@ -17,7 +17,7 @@ class Gauge:
 
     def __init__(self, ops: SimpleNamespace, up: int | None, floors: tuple[int, ...]) -> None:
         self.ops, self.up, self.floors, self.loads = ops, up, floors, Loads()
-        self.ndm, self.analysis, self.integrator = 0, "Static", "LoadControl"
+        self.analysis, self.integrator = "Static", "LoadControl"
         self.control: list[Any] = []  # the node, degree of freedom and step of a displacement control
         self._start()
 
@@ -27,12 +27,14 @@ class Gauge:
         self.factors: dict[int, float] = {}
         self.sway_at_rest = self.furthest = 0.0
 
+    @property
+    def ndm(self) -> int:
+        return self.loads.ndm
+
     def follow(self, command: Command) -> None:
         name, *arguments = command
         self.loads.follow(command)
-        if name == "model":
-            self.ndm = command[command.index("-ndm") + 1] if "-ndm" in command else arguments[1]
-        elif name in ("analysis", "integrator"):
+        if name in ("analysis", "integrator"):
             setattr(self, name, arguments[0])
             self.control = arguments[1:4] if name == "integrator" else self.control
         elif name == "wipeAnalysis":

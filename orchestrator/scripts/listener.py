@@ -16,12 +16,13 @@ from models.commands import Command, command
 from ..driver.opensees import opensees
 from .gauge import Gauge
 from .guard import Guard
-from .trace import BRIEF, END, QUERY, Effect, Mark, Step, can_yield, elements, has_mass
+from .trace import BRIEF, END, LONG, QUERY, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
 
 # The words after which a command names a file to write.
 OUTPUTS = ("-file", "-fileAdd", "-fileCSV", "-csv", "-xml", "-nees", "-binary", "file", "PVD", "mpco", "vtk", "printGID")  # fmt: skip
 WORK, FEWEST = 5000, 3  # a test may run for this many steps times elements, and in any case this many steps
 MOST_STEPS = 20_000  # of any analysis
+MOST_MODELS = 50  # that are shaken or pushed
 MOST_PRETENCES = 50_000  # calls that are answered with success; a thousand more are answered with failure
 SILENCE, GRACE = (
     10.0,
@@ -42,7 +43,7 @@ class Listener:
     """
 
     def __init__(
-        self, guard: Guard, up: int | None, floors: tuple[int, ...], cuts: set[Effect], stop: Mark | None, models: int,
+        self, guard: Guard, up: int | None, floors: tuple[int, ...], cuts: frozenset[Effect], stop: Mark | None, models: int,
         write: Callable[[Step], None], finish: Callable[[str], NoReturn],
     ) -> None:  # fmt: skip
         self.guard, self.given, self.cuts, self.stop, self.models = guard, (up, floors), cuts, stop, models
@@ -50,7 +51,7 @@ class Listener:
         self.where: Callable[[], str] = str  # whoever runs the script knows its lines
         self.abandons = False  # whether a cut abandons the statement, as on the way to a function
         self.deadline = self.last_call = math.inf  # by `time.monotonic`
-        self.model, self.tested, self.patience = -1, 0, math.inf
+        self.model, self.tested, self.patience = -1, 0.0, math.inf
         ops = opensees()
         self.real = SimpleNamespace(**{name: f for name, f in vars(ops).items() if type(f) is type(len)})
         self._begin()
@@ -155,17 +156,18 @@ class Listener:
 
     def _run(self, count: int = 1, *rest: Any) -> tuple[Effect, int, int]:
         """The analysis's effect, what OpenSees returned, and how many steps were left when it was cut."""
-        short, self.deadline = max(WORK // max(self.size, 1), FEWEST) * (2 if self.stop else 1), math.inf
-        cuts = {effect for effect in Effect if effect.is_test} if self.abandons else self.cuts
+        work = WORK if self.tested < 2 and self.model < 10 else 0  # a batch is only looked over
+        short, self.deadline = max(work // max(self.size, 1), FEWEST) * (2 if self.stop else 1), math.inf
+        cuts = LONG if self.abandons else self.cuts
         if self.stop and self.stop[0] == self.model and not self.abandons:
-            cuts, self.patience = set(), math.inf
+            cuts, self.patience = frozenset(), math.inf
         effect, allowed = Effect.STILL, short if cuts else math.inf
         while True:
             part = int(min(count, max(allowed - self.spent, 1)))
             code, count, self.spent = self.real.analyze(part, *rest), count - part, self.spent + part
             latest = self.gauge.effect()
             effect = latest if latest.is_test or effect in (Effect.STILL, Effect.STEADY) else effect
-            allowed = short if effect in cuts else MOST_STEPS if cuts and not effect.is_test else math.inf
+            allowed = short if effect in cuts else MOST_STEPS if cuts and effect not in LONG else math.inf
             if effect in (Effect.WEIGHT, Effect.RETURN) and not count:
                 self.spent = 0
             if code == 0 and self.spent >= allowed + (not count):
@@ -190,15 +192,16 @@ class Listener:
         return 0 if self.pretences <= MOST_PRETENCES else -3
 
     def _count(self, effect: Effect) -> None:
-        """End a survey that can find no better model: a batch may shake or push hundreds."""
+        """End a survey that can find no better model, or that is lost in a batch of hundreds."""
         if self.counted == effect or effect not in (Effect.SHAKE, Effect.PUSH) or self.stop or self.abandons:
             return
         commands, self.counted = [step.command for step in self.steps], effect
-        if effect is Effect.SHAKE and self.models == 1 and can_yield(commands):
+        structure = has_mass(commands) and not is_oscillator(commands)
+        if effect is Effect.SHAKE and self.models == 1 and structure and can_yield(commands):
             self.deadline = self.last_call = min(self.last_call, time.monotonic() + GRACE)
-        self.tested += 3 if effect is Effect.SHAKE else has_mass(commands)
-        if self.tested > 3 * (self.models + 1):
-            self.finish("stopped")
+        self.tested += 1 if structure else 0.02
+        if self.tested > MOST_MODELS + self.models:
+            self.finish("looped")
 
     def _keep(self, name: str, tag: int) -> None:
         """OpenSees's database cannot hold every element, so a saved state is built again from its commands."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -11,25 +12,29 @@ from ground_motions.units import Array
 from models.commands import Command
 
 LOADS = ("load", "eleLoad", "sp", "groundMotion", "imposedMotion", "imposedSupportMotion")
-STEADY = ("Constant", "Linear", "Ramp")
+SHAPES = {"Constant": [1], "Linear": [1], "Ramp": [1], "Rectangular": [0, 1, 0], "Pulse": [0, 1, 0]}
 NOTIONAL = 1 / 9  # the most sideways load, over the downward one, that still counts as gravity
 
 
 class Series(NamedTuple):
     command: Command
-    alternates: bool
+    returns: bool  # it goes up and comes down again
+    alternates: bool  # it changes sign
 
     @classmethod
     def of(cls, command: Command) -> "Series":
-        """A series that does not list its values is taken to alternate, unless it is a constant or a ramp."""
-        steps = np.diff(option(command, "-values") or [0, 1, 0])
-        return cls(command, command[1] not in STEADY and bool(steps.max(initial=0) > 0 > steps.min(initial=0)))
+        """A series that does not list its values is taken to alternate, unless its kind says otherwise."""
+        values = np.array(option(command, "-values") or SHAPES.get(command[1], [1, -1, 1]))
+        return cls(
+            command, *(bool(part.max(initial=0) > 0 > part.min(initial=0)) for part in (np.diff(values), values))
+        )
 
 
 @dataclass(eq=False)
 class LoadPattern:
     definition: Command
     series: list[Series]
+    ndm: int
     loads: list[Command] = field(default_factory=list)
     held: bool = False  # by loadConst
     applied: bool = False  # by an analysis or a reset
@@ -45,21 +50,27 @@ class LoadPattern:
 
     @property
     def shakes(self) -> bool:
-        """Whether it goes to and fro in time, as a record does and a ramp does not."""
+        """Whether it goes to and fro in time, as a record does. Gravity may be ramped by such a series too."""
+        weighs = (self.definition[1] == "Plain" or not self.alternates) and self.down(None)
+        return any(series.returns or series.alternates for series in self.series) and not weighs
+
+    @property
+    def alternates(self) -> bool:
         return any(series.alternates for series in self.series)
 
     @property
     def is_empty(self) -> bool:
         """Whether every load is zero. An element load's values follow its type."""
         values = (load[load.index("-type") + 2 if "-type" in load else 2 :] for load in self.loads)
-        return self.definition[1] == "Plain" and not (any(map(any, values)) and (self.shakes or self.factor))
+        return self.definition[1] == "Plain" and not (any(map(any, values)) and (self.alternates or self.factor))
 
-    @property
+    @cached_property
     def factor(self) -> float:
-        """Its load factor in full: at a time of 1, or at the end of its ramp."""
+        """Its load factor in full: at a time of 1, or at the top of its ramp."""
         series = self.series[0].command if self.series else ()
         given = [option(series, "-factor"), option(self.definition, "-fact"), option(self.definition, "-factor")]
-        return float(np.prod([values[-1] for values in (*given, option(series, "-values")) if values]))
+        top = max(option(series, "-values"), key=abs, default=1.0)
+        return float(top * np.prod([values[0] for values in given if values]))
 
     @property
     def imposed(self) -> list[tuple[int, int]]:
@@ -71,8 +82,9 @@ class LoadPattern:
         nodal = [(*option(load, "load")[1:], *[0] * count)[:count] for load in self.loads if load[0] == "load"]
         return np.reshape(nodal, (-1, count))
 
-    def down(self, ndm: int, up: int | None) -> int | None:
+    def down(self, up: int | None) -> int | None:
         """The axis down which its commands say that it acts, if they do. Element loads alone are taken to."""
+        ndm = self.ndm
         if self.definition[1] == "UniformExcitation":
             return downward(-self.factor * (np.arange(ndm) == self.definition[3] - 1), up)
         if self.forces(ndm).any() or not any(load[0] == "eleLoad" for load in self.loads):
@@ -87,6 +99,7 @@ class Loads:
         self.patterns: dict[int, LoadPattern] = {}
         self.series: dict[int, Series] = {}
         self.latest: LoadPattern | None = None
+        self.ndm = 0
         self.owners = [self.follow(command) for command in commands]
 
     @property
@@ -97,11 +110,13 @@ class Loads:
     def follow(self, command: Command) -> LoadPattern | None:
         """Take note of a command, and return the pattern that it belongs to, if any."""
         name, *arguments = command
-        if name == "timeSeries":
+        if name == "model":
+            self.ndm = (option(command, "-ndm") or arguments[1:])[0]
+        elif name == "timeSeries":
             self.series[arguments[1]] = Series.of(command)
         elif name == "pattern":
             tags = arguments[2:3] if arguments[0] == "Plain" else []
-            self.latest = self.patterns[arguments[1]] = LoadPattern(command, self._series(command, tags))
+            self.latest = self.patterns[arguments[1]] = LoadPattern(command, self._series(command, tags), self.ndm)
             return self.latest
         elif name in LOADS:
             named = option(command, "-pattern")

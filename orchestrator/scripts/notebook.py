@@ -6,7 +6,10 @@ import linecache
 import os
 import re
 import runpy
+import shlex
 import sys
+from collections.abc import Callable
+from itertools import dropwhile
 from pathlib import Path
 from types import ModuleType
 from unittest.mock import Mock
@@ -14,22 +17,33 @@ from unittest.mock import Mock
 from ground_motions import InputError
 
 MAGIC = re.compile(r"(\s*)(?:([\w, ]+)=\s*)?(?:([%!?]+)(\w*)\s*(.*)|[\w.]+\?+\s*)")
-PYTHON_CELLS = ("time", "timeit", "capture", "prun")
+BARE = re.compile(
+    r"^(\s*)(?=(ls|pwd)$|(ls|cd|pip|conda) [^=(])"
+)  # what IPython takes for a magic, though it has no %
+TIMERS = ("time", "timeit", "capture", "prun")
 
 
-def run_notebook(notebook: Path) -> None:
-    """Shell lines and magics are passed over, but for those that run Python or change the folder."""
+def run_notebook(notebook: Path, skipped: Callable[[str], None]) -> None:
+    """Magics that run Python or change its surroundings act. Each other one, or shell line, is `skipped`."""
     module = sys.modules["__main__"] = ModuleType("__main__")
     names, sys.argv = vars(module), [str(notebook)]
 
-    def run(file: str) -> None:
-        if file.endswith(".ipynb"):
-            _run_cells(Path(file), names)
+    def magic(name: str, text: str, where: str) -> None:
+        words = [word.strip("\"'") for word in shlex.split(text, posix=False)] if name in ("run", "cd") else []
+        if name == "run":
+            sys.argv = list(dropwhile(lambda word: word.startswith("-"), words))
+            if (file := sys.argv[0]).endswith(".ipynb"):
+                _run_cells(Path(file), names)
+            else:
+                names.update(runpy.run_path(file if os.path.exists(file) else f"{file}.py", names, "__main__"))
+        elif name == "cd":
+            os.chdir(" ".join(words))
+        elif name in ("env", "set_env") and (setting := re.fullmatch(r"(\w+)[= ]\s*(.*)", text)):
+            os.environ[setting[1]] = setting[2]
         else:
-            names.update(runpy.run_path(file if os.path.exists(file) else f"{file}.py", names, "__main__"))
+            skipped(where)
 
-    # What IPython gives every notebook.
-    names |= {"display": print, "get_ipython": Mock, "_run": run, "_cd": os.chdir}
+    names |= {"display": print, "get_ipython": Mock, "_magic": magic}  # the first two are in every notebook
     _run_cells(notebook, names)
 
 
@@ -44,25 +58,26 @@ def _run_cells(notebook: Path, names: dict[str, object]) -> None:
     for number, source in enumerate(sources, 1):
         name = f"{notebook.name}, cell {number}"
         linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
-        exec(compile(_python(source), name, "exec", dont_inherit=True), names)
+        exec(compile(_python(source, name), name, "exec", dont_inherit=True), names)
 
 
-def _python(source: str) -> str:
+def _python(source: str, cell: str) -> str:
     """Only a line that Python cannot read is taken for a magic, since a line of arithmetic may also start with %."""
-    lines = source.splitlines()
     if head := re.match(r"\s*%%(\w+)(?:.* )?(.*)", source):
         if head[1] == "writefile":
             Path(head[2]).write_text(source[head.end() + 1 :], encoding="utf-8")
-        return "\n" * head[0].count("\n") + _python(source[head.end() :]) if head[1] in PYTHON_CELLS else ""
+        body = "\n" * head[0].count("\n") + source[head.end() :]
+        return _python(body, cell) if head[1] in TIMERS else f"_magic('', '', {cell + ', line 1'!r})"
+    lines = [BARE.sub(r"\1%", line) for line in source.splitlines()]
     while True:
         try:
             ast.parse(text := "\n".join(lines))
             return text
         except SyntaxError as error:
             index = min(error.lineno or 1, len(lines)) - 1
-            if not (magic := MAGIC.fullmatch(re.sub(r"^(\s*)(?=(pip|conda) install)", r"\1%", lines[index]))):
+            if not (found := MAGIC.fullmatch(lines[index])):
                 return text
-        indent, target, mark, name, rest = magic.groups()
-        file = (rest or "").removeprefix("-i ").strip("\"' ")
-        meanings = {"time": rest, "run": f"_run({file!r})", "cd": f"_cd({file!r})"} if mark == "%" else {}
-        lines[index] = indent + (f"{target} = " if target else "") + meanings.get(name, "None")
+        indent, target, mark, name, rest = found.groups("")
+        name, where = name * (mark == "%"), f"{cell}, line {index + 1}"
+        meaning = re.sub(r"^(-[nrp] ?\d+ |-\w )*", "", rest) if name in TIMERS else f"_magic{name, rest, where}"
+        lines[index] = indent + (f"{target} = " if target else "") + meaning

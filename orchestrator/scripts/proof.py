@@ -47,7 +47,7 @@ def take(listener: Listener, wanted: Wanted) -> Taken:
         fault = "its gravity analysis does not converge, so it may be a mechanism or overloaded"
         raise InputError(f"{last[0].where}: {fault}.")
     ops.remove("recorders")
-    replay = Replay(steps, wanted.tail, ops.getLoadFactor, gauge.ndm, gauge.up, wanted.next)
+    replay = Replay(steps, wanted.tail, ops.getLoadFactor, gauge.up, wanted.next)
     own = Domain(replace(wanted.model, commands=tuple(replay.commands(whole=True))), built=True)
     theirs = State.of(own)
     own.run(replay.removals(ops.getPatterns()))
@@ -89,6 +89,8 @@ def _ended(domain: Domain, ending: list[Command]) -> tuple[Facts, State]:
     domain.model = replace(domain.model, commands=(*domain.model.commands, *ending))
     try:
         domain.run(ending)
+    except domain.ops.OpenSeesError:
+        raise InputError("OpenSees rejects what it defines after its test, once that test is left out.") from None
     except (AnalysisError, InputError) as error:
         return Facts(domain.mesh(), np.zeros(3), fault=str(error)), State.of(domain)
     rest = State.of(domain)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from models.commands import Command
 from models.damping import is_damping
 
 from .loads import Loads
-from .trace import BRIEF, END, MODAL, Effect, Mark, Step, can_yield, elements, has_mass
+from .trace import BRIEF, END, MODAL, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
 
-STATE = ("remove", "loadConst", "setTime", "reset", "timeSeries", "setNodeDisp", "setNodeVel", "setNodeAccel")
+STATE = ("loadConst", "setTime", "reset", "timeSeries", "setNodeDisp", "setNodeVel", "setNodeAccel")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,11 @@ class Reading:
 
     @cached_property
     def rank(self) -> tuple[bool, ...]:
-        """A structure before a specimen; then one that is shaken, has mass, can yield, or is pushed."""
-        mass = has_mass(self.commands)
-        return mass or elements(self.commands) > 1, self.shaken, mass, can_yield(self.commands), self.pushed
+        """A structure before a specimen; then one that is shaken, has mass, is no oscillator, can yield, or is pushed."""
+        commands, mass = self.commands, has_mass(self.commands)
+        shaken = self.shaken and _length([step for step in self.rest if step.effect is Effect.SHAKE]) > BRIEF
+        structure = mass or elements(commands) > 1
+        return structure, shaken, mass, not is_oscillator(commands), can_yield(commands), self.pushed
 
     @cached_property
     def essence(self) -> dict[Command, str]:
@@ -52,7 +54,7 @@ class Reading:
         return {
             tuple(f"{word:.5g}" if isinstance(word, float) else word for word in step.command): step.where
             for step in kept
-            if step.name not in STATE
+            if not _steers(step)
         }
 
     def same_structure(self, other: "Reading") -> bool:
@@ -83,7 +85,7 @@ def readings(steps: Sequence[Step]) -> list[Reading]:
     Among equals that is the first that the script shakes or pushes, or else the last that it builds.
     """
     found = [reading for number, model in enumerate(models(steps)) for reading in _readings(number, model)]
-    ranked = sorted(found, key=lambda r: (r.rank, 0 if r.shaken or r.pushed else r.mark[0]), reverse=True)
+    ranked = sorted(found, key=lambda r: (r.rank, 0 if r.rank[1] or r.pushed else r.mark[0]), reverse=True)
     distinct: dict[object, Reading] = {}
     for reading in ranked:
         distinct.setdefault((*reading.essence, reading.displaced), reading)
@@ -137,9 +139,7 @@ def _at(mark: Mark | None, steps: list[Step], end: int, tests: list[int]) -> Ite
     first, last = steps[tests[0]], tests[-1]
     loads = Loads(step.command for step in steps[:end])
     after = list(zip(steps[last:end], loads.owners[last:], strict=True))
-    tail = [step for step, pattern in after if step.defines and not pattern and step.name not in STATE]
-    if any(step.name in MODAL for step in tail):  # it takes its number of modes from there
-        tail = [*[step for step in steps[:end] if step.name == "eigen"][-1:], *tail]
+    tail = _tail(steps[:end], loads, tests)
     # The state lasts if the loads that made it stay as they are.
     released = any(step.name == "remove" and pattern for step, pattern in after)
     growing = any(pattern.applied and pattern.kind != "Constant" for pattern in loads.live)
@@ -160,6 +160,36 @@ def _brief_shakes(steps: list[Step]) -> set[int]:
         (k for k, s in enumerate(steps) if s.effect is Effect.SHAKE), lambda k: (steps[k].mark or ())[:2]
     )
     runs = [list(indices) for _, indices in stages]
-    lengths = [sum(steps[k].command[1] + BRIEF * steps[k].cut for k in run) for run in runs]
+    lengths = [_length([steps[k] for k in run]) for run in runs]
     lasting = [k for k, length in enumerate(lengths) if length > BRIEF]
     return {index for run in runs[: lasting[0] if lasting else 0] for index in run}
+
+
+def _tail(steps: list[Step], loads: Loads, tests: list[int]) -> list[Step]:
+    """What is defined after the first of the `tests`, other than in the course of one, as when a member fails."""
+    steady = [p for p in loads.patterns.values() if p.kind == "Constant" and p.down(None)]
+    series = [one.command for pattern in steady for one in pattern.series]
+    tail = []
+    for start, end in pairwise([*tests, len(steps)]):
+        if end == len(steps) or any(step.name == "pattern" for step in steps[start:end]):
+            for step, pattern in zip(steps[start:end], loads.owners[start:end], strict=True):
+                if (
+                    pattern in steady
+                    or step.command in series
+                    or (step.defines and not pattern and not _steers(step))
+                ):
+                    tail.append(step)
+    if any(step.name in MODAL for step in tail):  # it takes its number of modes from there
+        return [*[step for step in steps if step.name == "eigen"][-1:], *tail]
+    return tail
+
+
+def _steers(step: Step) -> bool:
+    """Whether it handles loads or time, and not the structure."""
+    return step.name in STATE or (
+        step.name == "remove" and step.command[1] in ("loadPattern", "pattern", "timeSeries")
+    )
+
+
+def _length(analyses: list[Step]) -> int:
+    return sum(step.command[1] + BRIEF * step.cut for step in analyses)

@@ -24,12 +24,11 @@ class Replay:
     steps: Sequence[Step]
     tail: Sequence[Step]
     factor: Callable[[int], float]
-    ndm: int
     up: int | None
     next: Effect
 
     def __post_init__(self) -> None:
-        self.loads = Loads(step.command for step in self.steps)
+        self.loads = Loads(step.command for step in (*self.steps, *self.tail))
         patterns = self.loads.patterns.values()
         self.gravity = {
             p.tag: factor
@@ -39,10 +38,10 @@ class Replay:
         self.left = [p for p in self.loads.live if p.tag not in self.gravity]
         # A load that grows under the control of a displacement, or in time, is the test itself. So is one that sways.
         tested = self.next in (Effect.PUSH, Effect.TRIAL)
-        steady = [p for p in self.left if not p.shakes and (p.kind == "Constant" or not tested)]
-        down = [p for p in steady if p.down(self.ndm, self.up)]
+        steady = [p for p in self.left if not (p.shakes or p.alternates) and (p.kind == "Constant" or not tested)]
+        down = [p for p in steady if p.down(self.up)]
         self.unanalysed = [] if self.next is Effect.SWAY and down == self.left else down
-        self.up = self.up or next((p.down(self.ndm, None) for p in self.unanalysed), None)
+        self.up = self.up or next((p.down(None) for p in self.unanalysed), None)
         self.driven = sorted({place for p in self.left if p.shakes for place in p.imposed})
 
     def commands(self, whole: bool) -> list[Command]:
@@ -77,7 +76,10 @@ class Replay:
 
     def ending(self, stops: Sequence[Command]) -> list[Command]:
         """What readies the state for a study: the `stops` hold whatever was moving, and the loads are held."""
-        commands = [step.command for step in self.tail if step.name not in (*MODAL, "eigen")]
+        later = zip(self.tail, self.loads.owners[len(self.steps) :], strict=True)
+        commands = [
+            s.command for s, pattern in later if not pattern and s.name not in (*MODAL, "eigen", "timeSeries")
+        ]
         commands += [*stops, ("wipeAnalysis",), ("loadConst", "-time", 0.0)]
         for pattern in self.unanalysed:
             commands += self._in_full(pattern)

@@ -17,9 +17,8 @@ from ..execution.workers import Workers
 from .capture import Capture, Ending, Source
 from .proof import Taken, Wanted
 from .readings import Reading, models, readings
-from .trace import Effect, Step, read_trace
+from .trace import LONG, Effect, Step, read_trace
 
-LONG = frozenset(effect for effect in Effect if effect.is_test)
 QUIET = 5.0  # s before a slow script is first reported
 
 

@@ -44,6 +44,9 @@ class Effect(StrEnum):
         return self in (Effect.TRIAL, Effect.SWAY, Effect.PUSH, Effect.SHAKE)
 
 
+LONG = frozenset({Effect.SWAY, Effect.PUSH, Effect.SHAKE})  # the analyses that a survey cuts short
+
+
 class Step(NamedTuple):
     command: Command
     where: str  # the file and line
@@ -63,7 +66,9 @@ class Step(NamedTuple):
 
 
 def is_output(command: Command) -> bool:
-    return command[0] == "recorder" or (command[0] == "remove" and str(command[1]).startswith("recorder"))
+    return command[0] in ("recorder", "magic") or (
+        command[0] == "remove" and str(command[1]).startswith("recorder")
+    )
 
 
 def elements(commands: Iterable[Command]) -> int:
@@ -73,6 +78,12 @@ def elements(commands: Iterable[Command]) -> int:
 
 def has_mass(commands: Iterable[Command]) -> bool:
     return any(c[0] == "mass" or (c[0] in ("node", "element") and {"-mass", "-rho"} & set(c)) for c in commands)
+
+
+def is_oscillator(commands: Iterable[Command]) -> bool:
+    """Whether it is a single spring, such as scripts shake to make a spectrum."""
+    members = [str(command[1]).lower() for command in commands if command[0] == "element"]
+    return len(members) == 1 and members[0] in ("zerolength", "truss", "twonodelink")
 
 
 def can_yield(commands: Iterable[Command]) -> bool:

@@ -32,6 +32,7 @@ SIDEWAYS = "timeSeries('Linear', 2); pattern('Plain', 2, 2); load(2, 50., 0., 0.
 PUSH = SIDEWAYS + "integrator('DisplacementControl', 2, 1, 1e-7); analysis('Static')\n"
 RECORD = "timeSeries('Path', 7, '-dt', 0.1, '-values', 0., 1., -1., 0.); pattern('UniformExcitation', 7, 1, '-accel', 7)\n"
 SHAKE = RECORD + "wipeAnalysis(); integrator('Newmark', .5, .25); analysis('Transient'); analyze(10**7, 0.01)\n"
+BRIEFLY = SHAKE.replace("10**7", "50")
 DAMPED = "rayleigh(0.3, 0., 0., 0.)\n"
 YIELDING = "uniaxialMaterial('Steel01', 1, 1e9, 1., .1)\n"
 
@@ -69,13 +70,26 @@ STIFFNESSES = {
         SIDEWAYS + STATIC + "analyze(4); sway = nodeDisp(2, 1)\n" + COLUMN.replace("1e-3", "0.04 * sway") + SHAKE, 2000),
     "a long analysis that sizes the real one": (
         PUSH + "analyze(8000); sway = nodeDisp(2, 1)\n" + COLUMN.replace("1e-3", "2.5 * sway") + SHAKE, 2000),
-    "an elastic THA before the real model": (SHAKE.replace("10**7", "50") + COLUMN + YIELDING + GRAVITY + SHAKE, 935),
+    "an elastic THA before the real model": (BRIEFLY + COLUMN + YIELDING + GRAVITY + SHAKE, 935),
     "a push that never ends": (GRAVITY + PUSH + "while True: analyze(1)", 935),
     "a script that fails once it is cut": (GRAVITY + SHAKE + "assert abs(nodeDisp(2, 1)) > 1e9", 935),
     "a saved state": (GRAVITY + "database('File', 'db'); save(1)\n" + PUSH + "analyze(30); restore(1)\n" + SHAKE, 935),
     "a pool of its own": (
         "from concurrent.futures import ProcessPoolExecutor\ndef one(scale):"
         + textwrap.indent(COLUMN + GRAVITY + SHAKE, "    ") + "wipe(); list(ProcessPoolExecutor(2).map(one, [1, 2, 3]))", 935),
+    "gravity ramped by a quarter sine": (
+        WEIGHT.replace("'Linear', 1", "'Trig', 1, 0., 9., 8.") + "rayleigh(40., 0., .01, 0.); analysis('Transient')\n"
+        "analyze(200, .01); loadConst('-time', 0.)\n" + DAMPED + SHAKE, 935),
+    "gravity in a rectangle": (WEIGHT.replace("'Linear', 1", "'Rectangular', 1, 0., 1e6") + STATIC + "analyze(1)\n" + SHAKE, 935),
+    "a brace removed between two tests": (
+        "node(3, 1., 3.); fix(3, 1, 1, 1); uniaxialMaterial('Elastic', 1, 500.); element('Truss', 2, 2, 3, 1., 1)\n"
+        + SIDEWAYS + STATIC + "analyze(1); remove('loadPattern', 2); remove('element', 2)\n"
+        + WEIGHT.replace("Linear", "Constant") + PUSH.replace("2, 2)", "3, 3)").replace("r', 2", "r', 3") + "analyze(5)", 935),
+    "a spectrum and a design loop first": (
+        "for k in range(8):\n    wipe(); model('basic', '-ndm', 1, '-ndf', 1); node(1, 0.); node(2, 0., '-mass', 1.); fix(1, 1)\n"
+        + textwrap.indent(YIELDING + "element('zeroLength', 1, 1, 2, '-mat', 1, '-dir', 1)\n" + BRIEFLY, "    ")
+        + "for k in range(4):" + textwrap.indent(COLUMN + BRIEFLY, "    ") + COLUMN + YIELDING + GRAVITY + SHAKE, 935),
+    "a brief check of a model that is wiped": (SHAKE.replace("10**7", "2") + COLUMN + GRAVITY, 935),
     "a record that is missing": (GRAVITY + SHAKE.replace("'-values', 0., 1., -1., 0.", "'-filePath', 'lost.txt'"), 935),
     "a character outside any code page": ("print('ω = 6.8 ✓')\n" + GRAVITY, 935),
 }  # fmt: skip
@@ -115,7 +129,7 @@ def test_wind_that_is_taken_off_goes_and_wind_that_is_held_stays(load, run):
 
 
 def test_two_models_are_two_readings(load, run):
-    both = COLUMN + SHAKE.replace("10**7", "50") + COLUMN.replace("1e-3", "3e-3") + SHAKE
+    both = COLUMN + BRIEFLY + COLUMN.replace("1e-3", "3e-3") + SHAKE
     first = load(both)
     assert "differs at tower.py, line 11, give --reading 2" in first.notes[1]
     assert (stiffness(run, first), stiffness(run, load(both, reading=2))) == approx((1000, 3000))
@@ -189,7 +203,7 @@ def test_a_notebook_with_magics(run, tmp_path):
         "!pip install nothing\n%matplotlib inline\nfrom openseespy.opensees import *\nfiles = !ls\nnode?",
         "%%bash\nrm -r /nothing",
         "%%writefile size.py\nINERTIA = 2e-3 + (7\n  % 7)",
-        "%%time\n%run size.py" + COLUMN.replace("1e-3", "INERTIA"),
+        "%%time\nls\n%env A=1\n%run size.py 7" + COLUMN.replace("1e-3", "INERTIA"),
     ]
 
     def notebook(*sources):
