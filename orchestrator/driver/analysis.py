@@ -42,6 +42,13 @@ class Run:
 class Analysis(ABC):
     """A frozen dataclass whose fields are all that decides its result."""
 
+    stands = False  # whether it starts from its `model` under gravity, which a worker then keeps for the next
+
+    @property
+    def cost(self) -> float:
+        """Its likely length beside others of its kind, so that the longest can start first."""
+        return 0.0
+
     @abstractmethod
     def run(self, folder: Path) -> Run:
         """Runs in a worker, which may write to `folder`."""

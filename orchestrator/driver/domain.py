@@ -1,8 +1,9 @@
 """A model built in this process's OpenSees and standing under its gravity loads, and how to solve it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -16,9 +17,10 @@ from models.mesh import Mesh
 from models.quantities import STRESS
 
 from .analysis import AnalysisError
+from .equations import FIBRES, SECTIONS, Costs, equation_costs
 from .opensees import opensees
 
-LARGE = 250  # equations; a sparse solver overtakes the profile one about here
+SMALL, LARGE = 50, 250  # equations: too few to weigh one solver against another, and too many for the banded one
 NEWMARK = ("Newmark", 0.5, 0.25)
 
 
@@ -68,7 +70,7 @@ class Domain:
 
     def forget(self) -> None:
         """Commands have changed the nodes or their constraints."""
-        for name in ("ndf", "dofs", "supports", "ties", "tangled"):
+        for name in ("ndf", "dofs", "supports", "ties", "tangled", "costs"):
             self.__dict__.pop(name, None)
 
     @cached_property
@@ -171,29 +173,47 @@ class Domain:
             self.ops.load(node, *part)
         return tag
 
+    @cached_property
+    def costs(self) -> Costs:
+        ops, constraints = self.ops, handler(self.model, self.penalised, bool(len(self.ties)))
+        ops.wipeAnalysis()
+        self.run(
+            [("constraints", *constraints), ("numberer", "RCM"), ("system", "Diagonal"), ("algorithm", "Linear")]
+        )
+        self.run([("integrator", "LoadControl", 1.0), ("analysis", "Static"), ("initialize",)])
+        fibres = any(
+            c[0] == "section" and re.search("Fiber|WFSection|RC|Layer", c[1]) for c in self.model.commands
+        )
+        weight = FIBRES if fibres else SECTIONS if "forceBeamColumn" in _kinds(self.model) else 1
+        return equation_costs(ops, weight, constraints == ("Transformation",))
+
     def choose_solver(self, definite: bool = False) -> None:
         """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
-        ops = self.ops
+        ops, sparse = self.ops, self.equations > SMALL and self.costs.sparse
         ops.wipeAnalysis()
         ops.constraints(*handler(self.model, self.penalised, bool(len(self.ties))))
         ops.numberer("RCM")
-        ops.system("SparseGeneral" if self.equations > LARGE else "ProfileSPD" if definite else "BandGeneral")
+        general = "SparseGeneral" if self.equations > LARGE else "BandGeneral"
+        ops.system("SparseGeneral" if sparse else "ProfileSPD" if definite else general)
 
     def prepare(self, kind: str, integrator: tuple[Any, ...], strategy: Strategy, unbalance: float = 0.0) -> None:
         """Define an analysis. With `unbalance` it is the quick kind, which tests the residual force instead.
 
         That accepts an elastic step after one solve, where a test on displacements needs two.
         """
-        ops = self.ops
         self.choose_solver(definite=unbalance > 0)
+        self.iterate(strategy, unbalance)
+        self.ops.integrator(*integrator)
+        self.ops.analysis(kind)
+
+    def iterate(self, strategy: Strategy, unbalance: float) -> None:
+        """Set the test and the algorithm, which an analysis may change as it goes."""
         if unbalance:
-            ops.test("NormUnbalance", unbalance, strategy.iterations)
+            self.ops.test("NormUnbalance", unbalance, strategy.iterations)
         else:
             rounding = 100 if self.tangled else 1  # penalties magnify it
-            ops.test("NormDispIncr", rounding * strategy.tolerance / self.model.metres, strategy.iterations)
-        ops.algorithm(*strategy.algorithm)
-        ops.integrator(*integrator)
-        ops.analysis(kind)
+            self.ops.test("NormDispIncr", rounding * strategy.tolerance / self.model.metres, strategy.iterations)
+        self.ops.algorithm(*strategy.algorithm)
 
     def analyze(self, steps: int, *dt: float) -> bool:
         """Whether all the steps converged. They are taken one by one only if something watches."""
@@ -211,11 +231,18 @@ class Domain:
         for watcher in self.watchers:
             watcher()
 
-    def climb(self, kind: str, end: float) -> bool:
-        """Reach time `end` by the first strategy of the ladder that converges. Each takes over where the last stuck."""
-        for strategy in LADDER:
+    def climb(self, kind: str, end: float, unbalance: float = 0.0) -> bool:
+        """Reach time `end` by the first strategy of the ladder that converges. Each takes over where the last stuck.
+
+        With `unbalance`, the first rungs test the residual force: a failed step can leave a spring with a tangent so
+        stiff that displacements stop changing far from equilibrium.
+        """
+        for strategy, tolerance in [
+            *((one, unbalance) for one in LADDER[1:4] if unbalance),
+            *((one, 0.0) for one in LADDER),
+        ]:
             part = (end - self.ops.getTime()) / strategy.split
-            self.prepare(kind, ("LoadControl", part) if kind == "Static" else NEWMARK, strategy)
+            self.prepare(kind, ("LoadControl", part) if kind == "Static" else NEWMARK, strategy, tolerance)
             if self.analyze(strategy.split, *([] if kind == "Static" else [part])):
                 return True
         return False
@@ -233,7 +260,7 @@ class Domain:
 
 def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
     """The arguments of OpenSees's `constraints`. Its plain handler ignores a displacement that a pattern imposes."""
-    used = kinds(model.commands)
+    used = _kinds(model)
     if penalised and used & {"Joint2D", "Joint3D"}:
         raise InputError(
             "OpenSees crashes on Joint2D and Joint3D under penalties, which modal damping and chained or double "
@@ -241,7 +268,14 @@ def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
         )
     if penalised:
         return "Auto", *(model.commands[0][1:] if "penalty" in used else ())
-    return ("Transformation",) if tied or used & {"sp", "imposedMotion"} else ("Plain",)
+    # The plain handler is several times quicker, and holds nodes that only share some degrees of freedom.
+    arms = used & {"rigidDiaphragm", "rigidLink", "equalDOF_Mixed", "Joint2D", "Joint3D"} or "equalDOF" not in used
+    return ("Transformation",) if (tied and arms) or used & {"sp", "imposedMotion"} else ("Plain",)
+
+
+@lru_cache(maxsize=4)
+def _kinds(model: Model) -> set[str]:
+    return kinds(model.commands)
 
 
 def _rows(rows: Any, width: int) -> Array:

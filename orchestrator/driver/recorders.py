@@ -41,8 +41,7 @@ class Recorders:
     """Records a probe from `start` until `read`. `motion` is what nodes report: disp, vel or accel."""
 
     def __init__(self, domain: Domain, probe: Probe, prefix: Path, motion: str = "disp") -> None:
-        from scipy.sparse import csr_array
-
+        _ = domain.costs  # finding them commits a step, which must not be recorded
         self.domain, self.ops, self.prefix = domain, domain.ops, prefix
         self.groups: list[tuple[list[Any], int]] = []  # each recorder's arguments, and its number of columns
         self.polled: dict[int, list[int]] = {}  # the group, if any, whose elements must be asked at each step
@@ -68,7 +67,7 @@ class Recorders:
             if words == FORCES and not self._recordable(elements.tolist(), sizes):
                 self.polled[len(self.groups)] = elements.tolist()
             self.groups.append((["Element", "-ele", *elements.tolist(), *words], 1 + int(sizes.sum())))
-        self.weights = csr_array((probe.factors, column, probe.starts), shape=(len(probe.starts) - 1, self.width))
+        self.probe, self.columns = probe, column
 
     @property
     def width(self) -> int:
@@ -92,7 +91,10 @@ class Recorders:
         ]
         if len({len(block) for block in blocks}) > 1 or len(blocks[0]) < steps:
             raise OSError("A recorder's file is incomplete. Is the temporary folder's disk full?")
-        return blocks[0][:, 0], (self.weights @ np.hstack(blocks).T).T
+        terms = np.hstack(blocks)[:, self.columns] * self.probe.factors
+        return blocks[0][:, 0], np.add.reduceat(terms, self.probe.starts[:-1], axis=1) if len(terms) else terms[
+            :, :0
+        ]
 
     def _recordable(self, elements: list[int], sizes: Array) -> bool:
         """Every element answers "forces" alone. With a further word it answers as it would a recorder, if at all."""

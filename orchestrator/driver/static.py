@@ -11,6 +11,7 @@ from models import Model
 from .analysis import Analysis, Run
 from .domain import LADDER, Domain
 from .recorders import Probe, Recorders
+from .standing import standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +21,10 @@ class Static(Analysis):
     model: Model
     probe: Probe
     forces: Array
+    stands = True
 
     def run(self, folder: Path) -> Run:
-        domain, count = Domain(self.model), len(self.forces)
+        domain, count = standing(self.model), len(self.forces)
         recorders = Recorders(domain, self.probe, folder / "r")
         for step, forces in enumerate(self.forces, 1):  # each acts at its own step alone
             domain.load(forces, "Path", "-dt", 1.0, "-values", *np.eye(count + 2)[step].tolist())

@@ -27,6 +27,7 @@ class Runner:
         keys = [analysis.key() for analysis in analyses] if self.store else []
         runs = {index: run for index, key in enumerate(keys) if self.store and (run := self.store.get(key))}
         if missing := [index for index in range(len(analyses)) if index not in runs]:
+            missing.sort(key=lambda index: -analyses[index].cost)  # so that no core idles at the end
             if self.pool is None and self.cluster is None:
                 self.pool = Workers(self.workers, self.timeout)
             self.pool = self.pool or Cluster(self.cluster, self.workers, self.timeout)

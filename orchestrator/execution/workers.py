@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import TimeoutError, as_completed
 from contextlib import chdir
 from dataclasses import replace
@@ -17,6 +17,7 @@ from models.commands import Command
 
 from ..driver.analysis import Analysis, AnalysisError, Run
 from ..driver.opensees import opensees
+from ..driver.standing import from_standing
 from .janitor import Janitor, join
 
 
@@ -125,16 +126,21 @@ def _redirect(log: Path) -> None:
 def _execute(analysis: Analysis, folder: Path) -> Run:
     folder.mkdir()
     _redirect(folder / "log")
-    ops = opensees()
-    wipe = ops.wipe
+    with chdir(folder):  # OpenSees mishandles spaces in paths, so it is given only short relative ones
+        model = getattr(analysis, "model", None) if analysis.stands else None
+        return _guarded(lambda: from_standing(model, lambda: _guarded(lambda: analysis.run(Path()))))
+
+
+def _guarded(work: Callable[[], Run]) -> Run:
     try:
-        with chdir(folder):  # OpenSees mishandles spaces in paths, so it is given only short relative ones
-            return analysis.run(Path())
+        return work()
     except InputError as error:
         return Run("refused", message=str(error))
     except AnalysisError as error:
         return Run("failed", message=str(error))
-    except ops.OpenSeesError:
+    except opensees().OpenSeesError:
         return Run("failed", message="OpenSees rejected a command.")
+    except ChildProcessError as error:
+        return Run("crashed", message=f"OpenSees ended its process (exit code {error}).")
     finally:
-        wipe()
+        opensees().remove("recorders")  # their files are about to go

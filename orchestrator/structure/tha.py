@@ -38,13 +38,14 @@ def shake(structure: Structure, cases: Sequence[tuple[Record, float]], share: Mo
     modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
     forces = share.pattern.forces if share else dynamics.influences[structure.axis]
     springs = _springs(structure)
+    limits = np.where(structure.labels.quantity == "storey_drift_ratio", model.collapse_drift or np.inf, np.inf)
     # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
     elastic = {record: float(record.sd([lead.period, 2, 5, 10], 0.02).max()) for record, _ in cases}
     jobs = [
         Transient(
             model, structure.probe, modal, forces, record.acceleration, record.dt, scale / model.metres,
             structure.substeps(record), dynamics.damping_commands, dynamics.modal_ratios,
-            20 * elastic[record] * scale / model.metres, springs, structure.settings.histories,
+            20 * elastic[record] * scale / model.metres, springs, structure.settings.histories, limits,
         )
         for record, scale in cases
     ]  # fmt: skip
@@ -83,8 +84,12 @@ def _judged(structure: Structure, mode: Mode, runs: list[Run]) -> list[Run]:
     """A structure with no strength left drifts on, and gives plausible peaks. Its pushovers show where that begins.
 
     A run has collapsed if it went that far, either way; or if it failed to converge with a fifth of the strength gone.
+    Runs that still resisted well at their furthest need no such judgement, so most studies push nothing for it.
     """
-    reached = np.array([run.arrays.get("reached", np.zeros(2)) * (run.status != "collapsed") for run in runs])
+    doubtful = [run.status == "failed" or run.arrays.get("weakened", False) for run in runs]
+    reached = np.array(
+        [run.arrays.get("reached", np.zeros(2)) * doubt for run, doubt in zip(runs, doubtful, strict=True)]
+    )
     if not reached.any():
         return runs
     judged = []

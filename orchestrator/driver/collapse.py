@@ -1,0 +1,52 @@
+"""Watching THA for the signs of collapse."""
+
+import numpy as np
+
+from ground_motions.units import Array
+
+CERTAIN = 1.5  # times as far as it ever went with any resistance
+
+
+class Watch:
+    """Follows the leading modal coordinate D, its restoring acceleration, and the `springs`.
+
+    Those are pairs of columns among the responses: a force, and the deformation that it resists (−1 for D).
+    """
+
+    def __init__(self, springs: Array, runaway: float) -> None:
+        self.springs, self.runaway = springs, runaway
+        self.strongest = self.held = self.furthest = np.zeros(len(springs))
+        self.reached, self.resisted, self.kept = np.zeros((3, 2))  # forward and back
+        self.strength = 0.0
+
+    def update(self, responses: Array, coordinate: Array, restoring: Array) -> None:
+        force, deformation = np.abs(np.column_stack([responses, coordinate])[:, self.springs.T]).transpose(1, 0, 2)
+        self.strongest = np.maximum(self.strongest, force.max(axis=0))
+        self.held = np.maximum(self.held, (deformation * (force > 1e-4 * self.strongest)).max(axis=0))
+        self.furthest = np.maximum(self.furthest, deformation.max(axis=0))
+        self.strength = max(self.strength, np.abs(restoring).max())
+        for way, sign in enumerate((1, -1)):
+            distance, resistance = sign * coordinate, sign * restoring
+            self.resisted[way] = distance[resistance > 1e-4 * self.strength].max(initial=self.resisted[way])
+            if distance.max() > self.reached[way]:
+                self.reached[way], self.kept[way] = distance.max(), resistance[distance.argmax()]
+
+    @property
+    def fallen(self) -> bool:
+        """Whether collapse is already certain."""
+        way = self.reached.argmax()
+        unresisted = self.kept[way] < 0 and self.reached[way] > CERTAIN * self.resisted.max() > 0
+        return bool(unresisted or self.reached[way] > self.runaway)
+
+    @property
+    def broken(self) -> bool:
+        """Tells a structure that has broken, as by fatigue, from one that is only slack between its earlier extremes."""
+        loaded = self.strongest > 1e-3 * self.strongest.max(
+            initial=0
+        )  # a massless storey's shear is only rounding
+        return bool((loaded & (self.furthest > 1.05 * self.held)).any())
+
+    @property
+    def weakened(self) -> bool:
+        """Whether it resisted so little at its furthest that its pushover must judge it."""
+        return bool(((self.reached > 0.5 * self.reached.max()) & (self.kept < 0.3 * self.strength)).any())
