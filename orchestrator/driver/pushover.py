@@ -18,12 +18,18 @@ from ground_motions.units import Array
 from models import Model
 
 from .analysis import Analysis, Run
-from .domain import LADDER, Domain, Strategy
+from .domain import LADDER, LARGE, Strategy
 from .recorders import Probe, Recorders
 from .relaxation import relax
+from .standing import standing
 
 FIRST = 0.001 * G  # the first load factor, m/s²
 MOST_STEPS, MOST_REPLAYS = 4000, 60
+ONE_FACTORISATION = Strategy(1, ("ModifiedNewton", "-factoronce"), 3)
+LINEAR, DEAR = (
+    1e-4,
+    10,
+)  # the loss of secant stiffness that counts as none; the iterations that make factorising dear
 
 
 class Move(NamedTuple):
@@ -48,17 +54,62 @@ class Pushover(Analysis):
     mass: float
     reach: float
     step: float
+    stands = True
 
     def run(self, folder: Path) -> Run:
         push = Push(self.model, self.probe, self.forces, self.mass, folder)
         if not push.begin():
             return Run("failed", message="The first step did not converge.")
         end = self.reach * push.flexibility
-        push.while_linear(end)
+        push.glide(end, 2.0, 3, LINEAR)
+        if push.domain.equations > LARGE and push.domain.costs.factorising > DEAR and push.work[-1] < end:
+            push.glide(end, 1 + 3 * self.step, 100, 0.2)
         while push.work[-1] < end and push.factor[-1] > 1e-3 * max(push.factor):
             if len(push.moves) > MOST_STEPS or not push.advance(self.step * push.work[-1]):
                 return push.result("stopped", f"The pushover did not converge beyond step {len(push.moves)}.")
         return push.result("ok", "The structure lost all its strength." if push.work[-1] < end else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Screening(Analysis):
+    """Which rows of `forces` leave the model linear up to their `reaches`, and the responses there.
+
+    Most of a large model's modes do, and here they share one factorisation instead of a pushover each.
+    """
+
+    model: Model
+    probe: Probe
+    forces: Array
+    reaches: Array
+    stands = True
+
+    def run(self, folder: Path) -> Run:
+        domain, count = standing(self.model), len(self.forces)
+        for k, (forces, reach) in enumerate(zip(self.forces, self.reaches.tolist(), strict=True)):
+            times = 3 * k, 3 * k + 1, 3 * k + 2, 3 * k + 3
+            domain.load(forces, "Path", "-time", *map(float, times), "-values", 0.0, 1e-3 * reach, reach, 0.0)
+        recorders = Recorders(domain, self.probe, folder / "r")
+        recorders.start()
+        domain.record()
+        domain.prepare("Static", ("LoadControl", 1.0), ONE_FACTORISATION)
+        shapes, rows, linear = np.zeros(self.forces.shape), np.zeros((count, 2), int), np.zeros(count, bool)
+        for k, forces in enumerate(self.forces):
+            domain.ops.setTime(3.0 * k)
+            origin, rows[k, 0] = domain.gather("nodeDisp"), domain.recorded - 1
+            domain.ops.test("FixedNumIter", 1)
+            domain.analyze(1)
+            small = domain.gather("nodeDisp") - origin
+            domain.ops.test("NormDispIncr", 1e-3 * float(np.linalg.norm(small)), 2)
+            if domain.analyze(1):
+                shapes[k], rows[k, 1] = domain.gather("nodeDisp") - origin, domain.recorded - 1
+                linear[k] = abs(forces @ shapes[k] / (1e3 * forces @ small) - 1) < LINEAR
+            domain.ops.setTime(3.0 * k + 2)
+            if not domain.analyze(1):
+                break
+        values = recorders.read(domain.recorded)[1]
+        return Run(
+            arrays=dict(linear=linear, displacements=shapes, responses=values[rows[:, 1]] - values[rows[:, 0]])
+        )
 
 
 class Push:
@@ -84,7 +135,7 @@ class Push:
         ])  # fmt: skip
 
     def _start(self) -> None:
-        self.domain = Domain(self.model)
+        self.domain = standing(self.model)
         self.pattern = self.domain.load(self.forces, "Linear")
         self.recorders = Recorders(self.domain, self.probe, self.folder / "r")
         self.recorders.start()
@@ -102,10 +153,39 @@ class Push:
     def begin(self) -> bool:
         return any(self.take(Move(("LoadControl", FIRST / self.model.metres), one)) for one in LADDER[:3])
 
-    def while_linear(self, end: float) -> None:
-        while self.work[-1] < end and self.take(Move(("LoadControl", self.factor[-1]))):
-            if abs(self.work[-1] / self.factor[-1] / self.flexibility - 1) > 1e-4:
-                return self.take_back()
+    def glide(self, end: float, growth: float, iterations: int, softening: float) -> None:
+        """Multiply the load by `growth` at each step, on one factorisation, until the secant has lost `softening`.
+
+        A step that yields too far needs more than its `iterations`, and so fails without having to be taken back.
+        """
+        domain, factors = self.domain, self.factor[-1] * growth ** np.arange(60)
+        self._load("Path", "-dt", 1.0, "-values", *factors.tolist())
+        domain.ops.setTime(0.0)
+        domain.prepare("Static", ("LoadControl", 1.0), ONE_FACTORISATION)
+        for factor in factors[1:-1].tolist():
+            domain.ops.test("NormDispIncr", 1e-5 * self._size, iterations)
+            if self.work[-1] >= end or not domain.analyze(1):
+                break
+            self._note(Move(("LoadControl", factor - self.factor[-1])), factor)
+            if abs(self.work[-1] / factor / self.flexibility - 1) > softening:
+                break
+        self._load("Linear")
+        domain.ops.setTime(self.factor[-1])
+
+    @property
+    def _size(self) -> float:
+        return float(np.linalg.norm(self.shapes[-1]))
+
+    def _load(self, *series: Any) -> None:
+        self.domain.ops.remove("loadPattern", self.pattern)
+        self.pattern = self.domain.load(self.forces, *series)
+
+    def _note(self, move: Move, factor: float) -> None:
+        self.moves.append(move)
+        self.rows.append(self.domain.recorded - 1)
+        self.factor.append(factor)
+        self.shapes.append(self.domain.gather("nodeDisp") - self.origin)
+        self.work.append(float(self.forces @ self.shapes[-1]))
 
     def take(self, move: Move) -> bool:
         if move.integrator:
@@ -118,11 +198,7 @@ class Push:
             self.pattern = self.domain.load(self.forces, "Linear")
             self.domain.ops.setTime(factor)
         if converged:
-            self.moves.append(move)
-            self.rows.append(self.domain.recorded - 1)
-            self.factor.append(self.domain.ops.getTime())
-            self.shapes.append(self.domain.gather("nodeDisp") - self.origin)
-            self.work.append(float(self.forces @ self.shapes[-1]))
+            self._note(move, self.domain.ops.getTime())
         return converged
 
     def take_back(self) -> None:

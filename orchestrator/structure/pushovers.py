@@ -10,13 +10,15 @@ from ground_motions import G, InputError
 from ground_motions.units import Array
 from models import Model
 
-from ..driver.pushover import Pushover
+from ..driver.analysis import Run
+from ..driver.pushover import Pushover, Screening
 from ..driver.recorders import Probe
 from ..execution.runner import Runner
 from ..post.capacity import Pattern, Push
 from ..post.outcomes import Outcome
 
 FURTHEST = 2000 * G  # no pushover goes beyond the elastic displacement under this acceleration, m/s²
+MANY = 2000  # degrees of freedom
 
 
 @dataclass
@@ -52,8 +54,12 @@ class Pushovers:
             for pattern, reach in longest.values()
             if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
         ]
-        jobs = [Pushover(self.model, self.probe, p.forces, p.mass, reach, self.step) for p, reach in needed]
-        for (pattern, reach), run in zip(needed, self.runner.run(jobs, "pushovers"), strict=True):
+        runs = self._screened(needed)
+        rest = [(pattern, reach) for pattern, reach in needed if pattern.name not in runs]
+        jobs = [Pushover(self.model, self.probe, p.forces, p.mass, reach, self.step) for p, reach in rest]
+        runs |= zip((pattern.name for pattern, _ in rest), self.runner.run(jobs, "pushovers"), strict=True)
+        for pattern, reach in needed:
+            run = runs[pattern.name]
             self.outcomes[analysis, pattern.name] = Outcome(analysis, np.nan, np.nan, pattern.name, *run.ending)
             end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")
             factor = run.arrays.get("factor", np.zeros(1))
@@ -63,6 +69,18 @@ class Pushovers:
             shear = factor * (pattern.forces @ self.free)
             push = Push(pattern, factor, displacements, responses - responses[0], shear, control, end)
             self.done[pattern.name] = reach, push
+
+    def _screened(self, needed: Sequence[tuple[Pattern, float]]) -> dict[int | str, Run]:
+        """The pushovers of a large model that stay linear."""
+        if len(self.free) < MANY or not needed:
+            return {}
+        forces, reaches = np.array([pattern.forces for pattern, _ in needed]), np.array([r for _, r in needed])
+        (found,) = self.runner.run([Screening(self.model, self.probe, forces, reaches)], "pushovers")
+        shares, runs = np.linspace(0, 1, 5), {}
+        for k in np.flatnonzero(found.arrays.get("linear", ())).tolist():
+            arrays = {name: np.outer(shares, found.arrays[name][k]) for name in ("displacements", "responses")}
+            runs[needed[k][0].name] = Run(arrays=arrays | {"factor": shares * reaches[k]})
+        return runs
 
     def reach(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
         """As `run`, but on to a power of √2, so that studies that differ a little find the same pushover in a store."""
