@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ground_motions import Record
-from ground_motions.errors import Doubt
+from ground_motions.errors import Doubt, choose
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
@@ -69,9 +69,13 @@ class Suite(Demand):
 
     records: Sequence[Record]
     name: str = "suite"
+    _known: dict[bytes, Array] = field(default_factory=dict, init=False, repr=False)
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
-        return np.mean([record.psa(period, damping) for record in self.records], axis=0)
+        key = np.array(np.broadcast_arrays(period, damping), float).tobytes() + bytes(np.ndim(period))
+        if key not in self._known:  # each record's case asks for the same ordinates
+            self._known[key] = np.mean([record.psa(period, damping) for record in self.records], axis=0)
+        return self._known[key]
 
     def scaled(self, factor: float) -> Self:
         return replace(self, records=[record.scaled(factor) for record in self.records])
@@ -86,6 +90,7 @@ class Case:
     strongest: Callable[[float, float], float]  # the study's largest Sa(T, ζ), so that one pushover serves all
     suffix: str = ""  # sets apart the names of patterns that depend on the demand
     notes: list[str] = field(default_factory=list)
+    suite: Demand | None = None  # the mean of the study's records, unscaled; it has the shape that they share
 
     @property
     def model(self) -> Model:
@@ -160,6 +165,16 @@ class Case:
     def both_ways(self, patterns: Sequence[Pattern]) -> list[Pattern]:
         """With their reverses if there is gravity, which makes the two senses differ."""
         return [*patterns, *(pattern.reversed() for pattern in patterns if self.model.has_gravity)]
+
+    def _loading(self, loads: str) -> Self:
+        """The case whose demand shapes the load patterns: this "record", or the "suite", to push once for all."""
+        if (
+            choose("loads", loads, {"record": False, "suite": True})
+            and self.suite
+            and isinstance(self.demand, Record)
+        ):
+            return replace(self, demand=self.suite, suffix=" suite")
+        return self
 
     def _renewed(self, curve: Curve) -> Curve:
         diagram = curve.diagram

@@ -1,15 +1,21 @@
 """Equivalent linearisation: the capacity spectrum rule of both arch papers, and ATC-40's damping."""
 
 import math
+from functools import cache
 
+import numpy as np
+
+from ground_motions import Record
 from ground_motions.errors import choose
 from ground_motions.spectrum import Demand
+from ground_motions.units import Array
 
 from ..post.bilinear import Bilinear, knee
 from ..post.capacity import Curve
 from .case import Target
 from .targets import meet
 
+BLOCK = 16
 BEHAVIOURS = {  # ATC-40's κ, the β₀ up to which it holds, and the line that follows
     "A": (1.0, 0.1625, 1.13, 0.51),
     "B": (0.67, 0.25, 0.845, 0.446),
@@ -50,7 +56,21 @@ def capacity_spectrum(
         fit = Bilinear.through(*corner, d, a) if corner and d > corner[0] else Bilinear(curve.stiffness)
         return secant_period(d, a), damping + hysteretic_damping(fit, d, a, behaviour), fit
 
+    @cache
+    def ordinates(block: int) -> Array:
+        """The demand at a block of the curve's steps. A record's spectrum costs far less that way than one by one."""
+        steps = [
+            k
+            for k in range(block * BLOCK, (block + 1) * BLOCK)
+            if 0 < k <= curve.last and curve.acceleration[k] > 0
+        ]
+        found = np.full(BLOCK, math.inf)
+        found[np.array(steps, int) % BLOCK] = demand.sd(*np.reshape([linearised(k)[:2] for k in steps], (-1, 2)).T)
+        return found
+
     def demanded(position: float) -> float:
+        if isinstance(demand, Record) and position == int(position):
+            return float(ordinates(int(position) // BLOCK)[int(position) % BLOCK])
         return float(demand.sd(*linearised(position)[:2])) if curve.point(position)[1] > 0 else math.inf
 
     position, note = meet(curve, demanded)

@@ -17,18 +17,24 @@ from .loads import label, load_tables
 Patterns = int | str | Sequence[Sequence[float]]
 
 
-def multimodal(case: Case, patterns: Patterns = 13, behaviour: str | float = "A") -> Estimate:
+def multimodal(
+    case: Case, patterns: Patterns = 13, behaviour: str | float = "A", loads: str = "record"
+) -> Estimate:
     """Push with combinations of the modes, each to its own capacity spectrum point, and take the envelope.
 
     `patterns` is the paper's set of 125, 13 or 9; "single" for each mode alone; or rows of coefficients α, one for
-    each chosen mode. `behaviour` is ATC-40's type, or κ itself.
+    each chosen mode. `behaviour` is ATC-40's type, or κ itself. With `loads="suite"` the patterns come from the
+    records' mean spectrum, so that one set of pushovers serves them all; each record still has its own targets.
     """
-    alphas = _directions(_coefficients(case, patterns))
-    loads = [case.pattern(alpha, label(alpha)) for alpha in alphas]  # Eq. 7
-    curves = case.push(case.both_ways(loads), case.structure.representative())  # Eqs. 8 to 13
+    shaping = case._loading(loads)
+    alphas = _directions(_coefficients(shaping, patterns))
+    pushed = [shaping.pattern(alpha, label(alpha)) for alpha in alphas]  # Eq. 7
+    curves = case.push(case.both_ways(pushed), case.structure.representative())  # Eqs. 8 to 13
     damping = min(mode.damping for mode in case.modes)  # section 4.3, as is the yield point at half the tangent
     targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, 0.5))  # Eq. 15
-    return Estimate(case.envelope(targets), targets, load_tables(case, alphas, loads))  # Step 3
+    return Estimate(
+        case.envelope(targets), targets, load_tables(case, alphas * shaping.psa / case.psa, pushed)
+    )  # Step 3
 
 
 def _coefficients(case: Case, patterns: Patterns) -> Array:

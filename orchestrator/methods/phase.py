@@ -22,22 +22,30 @@ MOST_PUSHOVERS = 1024
 
 
 def phase(
-    case: Case, phases: int = 8, behaviour: str | float = "C", elastic: bool = False, diagram: str = "modal"
+    case: Case,
+    phases: int = 8,
+    behaviour: str | float = "C",
+    elastic: bool = False,
+    diagram: str = "modal",
+    loads: str = "record",
 ) -> Estimate:
     """For each response, the mean over `phases` snapshots of the modes, signed to suit that response.
 
     If nothing yields under the loads, or with `elastic`, they are applied as they are (Eq. 12). Otherwise each is
     pushed to its capacity spectrum point, with ATC-40's `behaviour` or κ, on the "modal" `diagram` of Eq. 17 or on
-    one of "base-shear".
+    one of "base-shear". With `loads="suite"` the patterns that are pushed come from the records' mean spectrum, so
+    that one set of pushovers serves them all; each record still has its own targets.
     """
     structure, modes = case.structure, case.modes
     convert = choose("diagram", diagram, {"modal": multimodal, "base-shear": mass_weighted})(modes)
     modal = structure.modal_static * case.psa[:, None]  # Eq. 9
     signs, kind = sign_patterns(modal)
     angles = phase_angles(len(modes), whole("phases", phases, most=256))
-    alphas, loads = _loads(case, signs, angles)  # Eqs. 8, 10 and 11
+    alphas, own_loads = _loads(case, signs, angles)  # Eqs. 8, 10 and 11
+    shaping = case._loading(loads)
+    shaped, pushed = (alphas, own_loads) if shaping is case else _loads(shaping, signs, angles)
 
-    if elastic or not _any_yields(case, alphas, loads, convert):
+    if elastic or not _any_yields(case, alphas, pushed, convert):
         case.note(
             "Where nothing yields under its equivalent static loads, phase applies them as they are (Eq. 12)."
         )
@@ -46,17 +54,18 @@ def phase(
         case.note(
             "Once any of its loads yields the model, phase takes capacity spectrum points, which can be lower."
         )
-        curves = case.push(case.both_ways(loads), convert)  # Eqs. 13 to 17
+        alphas = shaped * (shaping.psa / case.psa)
+        curves = case.push(case.both_ways(pushed), convert)  # Eqs. 13 to 17
         damping = min(mode.damping for mode in modes)
         targets = case.find(curves, lambda c: capacity_spectrum(c, case.demand, damping, behaviour, FIRST_YIELD))
-        snapshots = np.array([case.envelope(targets[k :: len(loads)]) for k in range(len(loads))])
+        snapshots = np.array([case.envelope(targets[k :: len(pushed)]) for k in range(len(pushed))])
 
     by_sign = snapshots.reshape(len(signs), len(angles), -1)
     # A plastic response has no elastic signs to go by, so it takes the worst pattern.
     kind = np.where(structure.kinds == "plastic", np.nan_to_num(by_sign).mean(axis=1).argmax(axis=0), kind)
     own = by_sign[kind, :, np.arange(len(kind))]  # a row a response, a column a phase
     each = pd.concat(structure.labels.assign(phase=k, value=values) for k, values in enumerate(own.T, 1))
-    return Estimate(own.mean(axis=1), targets, load_tables(case, alphas, loads) | {"phase_peaks": each.dropna()})
+    return Estimate(own.mean(axis=1), targets, load_tables(case, alphas, pushed) | {"phase_peaks": each.dropna()})
 
 
 def coefficients(amplitude: ArrayLike, omega: ArrayLike, theta: ArrayLike) -> Array:

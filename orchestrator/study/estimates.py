@@ -55,6 +55,8 @@ def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Find
 def _cases(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Iterator[tuple[Case, float]]:
     metres, source = structure.model.metres, shaking.source(method)
 
+    suite = Suite(shaking.records).scaled(1 / metres)
+
     def strongest(period: float, damping: float) -> float:
         return shaking.strongest(period, damping) / metres
 
@@ -62,7 +64,7 @@ def _cases(structure: Structure, method: Method, shaking: Shaking, tha: Findings
         if source == "records":
             for record in shaking.records:
                 suffix = f" {record.name}" if len(shaking.demands) > 1 else ""
-                yield Case(structure, record.scaled(scale / metres), strongest, suffix), scale
+                yield Case(structure, record.scaled(scale / metres), strongest, suffix, suite=suite), scale
         elif source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
             failed = tha.unfinished(scale)
             if kept := [record for record in shaking.records if record.name not in failed]:
