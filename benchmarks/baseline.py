@@ -1,46 +1,59 @@
-"""The script that a researcher would write: one process, BandGeneral, NormDispIncr, Newton, responses polled each step.
+"""The scripts that a researcher would write, over a grid of solvers, on the model, step and responses of modalpush."""
 
-It is given the same model, damping, time step and responses as modalpush, so that the answers can be compared.
-"""
+import os
+import tempfile
+from contextlib import chdir
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 
-from orchestrator.driver.opensees import opensees
-from orchestrator.structure import Structure
+from orchestrator.driver.domain import Domain, handler
+from orchestrator.driver.recorders import Recorders
+
+GRID = list(product(("Newton", "KrylovNewton"), ("BandGeneral", "SparseGeneral", "UmfPack"), (1e-6, 1e-8)))
+TIGHT = "KrylovNewton", "SparseGeneral", 1e-10
 
 
-def baseline(structure: Structure, record, scale: float) -> np.ndarray:
-    ops, split = opensees(), structure.substeps(record)
-    ops.wipe()
-    for name, *arguments in (*structure.model.commands, *structure.dynamics.damping_commands):
-        getattr(ops, name)(*arguments)
-    ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *record.acceleration.tolist(), "-factor", scale)
-    ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
-    ops.constraints("Transformation" if len(structure.mesh.ties) else "Plain")
-    ops.numberer("RCM")
-    ops.system("BandGeneral")
-    ops.test("NormDispIncr", 1e-8, 30)
-    ops.algorithm("Newton")
-    ops.integrator("Newmark", 0.5, 0.25)
-    ops.analysis("Transient")
+def baseline(structure, record, scale, algorithm, system, tolerance):
+    """The peaks, or None if it fails. It builds the model, and records by OpenSees's binary recorders."""
+    domain, split = Domain(structure.model), structure.substeps(record)
+    ops, dt = domain.ops, record.dt / split
+    domain.run(structure.dynamics.damping_commands)
+    factor = scale / structure.model.metres
+    ops.timeSeries("Path", 999, "-dt", record.dt, "-values", *record.acceleration.tolist(), "-factor", factor)
+    ops.pattern("UniformExcitation", 999, 1, "-accel", 999)
+    errors = os.dup(2)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # OpenSees reports each step that fails
+    try:
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            recorders = Recorders(domain, structure.probe, Path("r"))
+            ops.wipeAnalysis()
+            ops.constraints(*handler(structure.model, False, len(structure.mesh.ties) > 0))
+            domain.run([("numberer", "RCM"), ("system", system), ("test", "NormDispIncr", tolerance, 30)])
+            domain.run([("algorithm", algorithm), ("integrator", "Newmark", 0.5, 0.25), ("analysis", "Transient")])
+            recorders.start()
+            domain.record()
+            finished = all(_step(ops, dt, algorithm) for _ in range((record.npts - 1) * split))
+            values = recorders.read()[1]
+    finally:
+        os.dup2(errors, 2)
+    return np.abs(values - ~structure.totals * values[0]).max(axis=0) if finished else None
 
-    # Each node or element is asked once a step; the sums are taken at the end.
-    asked = list(
-        dict.fromkeys((term.tag, term.request) for response in structure.responses for term in response.terms)
-    )
 
-    def poll():
-        return [ops.eleResponse(tag, *request) if request else ops.nodeDisp(tag) for tag, request in asked]
-
-    starts = dict(zip(asked, np.cumsum([0, *map(len, poll())]), strict=False))
-    rows = []
-    for _ in range((record.npts - 1) * split):
-        if ops.analyze(1, record.dt / split) != 0:
-            raise RuntimeError("The baseline did not converge.")
-        rows.append([value for answer in poll() for value in answer])
-    values = np.array(rows)
-    sums = (
-        sum(t.factor * values[:, starts[t.tag, t.request] + t.position] for t in r.terms)
-        for r in structure.responses
-    )
-    return np.array([np.abs(history).max() for history in sums])
+def _step(ops, dt, algorithm):
+    """A step that fails is tried again by other algorithms, and then in ten parts."""
+    if ops.analyze(1, dt) == 0:
+        return True
+    end = ops.getTime() + dt
+    for other, parts in (
+        ("KrylovNewton", 1),
+        ("NewtonLineSearch", 1),
+        ("KrylovNewton", 10),
+        ("NewtonLineSearch", 40),
+    ):
+        ops.algorithm(other)
+        if ops.analyze(parts, (end - ops.getTime()) / parts) == 0:
+            ops.algorithm(algorithm)
+            return True
+    return False

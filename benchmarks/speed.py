@@ -1,26 +1,25 @@
 """Speed and memory, as ratios measured in one run on an idle machine. The spectrum's peer needs `pip install gmspy`.
 
-python benchmarks/speed.py [tha] [commands] [spectrum] [start] [growth] [suite]
+python benchmarks/speed.py [tha[:BUILDING,…]] [patterns] [spectrum] [start] [growth] [suite]
 """
 
-import io
 import sys
 import tempfile
-from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from baseline import baseline
+from baseline import GRID, TIGHT, baseline
+from buildings import building
 from measure import command, timed, watched
+from reference import RECORDS, SCALES, cpu, reference
 
 from ground_motions import el_centro, p695, write_record
-from models import arch, sac9
+from models import sac9
 from orchestrator import estimate, history
-from orchestrator.execution.workers import Workers
 from orchestrator.structure import Settings, opened
-from orchestrator.structure.tha import shake
 
 RECORD = el_centro()
 
@@ -31,30 +30,48 @@ def disagreement(ours, theirs, quantities):
     return np.max(np.abs(ours - theirs) / np.maximum(largest, 1e-9))
 
 
-def tha():
-    for model, scale in ((sac9(), 1.5), (arch(), 3.0)):
-        with closing(Workers(1, 600)) as pool, opened(model, Settings(cluster=pool)) as structure:
-            ours, ((_, peaks, _),) = timed(lambda s=structure, k=scale: shake(s, [(RECORD, k)]), 3)
-            theirs, expected = timed(lambda s=structure, k=scale: baseline(s, RECORD, k), 3)
-        error = disagreement(peaks, expected, structure.labels.quantity)
+def tha(*names):
+    """`history` on one worker, start-up and all, against the fastest right plain script. Times are the processor's.
+
+    The grid is tried on 3 s of strong motion, and its winner then runs the suite. Errors are against a tight run of
+    the first record: the worst peak of any drift or displacement, each as a share of itself.
+    """
+    suite, strong = [RECORD, *RECORDS[1:3]], replace(RECORD, acceleration=RECORD.acceleration[50:200])
+    ratios = []
+    for name in names or list(SCALES)[:-1]:
+        model, scale, steps = building(name), SCALES[name][-1], dict(time_step=0.01, workers=1)
+        with opened(model, Settings(**steps)) as structure:
+            run, quantities = partial(baseline, structure), structure.labels.quantity
+            right, trials = run(strong, scale, *TIGHT), {}
+            for setting in GRID:
+                seconds, peaks = cpu(partial(run, strong, scale, *setting))
+                if peaks is not None and disagreement(peaks, right, quantities) < 0.005:
+                    trials[setting] = seconds
+            best, tight = min(trials, key=trials.get), run(suite[0], scale, *TIGHT)
+        theirs = cpu(lambda r=run, k=scale, b=best: [r(record, k, *b) for record in suite])[0]
+        ours, study = cpu(partial(history, model, suite, scales=scale, **steps))
+        peaks = study.peaks[study.peaks.motion == RECORD.name].value.to_numpy()
+        moves = quantities.str.contains("drift|displacement_x|floor").to_numpy()
+        ratios.append(theirs / ours)
         print(
-            f"THA of {model.name} on one core: {theirs / ours:.2f} times ({ours:.2f} s against {theirs:.2f}); differs by {error:.1e}"
+            f"{name}: {theirs / ours:.2f} times ({ours:.1f} s against {theirs:.1f} for {', '.join(map(str, best))}); "
+            f"off by {np.abs(peaks[moves] / tight[moves] - 1).max():.2%}, or in any quantity by "
+            f"{disagreement(peaks, tight, quantities):.2%} of its largest; {study.runs.retries.sum()} retries",
+            flush=True,
         )
+    print(f"Geometric mean: {np.exp(np.log(ratios).mean()):.2f} times")
 
 
-def commands():
-    scales = np.arange(1, 13) / 4
-    flags = ["sac9", "--record", "elcentro", "--workers", 2, "--csv", *(f"--scale={scale}" for scale in scales)]
-    with opened(sac9(), Settings()) as structure:
-        theirs, expected = timed(lambda: np.concatenate([baseline(structure, RECORD, scale) for scale in scales]))
-    ours, printed = timed(lambda: command("history", *flags))
-    peaks = pd.read_csv(io.StringIO(printed))
-    error = disagreement(peaks.value.to_numpy(), expected, peaks.quantity + peaks.scale.astype(str))
-    print(
-        f"12 THAs, whole command: {theirs / ours:.2f} times ({ours:.1f} s against {theirs:.1f}); differs by {error:.1e}"
-    )
-    ours = timed(lambda: command("estimate", *flags), 2)[0]
-    print(f"MPA for those 12, whole command: {theirs / ours:.1f} times ({ours:.2f} s)")
+def patterns():
+    """The methods that push many patterns, as shares of THA's time under the same records."""
+    for name in ("sac9", "arch"):
+        whole = reference(name, 1.5).settings["cpu"]
+        for method in ("multimodal:loads=suite", "phase:loads=suite"):
+            seconds = cpu(partial(estimate, building(name), RECORDS, scales=1.5, methods=method, workers=1))[0]
+            print(
+                f"{method} on {name}: {seconds / whole:.0%} of THA ({seconds:.1f} s against {whole:.0f})",
+                flush=True,
+            )
 
 
 def spectrum():
@@ -109,5 +126,6 @@ def suite():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("tha", "commands", "spectrum", "start", "growth", "suite"):
-        globals()[name]()
+    for name in sys.argv[1:] or ("tha", "patterns", "spectrum", "start", "growth", "suite"):
+        function, _, buildings = name.partition(":")
+        globals()[function](*filter(None, buildings.split(",")))

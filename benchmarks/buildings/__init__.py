@@ -14,6 +14,7 @@ BUILDINGS = (*SCRIPTS, "sac20")
 def building(name):
     """One of `BUILDINGS`, or any other built-in model."""
     if name not in SCRIPTS:
-        return getattr(models, name)()
+        builder, _, size = name.partition(":")
+        return getattr(models, builder)(*map(int, size.split()))
     length, force = ("in", "kip") if name == "steel" else ("m", "kN")
     return load_model(Path(__file__).with_name(f"{name}.py"), length_unit=length, force_unit=force, floors="auto")

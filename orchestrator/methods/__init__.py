@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from ground_motions import named
 from ground_motions.errors import InputError, choose, listed
 
-from . import coefficient, csm, ellipsoid, fema440, mpa, multimodal, n2, phase, rha, rsa, ubc94
+from . import coefficient, csm, ellipsoid, fema440, mpa, multimodal, n2, phase, quick, rha, rsa, ubc94
 from .case import Case, Estimate
 
 Function = Callable[[Case], Estimate]
@@ -16,15 +17,19 @@ Methods = str | Function | Sequence[str | Function] | Mapping[str, str | Functio
 
 @dataclass(frozen=True)
 class Method:
-    """`takes` lists what it can run on, the preferred first: each of the "records", the "spectrum", or the "suite"."""
+    """`takes` lists what it can run on, the preferred first: each of the "records", the "spectrum", or the "suite".
+
+    The function of one that `shakes` returns no estimate, but the record under which the full model is to be shaken.
+    """
 
     name: str
-    function: Function
+    function: Callable[[Case], Any]
     takes: tuple[str, ...]
+    shakes: bool = False
 
 
 SPECTRAL, RECORDED = ("spectrum", "records"), ("records", "spectrum")
-METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
+METHODS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "rsa": (rsa.rsa, SPECTRAL),
     "modal-rha": (rha.modal_rha, ("records",)),
     "umrha": (rha.umrha, ("records",)),
@@ -38,6 +43,7 @@ METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
     "n2": (n2.n2, SPECTRAL),
     "coefficient": (coefficient.coefficient, SPECTRAL),
     "ellipsoid": (ellipsoid.ellipsoid, ("suite",)),
+    "quick-tha": (quick.quick_tha, ("records",)),
 }
 
 
@@ -72,4 +78,6 @@ def _method(method: str | Function) -> Method:
     if "on" in settings:
         takes = (choose(f"demand for {name}", settings.pop("on"), {kind: kind for kind in takes}),)
     named.check(name, function, settings, skip=1)
-    return Method(name.lower() + method[len(name) :], partial(function, **settings), takes)
+    return Method(
+        name.lower() + method[len(name) :], partial(function, **settings), takes, function is quick.quick_tha
+    )

@@ -13,7 +13,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#3
            "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
 MARKERS = "osD^v<>PXphd*"
 METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm",
-           "fema440", "n2", "coefficient", "mpa2", "ubc94")  # fmt: skip
+           "fema440", "n2", "coefficient", "mpa2", "ubc94", "quick-tha")  # fmt: skip
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -36,8 +36,10 @@ def look(method: str) -> dict[str, Any]:
     base = method.lower().partition(":")[0].removesuffix("+tha")
     index = METHODS.index(base) if base in METHODS else zlib.crc32(base.encode()) % len(COLOURS)
     dashes = "--" if method.endswith("+tha") else ":" if ":" in method else "-"
-    colour, face = COLOURS[index], COLOURS[index] if dashes == "-" else "white"
-    marker = dict(marker=MARKERS[index], markersize=4, markerfacecolor=face)
+    colour, face = COLOURS[index % len(COLOURS)], COLOURS[index % len(COLOURS)] if dashes == "-" else "white"
+    marker = dict(
+        marker=MARKERS[-index % 12 if index >= len(MARKERS) else index], markersize=4, markerfacecolor=face
+    )
     return dict(color=colour, linestyle=dashes, label=text(method), **marker)
 
 

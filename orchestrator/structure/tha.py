@@ -27,15 +27,20 @@ class Shaken(NamedTuple):
     history: History | None = None
 
 
-def shake(structure: Structure, cases: Sequence[tuple[Record, float]], share: Mode | None = None) -> list[Shaken]:
+def shake(
+    structure: Structure, cases: Sequence[tuple[Record, float]], share: Mode | None = None, name: str = "tha"
+) -> list[Shaken]:
     """THA under each (record, scale).
 
-    With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26).
+    With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26). Under another
+    `name` it is a quick THA, which takes one step a sample and keeps no history.
     """
     dynamics = structure.dynamics
     model = dynamics.shaken
+    full = name == "tha"
+    histories = structure.settings.histories and full
     lead = share or structure.fundamental
-    modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * structure.settings.histories))
+    modal = Probe.of(_terms(structure, mode) for mode in (lead, *structure.modes * histories))
     forces = share.pattern.forces if share else dynamics.influences[structure.axis]
     springs = _springs(structure)
     limits = np.where(structure.labels.quantity == "storey_drift_ratio", model.collapse_drift or np.inf, np.inf)
@@ -44,15 +49,15 @@ def shake(structure: Structure, cases: Sequence[tuple[Record, float]], share: Mo
     jobs = [
         Transient(
             model, structure.probe, modal, forces, record.acceleration, record.dt, scale / model.metres,
-            structure.substeps(record), dynamics.damping_commands, dynamics.modal_ratios,
-            20 * elastic[record] * scale / model.metres, springs, structure.settings.histories, limits,
+            structure.substeps(record) if full else 1, dynamics.damping_commands, dynamics.modal_ratios,
+            20 * elastic[record] * scale / model.metres, springs, histories, limits,
         )
         for record, scale in cases
     ]  # fmt: skip
     results = []
     runs = _judged(structure, lead, structure.runner.run(jobs, "THA"))
     for (record, scale), job, run in zip(cases, jobs, runs, strict=True):
-        outcome = Outcome("tha", record.name, scale, np.nan, *run.ending)
+        outcome = Outcome(name, record.name, scale, np.nan, *run.ending)
         if run.status != "ok":
             results.append(Shaken(outcome))
             continue

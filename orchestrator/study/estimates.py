@@ -19,6 +19,7 @@ from ..structure import Structure
 from ..structure.strength import backward_share
 from .findings import Findings, history_rows, joined, rows, snapshot_rows
 from .shaking import Shaking
+from .tha import run_quick_tha
 
 
 def rehearse(structure: Structure, method: Method, shaking: Shaking) -> list[str]:
@@ -27,12 +28,14 @@ def rehearse(structure: Structure, method: Method, shaking: Shaking) -> list[str
         return []
     case = next(_cases(structure, method, shaking, Findings()))[0]
     with suppress(NoEstimate):
-        _estimate(method, case)
+        method.function(case) if method.shakes else _estimate(method, case)
     return case.notes
 
 
 def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Findings:
     """Run `method` at each scale on whatever it takes. The first estimate at each scale is kept for plots."""
+    if method.shakes:
+        return run_quick_tha(structure, method, shaking.cases)
     found, targets, illustrated = [], list[Target](), set()
     count = len(shaking.scales) * (len(shaking.records) if shaking.source(method) == "records" else 1)
     for case, scale in progress(_cases(structure, method, shaking, tha), method.name, count):

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from ground_motions import Record
 
+from ..methods import Method
+from ..methods.case import Case
 from ..post.modes import Mode
 from ..structure import Structure
-from ..structure.tha import shake
+from ..structure.tha import Shaken, shake
 from .findings import Findings, history_rows, joined
 
 
@@ -15,8 +17,20 @@ def run_tha(structure: Structure, cases: Sequence[tuple[Record, float]], share: 
     steps = ", ".join(
         f"{dt:.3g}" for dt in sorted({record.dt / structure.substeps(record) for record, _ in cases})
     )
-    found = [Findings(notes=[f"THA steps by {steps} s, with Newmark's average acceleration."] * bool(cases))]
-    for (record, scale), (outcome, peaks, history) in zip(cases, shake(structure, cases, share), strict=True):
-        rows = history_rows(structure, history, method="tha", motion=record.name, scale=scale)
-        found.append(Findings([outcome], [] if peaks is None else [(("tha", record.name, scale), peaks)], rows))
-    return joined(found)
+    note = Findings(notes=[f"THA steps by {steps} s, with Newmark's average acceleration."] * bool(cases))
+    return joined([note, *(_found(structure, shaken) for shaken in shake(structure, cases, share))])
+
+
+def run_quick_tha(structure: Structure, method: Method, cases: Sequence[tuple[Record, float]]) -> Findings:
+    """THA under the records that `method` makes of those of the `cases`."""
+    records = dict.fromkeys(record for record, _ in cases)
+    cut = {record: method.function(Case(structure, record, lambda *_: 0.0)) for record in records}
+    results = shake(structure, [(cut[record], scale) for record, scale in cases], name=method.name)
+    return joined(_found(structure, shaken) for shaken in results)
+
+
+def _found(structure: Structure, shaken: Shaken) -> Findings:
+    method, motion, scale = shaken.outcome[:3]
+    rows = history_rows(structure, shaken.history, method=method, motion=motion, scale=scale)
+    peaks = [] if shaken.peaks is None else [((method, str(motion), scale), shaken.peaks)]
+    return Findings([shaken.outcome], peaks, rows)

@@ -13,7 +13,7 @@ from ground_motions import G, Oscillator, Record
 from models import Model, dome, element_response, sac3, sac9
 from models.responses import Term
 from orchestrator import AnalysisError, compare, estimate, history
-from orchestrator.driver import transient
+from orchestrator.driver import stepper, transient
 from orchestrator.driver.analysis import Analysis, Run
 from orchestrator.driver.domain import Strategy
 from orchestrator.driver.opensees import opensees
@@ -169,7 +169,8 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
         True,
     )
     smooth = job.run(tmp_path)
-    monkeypatch.setattr(transient, "Strategy", lambda *_: Strategy(1, ("Newton",), 1))
+    monkeypatch.setattr(stepper, "KRYLOV", Strategy(1, ("Newton",), 1))
+    monkeypatch.setattr(stepper, "STREAK", 10**6)
     monkeypatch.setattr(
         "orchestrator.driver.domain.LADDER", (Strategy(1, ("Newton",), 1), Strategy(4, ("Newton",), 20))
     )

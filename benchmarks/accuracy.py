@@ -1,0 +1,59 @@
+"""Each method's error and cost against THA on the benchmark buildings, under 22 P695 records.
+
+python benchmarks/accuracy.py METHOD[+METHOD …] [BUILDING …]
+
+Errors are mean absolute ones over the locations: of the means over the records that both finished, and for drifts
+also record by record. The rows go to benchmarks/results/accuracy.csv.
+"""
+
+import sys
+
+import pandas as pd
+from buildings import building
+from reference import RECORDS, RESULTS, SCALES, cpu, reference
+
+from orchestrator import estimate
+from orchestrator.post import estimation_ratios, summarise
+from orchestrator.post.ratios import paired
+
+SHORT = dict(storey_drift_ratio="drift", storey_shear="shear", plastic_rotation="rotation", base_shear="base")
+SHORT |= dict(displacement_x="x", displacement_y="y", displacement_z="z", stress="stress")
+
+
+def measure(name, method):
+    model, references = building(name), [reference(name, scale) for scale in SCALES[name]]
+    seconds, study = cpu(lambda: estimate(model, RECORDS, methods={"it": method}, scales=SCALES[name]))
+    for scale, tha in zip(SCALES[name], references, strict=True):
+        peaks = pd.concat([tha.peaks, study.peaks[study.peaks.scale == scale]])
+        ratios, pairs = estimation_ratios(peaks), paired(peaks)
+        # Hinges that hardly yield have errors without bound, and matter to no one.
+        least = {"plastic_rotation": 0.1 * ratios.tha[ratios.quantity == "plastic_rotation"].max()}
+        errors = summarise(ratios, least).set_index("quantity").mean_abs_error
+        drifts = pairs[pairs.quantity == "storey_drift_ratio"]
+        row = dict(building=name, scale=scale, method=method, records=pairs.motion.nunique())
+        row |= dict(of=tha.peaks.motion.nunique(), cost=seconds / sum(one.settings["cpu"] for one in references))
+        row |= dict(
+            each=(drifts.estimate / drifts.tha - 1).abs().mean(), bias=(drifts.estimate / drifts.tha).mean() - 1
+        )
+        wanted = [quantity for quantity in errors.index if quantity in SHORT]
+        yield row | {
+            SHORT[q]: errors[q] for q in wanted if not model.floors or not q.startswith(("disp", "stress"))
+        }
+
+
+if __name__ == "__main__":
+    file, rows = RESULTS / "accuracy.csv", []
+    for name in sys.argv[2:] or SCALES:
+        for method in sys.argv[1].split("+"):
+            rows += (found := list(measure(name, method)))
+            for row in found:
+                print(
+                    *(
+                        f"{key} {v:.1%}" if isinstance(v, float) and key != "scale" else v
+                        for key, v in row.items()
+                    ),
+                    flush=True,
+                )
+    earlier = [pd.read_csv(file)] if file.exists() else []
+    table = pd.concat([*earlier, pd.DataFrame(rows)]).drop_duplicates(["building", "scale", "method"], keep="last")
+    table.to_csv(file, index=False)

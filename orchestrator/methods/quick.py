@@ -1,0 +1,52 @@
+"""Quick THA: the full model under the part of a record that matters, at a long step. It is this project's own."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ground_motions import Oscillator, Record
+from ground_motions.errors import positive
+from ground_motions.units import Array
+
+from .case import Case
+
+ONSET, PAST = (
+    0.1,
+    0.7,
+)  # shares of an oscillator's peak: the first at which it has started, and the last that matters
+LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
+
+
+def quick_tha(case: Case, steps: float = 50.0) -> Record:
+    """The record that THA is to run under, at one step a sample.
+
+    That is `steps` a period of the fundamental mode, and a quarter as many of the highest chosen one.
+    """
+    record, first = case.demand, case.structure.fundamental.period
+    assert isinstance(record, Record)
+    dt = min(first, 4 * case.modes[-1].period) / positive("steps", steps)
+    dt = max(dt, record.dt / case.structure.substeps(record))
+    start, end = window(record, [*(mode.period for mode in case.modes[:2]), *(first * k for k in LENGTHENED)])
+    lead = min(first / 2, start)  # over which it fades in
+    time = np.arange(start - lead, min(end + first, record.time[-1]), dt)
+    fade = np.sin(np.pi / 2 * np.clip((time - time[0]) / lead, 0, 1)) ** 2 if lead else 1.0
+    return replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
+
+
+def window(record: Record, periods: list[float]) -> tuple[float, float]:
+    """From when any 5%-damped oscillator of these `periods` starts, to when the last is past its strong cycles, s."""
+    sizes = np.abs([Oscillator(period).history(record).displacement for period in periods])
+    share = (sizes / sizes.max(axis=1, keepdims=True)).max(axis=0)
+    return float(record.time[share >= ONSET][0]), float(record.time[share >= PAST][-1])
+
+
+def low_passed(record: Record, dt: float) -> Array:
+    """Its accelerations, without what a step of `dt` would mistake for slower motion."""
+    size = 2 ** math.ceil(math.log2(2 * record.npts))
+    kept = np.clip(5 - 10 * dt * np.fft.rfftfreq(size, record.dt), 0, 1)  # all up to 0.4/dt, and none from 0.5/dt
+    return (
+        np.fft.irfft(kept * np.fft.rfft(record.acceleration, size))[: record.npts]
+        if dt > record.dt
+        else record.acceleration
+    )
