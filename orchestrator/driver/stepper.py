@@ -20,15 +20,19 @@ STREAK = 8  # steps alike, after which another algorithm is tried
 
 
 class Stepper:
-    """Takes steps of `dt` until the residual force is under `unbalance`, and climbs the ladder for any that fails."""
+    """Takes steps of `dt` until the residual force is under `unbalance`, and climbs the ladder for any that fails.
 
-    def __init__(self, domain: Domain, dt: float, unbalance: float) -> None:
+    A `careful` one keeps to the algorithm that strays least.
+    """
+
+    def __init__(self, domain: Domain, dt: float, unbalance: float, careful: bool = False) -> None:
         self.domain, self.dt, self.unbalance = domain, dt, unbalance
         self.done = self.retries = 0
         self.strategy, self.streak = KRYLOV, 0
         self.price = domain.costs.factorising  # in iterations
         self.least = math.ceil(STREAK / max(self.price, 1))
         self.patience = {NEWTON: STREAK, REUSE: self.least}  # it doubles whenever that algorithm soon proves worse
+        self.careful = careful
         self.extra = 3 * domain.modally_damped  # iterations, since modal damping is not in the matrix
         self._prepare()
 
@@ -46,7 +50,8 @@ class Stepper:
                 self._prepare()
                 return converged
             self.done += 1
-            self._choose(domain.ops.testIter() - (not self._tolerance))
+            if not self.careful:
+                self._choose(domain.ops.testIter() - (not self._tolerance))
         return True
 
     def on_grid(self, time: Array) -> Array:

@@ -51,13 +51,18 @@ class Transient(Analysis):
         return len(self.ground) * self.substeps * (1 + 1e-3 * np.log1p(self.scale))
 
     def run(self, folder: Path) -> Run:
+        """A wild iteration can wreck a force-based element for good, so a run that fails starts again with more care."""
+        run = self._run(folder, careful=False)
+        return self._run(folder, careful=True) if run.status == "failed" and not run.arrays["weakened"] else run
+
+    def _run(self, folder: Path, careful: bool) -> Run:
         domain = self._domain()
         probes = {"responses": (self.probe, "disp"), "disp": (self.modal, "disp")}
         if self.histories:
             probes |= {motion: (self.modal, motion) for motion in ("vel", "accel")}
         recorders = {name: Recorders(domain, p, folder / name, motion) for name, (p, motion) in probes.items()}
         largest = float(self.scale * np.linalg.norm(self.forces) * np.abs(self.ground).max())
-        stepper = Stepper(domain, self.dt / self.substeps, RESIDUAL * largest)
+        stepper = Stepper(domain, self.dt / self.substeps, RESIDUAL * largest / (100 if careful else 1), careful)
         steps = (len(self.ground) - 1) * self.substeps
         batch = int(np.clip(VALUES_A_BATCH // recorders["responses"].width, 10, 400))
 
@@ -81,7 +86,7 @@ class Transient(Analysis):
                 coordinate = np.append(coordinate[-2:], values["disp"][:, 0] - start["disp"][0, 0])
                 watch.update(responses - gravity, coordinate[2:], self._restoring(coordinate, stepper.done))
                 high, low = np.maximum(high, responses.max(0)), np.minimum(low, responses.min(0))
-            arrays = {"reached": watch.reached}
+            arrays = {"reached": watch.reached, "weakened": np.array(watch.weakened)}
             if watch.fallen:
                 return Run("collapsed", arrays, stepper.retries, f"The displacements had run away by {when}.")
             if (np.maximum(high - gravity, gravity - low) > self.limits).any():
@@ -92,7 +97,7 @@ class Transient(Analysis):
                 batches.append(values)
         if watch.broken:
             return Run("collapsed", arrays, stepper.retries, "It broke, and moved on with no resistance.")
-        arrays |= {"gravity": gravity, "high": high, "low": low, "weakened": np.array(watch.weakened)}
+        arrays |= {"gravity": gravity, "high": high, "low": low}
         if self.histories:
             arrays |= {name: np.vstack([values[name] for values in batches]) for name in probes}
         return Run("ok", arrays, stepper.retries)
