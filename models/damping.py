@@ -7,6 +7,8 @@ from ground_motions.errors import InputError, damping_ratio, positive, whole
 
 from .commands import Command
 
+DASHPOTS = ("Maxwell", "MaxwellMaterial", "Viscous", "ViscousDamper", "BilinearOilDamper")
+
 
 @dataclass(frozen=True)
 class Damping:
@@ -87,9 +89,8 @@ def without_damping_objects(commands: tuple[Command, ...]) -> tuple[Command, ...
 
 def without_dashpots(commands: tuple[Command, ...]) -> tuple[Command, ...]:
     """As a slow push finds them: with no force in the dampers. Some would take its load factor for the time."""
-    dashpots = ("Maxwell", "MaxwellMaterial", "Viscous", "ViscousDamper", "BilinearOilDamper")
     slack = (
-        ("uniaxialMaterial", "Elastic", c[2], 1e-9) if c[0] == "uniaxialMaterial" and c[1] in dashpots else c
+        ("uniaxialMaterial", "Elastic", c[2], 1e-9) if c[0] == "uniaxialMaterial" and c[1] in DASHPOTS else c
         for c in commands
     )
     return tuple(slack)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, count, pairwise
+from typing import NamedTuple
 
 from ground_motions import G, InputError
 from ground_motions.errors import choose, positive
@@ -109,6 +110,7 @@ def steel_frame(
             fy = column_yield if level in column_steel else beam_yield
             members.add(node, node + 1, bays[bay - 1], [section(shape)], fy, pinned)
 
+    hinges = _with_onsets(members, basements)
     floors = tuple(100 * level + 1 for level in range(basements, len(ys)))
     if gravity:
         _lean(ops, members.tags, floors, xs[-1] + bays[-1] / 2, storeys[basements:])
@@ -119,10 +121,17 @@ def steel_frame(
         damping=rayleigh(0.02, modes=(1,), periods=(0.2,)),
         floors=floors,
         quantities=("base_shear",),
-        responses=tuple(members.hinges),
+        responses=tuple(hinges),
         system="steel-frame",
         collapse_drift=0.1 if gravity and inelastic else None,
     )
+
+
+class _End(NamedTuple):
+    node: int
+    of_beam: bool
+    strength: float
+    flexibility: float  # its rotation under a unit moment, with the member bent both ways
 
 
 class _Members:
@@ -132,6 +141,7 @@ class _Members:
         self.ops, self.hardening, self.inelastic = ops, hardening, inelastic
         self.tags: Iterator[int] = count(1)
         self.hinges: list[Response] = []
+        self.ends: list[_End] = []  # one for each hinge
 
     def add(
         self, i: int, j: int, length: float, parts: list[Section], fy: float, pinned: tuple[bool, bool]
@@ -159,9 +169,22 @@ class _Members:
                     "plastic_rotation", tag, "plasticDeformation", component=1 + end, unit="rad"
                 )
                 self.hinges.append(replace(rotation, location=inner + end))
+                self.ends.append(_End((i, j)[end - 1], j == i + 1, fy * part.plastic_modulus, 1 / stiffness))
             ops.section("Aggregator", inner + end, inner, "P", inner + end, "Mz")
         ops.beamIntegration("HingeRadau", tag, inner + 1, hinge, inner + 2, hinge, inner)
         ops.element("forceBeamColumn", tag, i, j, 1, tag)
+
+
+def _with_onsets(members: _Members, basements: int) -> Iterator[Response]:
+    """θy = Mp·L/6EIb + Mc·h/6EIc, with the columns at a joint sharing its beams' Mp (Gupta and Krawinkler 1999)."""
+    for hinge, end in zip(members.hinges, members.ends, strict=True):
+        joint = [other for other in members.ends if other.node == end.node]
+        columns = [other for other in joint if not other.of_beam]
+        if end.of_beam and columns:
+            moment = sum(other.strength for other in joint if other.of_beam) / len(columns)
+            drift = end.strength * end.flexibility + moment * columns[0].flexibility
+            hinge = replace(hinge, onset=(end.node // 100 - basements, drift))
+        yield hinge
 
 
 def _lean(

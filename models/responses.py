@@ -41,6 +41,7 @@ class Response:
     terms: tuple[Term, ...]
     kind: Kind = "deformation"
     total: bool = False
+    onset: tuple[int, float] | None = None  # of a beam's hinge: its storey, and the drift ratio at which it yields
 
 
 def displacement(node: int, dof: str | int, name: str | None = None) -> Response:

@@ -64,6 +64,9 @@ def _feed(digest: Any, value: object) -> None:
         digest.update(f"{value.digest} {value.length_unit};".encode())
     elif isinstance(value, np.ndarray):
         digest.update(f"{value.dtype}{value.shape}".encode() + value.tobytes())
+    elif isinstance(value, tuple) and any(isinstance(part, np.ndarray) for part in value):
+        for part in value:
+            _feed(digest, part)
     elif is_dataclass(value):
         digest.update(type(value).__name__.encode())
         for item in fields(value):

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ground_motions import InputError
@@ -38,6 +39,16 @@ class Runner:
                 if self.store and run.repeatable:
                     self.store.put(keys[missing[position]], run)
         return [runs[index] for index in range(len(analyses))]
+
+    def keep(self, analysis: Analysis) -> Run:
+        """The run of an analysis that is arithmetic alone, and so needs no worker; but it is stored like any other."""
+        key = analysis.key() if self.store else ""
+        if self.store and (run := self.store.get(key)):
+            return run
+        run = analysis.run(Path())
+        if self.store:
+            self.store.put(key, run)
+        return run
 
     def require(self, analysis: Analysis, label: str) -> Run:
         """One run that must succeed."""

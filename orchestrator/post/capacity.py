@@ -63,6 +63,7 @@ class Push:
     base_shear: Array
     control: Array | None
     end: str = ""
+    cycle: Array | None = None  # of a cyclic one: each step's loop, from 1; or 0 on the way to it
 
     @property
     def collapsed(self) -> bool:

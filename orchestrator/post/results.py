@@ -18,6 +18,8 @@ NEEDS = {
         "snapshots",
     ),
     "It comes from a method that reads a spectrum against a capacity curve.": ("demands",),
+    "Pass cyclic=True (--cyclic) to pushover.": ("cycles",),
+    "It comes from coupled, or from a method with oscillator=cyclic.": ("loops", "reductions"),
     "It comes from history, estimate or compare.": ("peaks", "estimates", "ida", "collapses", "spectra"),
 }
 TABLES = (  # every name that a built-in analysis or method may give a table
@@ -76,9 +78,11 @@ def with_units(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     force = results.settings.get("force_unit")
     units = {"period": "s", "time": "s", "dt": "s", "frequency": "Hz", "intensity": "m/s2"}
     if length:  # a paper's tables carry their own
-        units |= dict.fromkeys(("displacement", "sd"), length) | dict.fromkeys(("shear", "force"), str(force))
+        units |= dict.fromkeys(("displacement", "sd", "amplitude"), length) | dict.fromkeys(
+            ("shear", "force"), str(force)
+        )
         units |= dict.fromkeys(("acceleration", "psa", "pga"), f"{length}/s2")
-        units |= dict.fromkeys(("moment", "energy"), f"{force} {length}")
+        units |= dict.fromkeys(("moment", "energy"), f"{force} {length}") | {"stiffness": f"{force}/{length}"}
     ending = {name: units.get(str(name).rpartition("_")[2]) for name in table}
     return table.rename(columns={name: f"{name} ({unit})" for name, unit in ending.items() if unit})
 
@@ -96,6 +100,8 @@ def brief(results: Results, kind: str = "") -> pd.DataFrame:
         table = table if len(table) <= SCREENFUL else table.loc[sorted(shown)]
         columns = ["mode", "period", "participation", "mass_ratio", "damping", "chosen"]
         return with_units(table[columns].round(6), results)
+    if kind == "pushover" and "cycles" in results.tables:
+        return with_units(results.cycles, results)
     if kind == "pushover" and len(table):
         ends = table.groupby("pattern", sort=False).agg(
             steps=("step", "max"), largest_base_shear=("base_shear", "max")

@@ -183,7 +183,7 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
     stopped = job.run(tmp_path)
     assert (stopped.status, list(stopped.arrays)) == (
         "failed",
-        ["reached"],
+        ["reached", "weakened"],
     ) and "did not converge at" in stopped.message
 
 
