@@ -35,6 +35,7 @@ def measure(name, method):
         row |= dict(
             each=(drifts.estimate / drifts.tha - 1).abs().mean(), bias=(drifts.estimate / drifts.tha).mean() - 1
         )
+        row |= dict(residual=study.reductions.residual.max()) if "reductions" in study.tables else {}
         wanted = [quantity for quantity in errors.index if quantity in SHORT]
         yield row | {
             SHORT[q]: errors[q] for q in wanted if not model.floors or not q.startswith(("disp", "stress"))

@@ -6,7 +6,7 @@ from typing import Any
 
 MODELS = "sac9, sac3, sac20, arch, arch2008, rc-frame:N, dome, x.py, x.py:function, x.ipynb or x.tcl; settings as in sac9:gravity=true"
 METHODS = "rsa, modal-rha, umrha, mpa, mpa2, multimodal, phase, ubc94, csm, fema440, n2, coefficient, ellipsoid"
-METHODS += ", quick-tha"
+METHODS += ", mmpa, extended-n2, adaptive, coupled, quick-tha"
 SPECTRA = "mlit:ground=2, ubc94:soil=2,z=0.4, ubc94-coefficient, seraj, ec8:ag=0.3,ground=C, asce7:sds=1,sd1=0.6, or a file"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .command import command
-from .flags import FLAGS
+from .flags import FLAGS, list_of
 from .terminal import say, show
 
 STUDY = ("model", "shaking", "files", "artificial motions", "running", "output")
@@ -22,10 +22,13 @@ def modes(arguments: Namespace) -> bool:
     *STUDY,
     pattern=dict(action="append", metavar="P", help="a mode's number, first-mode, uniform, triangular or srss; repeatable"),
     to=dict(type=float, metavar="X", help="the control displacement to reach, or D without a control"),
+    cyclic=dict(action="store_true", help="push to and fro, in growing cycles"),
+    amplitudes=dict(type=list_of(float, "0.02,0.05"), metavar="A,B,…", help="the cycles' control displacements"),
 )  # fmt: skip
 def pushover(arguments: Namespace) -> bool:
     """Capacity curves."""
-    return _study(arguments, shaken=False, patterns=arguments.pattern, to=arguments.to)
+    cycles = dict(cyclic=arguments.cyclic, amplitudes=arguments.amplitudes)
+    return _study(arguments, shaken=False, patterns=arguments.pattern, to=arguments.to, **cycles)
 
 
 @command(*STUDY, "time", share=dict(type=int, metavar="MODE", help="apply only this mode's share of the forces"))

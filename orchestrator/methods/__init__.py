@@ -8,7 +8,23 @@ from typing import Any
 from ground_motions import named
 from ground_motions.errors import InputError, choose, listed
 
-from . import coefficient, csm, ellipsoid, fema440, mpa, multimodal, n2, phase, quick, rha, rsa, ubc94
+from . import (
+    adaptive,
+    coefficient,
+    coupled,
+    csm,
+    ellipsoid,
+    extended_n2,
+    fema440,
+    mpa,
+    multimodal,
+    n2,
+    phase,
+    quick,
+    rha,
+    rsa,
+    ubc94,
+)
 from .case import Case, Estimate
 
 Function = Callable[[Case], Estimate]
@@ -43,6 +59,10 @@ METHODS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "n2": (n2.n2, SPECTRAL),
     "coefficient": (coefficient.coefficient, SPECTRAL),
     "ellipsoid": (ellipsoid.ellipsoid, ("suite",)),
+    "mmpa": (mpa.mmpa, RECORDED),
+    "extended-n2": (extended_n2.extended_n2, SPECTRAL),
+    "adaptive": (adaptive.adaptive, SPECTRAL),
+    "coupled": (coupled.coupled, ("records",)),
     "quick-tha": (quick.quick_tha, ("records",)),
 }
 

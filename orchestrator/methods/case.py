@@ -90,7 +90,7 @@ class Case:
     strongest: Callable[[float, float], float]  # the study's largest Sa(T, ζ), so that one pushover serves all
     suffix: str = ""  # sets apart the names of patterns that depend on the demand
     notes: list[str] = field(default_factory=list)
-    suite: Demand | None = None  # the mean of the study's records, unscaled; it has the shape that they share
+    suite: Suite | None = None  # the study's records, at its largest scale
 
     @property
     def model(self) -> Model:

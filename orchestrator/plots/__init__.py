@@ -18,6 +18,7 @@ PLOTS: dict[str, Callable[..., None]] = {
     "deformed": shapes.deformed,
     "hinges": shapes.hinges,
     "capacity": curves.capacity,
+    "loops": curves.loops,
     "demand": curves.demand,
     "spectra": curves.spectra,
     "history": curves.history,

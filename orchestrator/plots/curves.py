@@ -17,6 +17,8 @@ def capacity(
     scale: float | None = None,
 ) -> None:
     """One method's curves of D and A with its targets, or a pushover's with their bilinear fits."""
+    if "cycles" in study.tables:
+        return loops(study, ax, pattern)
     curves = only(study.capacity, pattern=pattern)
     pushed = "targets" not in study.tables
     points = study.fits if pushed else only(one(study.targets, method=method), scale=scale)
@@ -36,6 +38,24 @@ def capacity(
     _frame(
         study, ax, "Pushovers and bilinear fits" if pushed else f"{points.method.iloc[0]}: capacity and targets"
     )
+
+
+def loops(study: Results, ax: Axes, pattern: int | str | None = None) -> None:
+    """A cyclic pushover's loops; or those that a reduced model was fitted to, with its own over them."""
+    if "loops" not in study.tables:
+        curve = one(study.capacity[study.capacity.pattern.isin(study.cycles.pattern)], pattern=pattern)
+        measure = "control_displacement" if curve.control_displacement.notna().all() else "displacement"
+        ax.plot(curve[measure], curve.base_shear, color=COLOURS[0], linewidth=1)
+        ax.set(xlabel=labelled(measure, study.settings["length_unit"]))
+        ax.set(ylabel=labelled("base_shear", study.settings["force_unit"]))
+    else:
+        curve, length = one(study.loops, pattern=pattern, model=None), study.settings["length_unit"]
+        ax.plot(curve.displacement, curve.acceleration, color="black", linewidth=1.2, label="Cyclic pushover")
+        ax.plot(curve.displacement, curve.fitted_acceleration, "--", color=COLOURS[1], linewidth=1, label="Fitted")
+        ax.set(xlabel=f"Displacement D ({length})", ylabel=f"Acceleration A ({length}/s²)")
+        legend(ax)
+    name = str(curve.pattern.iloc[0])
+    ax.set_title(f"Mode {name}" if name.isdigit() else f"Pattern {text(name)}", fontsize="medium")
 
 
 def demand(

@@ -10,10 +10,11 @@ from ground_motions.errors import InputError
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart. Markers differ too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288",
-           "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888")  # fmt: skip
-MARKERS = "osD^v<>PXphd*"
+           "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888",
+           "#B2182B", "#555555", "#6699CC", "#661100", "#997700")  # fmt: skip
+MARKERS = "osD^v<>PXphd*DsoP^"
 METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm",
-           "fema440", "n2", "coefficient", "mpa2", "ubc94", "quick-tha")  # fmt: skip
+           "fema440", "n2", "coefficient", "mpa2", "ubc94", "coupled", "quick-tha", "mmpa", "extended-n2", "adaptive")  # fmt: skip
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -36,10 +37,8 @@ def look(method: str) -> dict[str, Any]:
     base = method.lower().partition(":")[0].removesuffix("+tha")
     index = METHODS.index(base) if base in METHODS else zlib.crc32(base.encode()) % len(COLOURS)
     dashes = "--" if method.endswith("+tha") else ":" if ":" in method else "-"
-    colour, face = COLOURS[index % len(COLOURS)], COLOURS[index % len(COLOURS)] if dashes == "-" else "white"
-    marker = dict(
-        marker=MARKERS[-index % 12 if index >= len(MARKERS) else index], markersize=4, markerfacecolor=face
-    )
+    colour, face = COLOURS[index], COLOURS[index] if dashes == "-" else "white"
+    marker = dict(marker=MARKERS[index], markersize=4, markerfacecolor=face)
     return dict(color=colour, linestyle=dashes, label=text(method), **marker)
 
 

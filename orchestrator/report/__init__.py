@@ -67,7 +67,15 @@ def _study(study: Results) -> Iterator[Section]:
             "heading": "Over intensity, records and time",
             "images": [_draw(study, name) for name in wanted if wanted[name]],
         }
-    if "capacity" in tables:
+    if "loops" in tables:
+        about = "The residual is the share of the cyclic pushovers' forces that the fitted springs miss."
+        drawn = [_draw(study, "loops", pattern=pattern) for pattern in study.loops.pattern.unique()[:4]]
+        yield dict(heading="The reduced model", text=about, images=drawn, table=_cells(study.reductions))
+    if "cycles" in tables:
+        yield dict(
+            heading="Loops", images=[_draw(study, "loops", pattern=p) for p in study.cycles.pattern.unique()]
+        )
+    elif "capacity" in tables:
         drawn = [_draw(study, "capacity", method=method) for method in _each(study, "targets")] or [
             _draw(study, "capacity")
         ]

@@ -74,6 +74,14 @@ class Dynamics:
             return self.model
         return with_penalty(self.model, self.runner.require(Penalty(self.model), "penalty").arrays["penalty"])
 
+    def wider(self, count: int) -> tuple[list[Mode], Array]:
+        """At least `count` modes, if there are so many, with their whole damping matrix ΦᵀCΦ."""
+        count = max(count, len(self.found))
+        job = Eigen(self.model, max(count + 4, FEWEST), self.damping_commands)
+        modes, damping = self._modes(self.runner.require(job, "eigen").arrays, count)
+        ratios = np.append(self.modal_ratios, np.zeros(count + 4))
+        return modes, damping + np.diag([2 * ratios[mode.number - 1] * mode.omega for mode in modes])
+
     def weights(self, mode: Mode) -> Array:
         """What turns displacements into Dₙ. Rows on supports are zero, since those never move."""
         weights = mode.inertia / mode.participation
@@ -86,7 +94,7 @@ class Dynamics:
         least = max([*numbers, *self.damping.modes, 1])
         for count in (least,) if numbers else SEARCH:
             arrays = self._eigen(max(count, least))
-            measured = self._take_modes(arrays, max(count, least))
+            self.found, measured = self._modes(arrays, max(count, least))
             if arrays["complete"] or sum(mode.mass_ratio for mode in self.found) >= ENOUGH_MASS:
                 break
         if max(numbers, default=0) > len(self.found):
@@ -98,7 +106,7 @@ class Dynamics:
                 "other --modes, or another --direction."
             )
         omega = np.array([mode.omega for mode in self.found])
-        return Acting(self.damping, omega, measured, [mode.number - 1 for mode in chosen])
+        return Acting(self.damping, omega, np.diag(measured), [mode.number - 1 for mode in chosen])
 
     def _viscous_ratios(self, chosen: Sequence[int]) -> Array:
         """What dampers, viscous materials and damping objects add to the chosen modes and the first few."""
@@ -149,18 +157,18 @@ class Dynamics:
         if not self.totals[axis] > 0:
             raise InputError(f"The model has no mass that moves along {direction}. Choose another --direction.")
 
-    def _take_modes(self, arrays: dict[str, Array], count: int) -> Array:
-        """Set `found`, and return each one's φᵀCφ."""
+    def _modes(self, arrays: dict[str, Array], count: int) -> tuple[list[Mode], Array]:
+        """The modes, as yet with no damping, and the ΦᵀCΦ that was measured."""
         omega, axis = arrays["omega"], self.settings.axis
         turn = alignment(omega, arrays["shapes"], np.roll(self.influences, -axis, axis=0))
         ends = [group[-1] + 1 for group in groups(omega)]
         kept = len(omega) if arrays["complete"] else next((end for end in ends if end >= count), len(omega))
-        self.found = []
+        modes = []
         for index, shape in enumerate((turn @ arrays["shapes"])[:kept]):
             gamma = abs(float(shape @ self.influences[axis]))
             share = gamma**2 / float(self.totals[axis])
-            self.found.append(Mode(index + 1, float(omega[index]), gamma, share, np.nan, shape, self.mass @ shape))
-        return np.diag(turn @ arrays["damping"] @ turn.T)[:kept]
+            modes.append(Mode(index + 1, float(omega[index]), gamma, share, np.nan, shape, self.mass @ shape))
+        return modes, (turn @ arrays["damping"] @ turn.T)[:kept, :kept]
 
     def _dominant(self) -> list[Mode]:
         if self.settings.modes == "mass":

@@ -11,7 +11,7 @@ from ground_motions.units import Array
 from models import Model
 
 from ..driver.analysis import Run
-from ..driver.pushover import Pushover, Screening
+from ..driver.pushover import Cyclic, Pushover, Screening
 from ..driver.recorders import Probe
 from ..execution.runner import Runner
 from ..post.capacity import Pattern, Push
@@ -62,13 +62,28 @@ class Pushovers:
             run = runs[pattern.name]
             self.outcomes[analysis, pattern.name] = Outcome(analysis, np.nan, np.nan, pattern.name, *run.ending)
             end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")
-            factor = run.arrays.get("factor", np.zeros(1))
-            displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
-            responses = run.arrays.get("responses", np.zeros((1, len(self.probe.starts) - 1)))
-            control = None if self.control is None else displacements[:, self.control]
-            shear = factor * (pattern.forces @ self.free)
-            push = Push(pattern, factor, displacements, responses - responses[0], shear, control, end)
-            self.done[pattern.name] = reach, push
+            self.done[pattern.name] = reach, self._push(pattern, run, end)
+
+    def cycles(
+        self, wanted: Sequence[tuple[Pattern, Sequence[float]]], steps: int, by_control: bool = False
+    ) -> list[tuple[Push, Run]]:
+        """Cyclic pushovers to these amplitudes: load factors whose elastic fᵀu is reached, or control displacements."""
+        control = self.control if by_control else None
+        jobs = [
+            Cyclic(self.model, self.probe, p.forces, p.mass, tuple(sizes), steps, control) for p, sizes in wanted
+        ]
+        runs = self.runner.run(jobs, "cyclic pushovers")
+        return [
+            (self._push(pattern, run, run.message), run) for (pattern, _), run in zip(wanted, runs, strict=True)
+        ]
+
+    def _push(self, pattern: Pattern, run: Run, end: str) -> Push:
+        factor = run.arrays.get("factor", np.zeros(1))
+        displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
+        responses = run.arrays.get("responses", np.zeros((1, len(self.probe.starts) - 1)))
+        control = None if self.control is None else displacements[:, self.control]
+        shear, cycle = factor * (pattern.forces @ self.free), run.arrays.get("cycle", np.zeros(1, int))
+        return Push(pattern, factor, displacements, responses - responses[0], shear, control, end, cycle)
 
     def _screened(self, needed: Sequence[tuple[Pattern, float]]) -> dict[int | str, Run]:
         """The pushovers of a large model that stay linear."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,19 +15,24 @@ from ground_motions.errors import Doubt, InputError
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
 from models import Model
-from models.damping import without_dashpots
+from models.damping import DASHPOTS, without_dashpots
 from models.quantities import floor_heights, responses
 
+from ..driver.adaptive import Adaptive
 from ..driver.recorders import Probe
 from ..driver.static import Static, StressLaw
 from ..execution.runner import Runner
 from ..post import diagrams
-from ..post.capacity import Diagram, Pattern
+from ..post.capacity import Diagram, NoEstimate, Pattern, Push
+from ..post.modes import Mode
 from ..post.outcomes import Outcome
 from .dynamics import Dynamics
 from .patterns import Patterns
 from .pushovers import Pushovers
 from .settings import Settings
+
+if TYPE_CHECKING:
+    from .reduction import Reduction
 
 TINY = 1e-4 * G  # a load's acceleration under which nothing yields, m/s²
 MOST_STEPS = 200_000_000
@@ -66,6 +72,7 @@ class Structure:
         free, step = dynamics.free[axis], self.settings.push_step
         slow = replace(model, commands=without_dashpots(model.commands))
         self.pushovers = Pushovers(slow, self.probe, free, self.control, step, self.runner)
+        self.reductions: dict[str, Reduction] = {}
         self._doubts, self._static_ran = list(self._left_out()), False
 
     @property
@@ -97,22 +104,65 @@ class Structure:
         static = self.linear([mode.pattern for mode in self.modes])
         # Displacements follow from the mode shapes. They differ from the static ones only in a model that cracks or
         # opens under the smallest load.
-        nodal = np.array([not any(term.request for term in response.terms) for response in self.responses])
-        shapes = np.array([mode.participation * mode.shape / mode.omega**2 for mode in self.modes])
-        measured, row = static[:, nodal], self.mesh.row
-        for index in np.flatnonzero(nodal):
-            terms = self.responses[index].terms
-            static[:, index] = sum(term.factor * shapes[:, row[term.tag, term.position]] for term in terms)
+        exact = self.nodal(np.array([mode.participation * mode.shape / mode.omega**2 for mode in self.modes]))
+        nodal = ~np.isnan(exact[0])
+        measured, static[:, nodal] = static[:, nodal], exact[:, nodal]
         if nodal.any() and np.nanmax(np.abs(measured - static[:, nodal])) > 0.02 * np.nanmax(np.abs(measured)):
             poor = "The model's stiffness changes under the smallest load, so linear methods describe it poorly."
             self._doubts.append(Doubt(poor))
         return static
+
+    def nodal(self, shapes: Array) -> Array:
+        """The responses that displacements alone decide, for each row of `shapes`; and NaN for the others."""
+        values = np.full((len(shapes), len(self.responses)), np.nan)
+        for index, response in enumerate(self.responses):
+            if not any(term.request for term in response.terms):
+                values[:, index] = sum(
+                    t.factor * shapes[:, self.mesh.row[t.tag, t.position]] for t in response.terms
+                )
+        return values
+
+    def reduction(self, records: Sequence[Record], alone: Mode | None = None) -> "Reduction":
+        """The reduced model of the whole, or of one mode `alone`, fitted once for a study's strongest `records`."""
+        from .reduction import Reduction  # it loads numba, which most studies need later or never
+
+        if self.dynamics.viscous:
+            kinds = {c[1] for c in self.model.commands if c[0] == "damping" or c[1:2] in [(d,) for d in DASHPOTS]}
+            named = ", ".join(sorted(kinds)) or "viscous materials"
+            raise InputError(
+                f"A cyclic pushover is too slow to measure the model's {named}. Use quick-tha instead."
+            )
+        name = f"mode {alone.number}" if alone else "coupled"
+        if name not in self.reductions:
+            self.reductions[name] = Reduction(self, records, alone)
+        return self.reductions[name]
 
     def linear(self, patterns: Sequence[Pattern]) -> Array:
         """The linear responses to each pattern at a load factor of 1. Plastic ones are absent."""
         sizes = np.array([TINY / self.model.metres / np.abs(pattern.shape).max() for pattern in patterns])
         forces = [size * pattern.forces for size, pattern in zip(sizes, patterns, strict=True)]
         return np.where(self.kinds == "plastic", np.nan, self._static(forces)["responses"] / sizes[:, None])
+
+    def adaptive(self, name: str, demand: Demand, roof: float) -> Push:
+        """An adaptive pushover until the roof has moved by `roof`. Its load factor is the base shear."""
+        first, periods = self.fundamental, np.geomspace(0.02, 10, 100)
+        periods = np.clip(periods, *np.quantile(demand.usual_periods, [0, 1]))
+        sd = demand.sd(periods, first.damping)
+        start = 1e-3 * G / self.model.metres / first.omega**2  # the steps do not depend on how far it goes
+        count = math.ceil(math.log(max(roof / start, 2)) / math.log(1 + 4 * self.settings.push_step))
+        increments = np.diff(start * (1 + 4 * self.settings.push_step) ** np.arange(count + 1), prepend=0)
+        job = Adaptive(
+            self.pushovers.model, self.probe, self.model.floors[1:], self.axis, self.dynamics.influences[self.axis],
+            periods, sd / sd.max(), first.omega**2 * float(self.dynamics.totals[self.axis]), increments,
+        )  # fmt: skip
+        (run,) = self.runner.run([job], "adaptive pushover")
+        self.pushovers.outcomes["pushover", name] = Outcome("pushover", np.nan, np.nan, name, *run.ending)
+        if len(run.arrays.get("forces", ())) < 2:
+            raise NoEstimate(f"The adaptive pushover failed. {run.message}")
+        moves, forces, responses = (run.arrays[part] for part in ("displacements", "forces", "responses"))
+        pattern, shear = replace(first.pattern, name=name), forces.sum(axis=1)
+        control = None if self.control is None else moves[:, self.control]
+        return Push(pattern, shear, moves, responses - responses[0], shear, control, run.message)
 
     def stress_law(self, materials: Array, stresses: Array) -> Array:
         """What each material gives at the strain that would give `stresses` if it stayed elastic."""

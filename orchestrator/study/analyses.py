@@ -12,7 +12,7 @@ from ..structure import Structure, opened
 from ..structure.settings import AnyDamping, Modes, Settings
 from .estimates import rehearse, run_method
 from .findings import Findings, joined
-from .pushovers import run_pushovers
+from .pushovers import run_cycles, run_pushovers
 from .shaking import STILL, Demands, Shaking
 from .spot_checks import correctable, run_spot_checks
 from .study import Study
@@ -54,6 +54,7 @@ def modes(
 def pushover(
     model: Model, demand: Demands | None = None, *,
     patterns: Sequence[int | str] | None = None, to: float | None = None,
+    cyclic: bool = False, amplitudes: Sequence[float] | None = None,
     modes: Modes = "mass", direction: str = "x", damping: AnyDamping = None, combination: str = "cqc",
     time_step: float | None = None, push_step: float = 0.02, histories: bool = False, workers: int | None = None,
     cluster: Any = None, store: FilePath | None = None, timeout: float = 3600.0, **settings: Never,
@@ -64,15 +65,22 @@ def pushover(
     the chosen modes. Each goes `to` that control displacement (D if there is no control); by default, to its
     elastic displacement under a spectral acceleration of min(3, 2/T) g.
 
+    With `cyclic`, each goes to and fro, once at each of the control displacements `amplitudes`; by default at seven,
+    from a twentieth of that end up to it. The table `cycles` then takes the place of `fits`.
+
     >>> pushover(sac3(), patterns=[1, "uniform"], to=0.2).fits.pattern.tolist()
     [1, 'uniform']
     """
     how, shaking = Settings.of(locals()), STILL if demand is None else Shaking.of(demand, 1.0)
     to = None if to is None else positive("The displacement to push to", to)
+    sizes = None if amplitudes is None else [positive("An amplitude", size) for size in listed(amplitudes)]
+    if sizes is not None and (to or not cyclic or not 0 < len(sizes) <= 100):
+        raise InputError("Give 1 to 100 amplitudes, with --cyclic and without --to.")
 
     def run(structure: Structure) -> Findings:
         names = listed(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
-        return run_pushovers(structure, [structure.patterns.named(name, shaking.typical) for name in names], to)
+        loads = [structure.patterns.named(name, shaking.typical) for name in names]
+        return run_cycles(structure, loads, to, sizes) if cyclic else run_pushovers(structure, loads, to)
 
     return _study("pushover", model, how, shaking, run)
 

@@ -14,6 +14,7 @@ from ..methods import Method
 from ..methods.case import Case, Estimate, Suite, Target
 from ..post.bilinear import Bilinear
 from ..post.capacity import Collapse, NoEstimate
+from ..post.loops import loops
 from ..post.outcomes import Outcome
 from ..structure import Structure
 from ..structure.strength import backward_share
@@ -52,13 +53,20 @@ def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Find
         found.append(_result(structure, estimate, whose))
         illustrated.add(scale)
         targets += estimate.targets
-    return joined([*found, Findings(notes=list(_other_way(structure, method.name, targets)))])
+    return joined(
+        [
+            *found,
+            Findings(
+                notes=[*_other_way(structure, method.name, targets), *_thin(structure, method.name, targets)]
+            ),
+        ]
+    )
 
 
 def _cases(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Iterator[tuple[Case, float]]:
     metres, source = structure.model.metres, shaking.source(method)
 
-    suite = Suite(shaking.records).scaled(1 / metres)
+    suite = Suite(shaking.records).scaled(max(shaking.scales) / metres)
 
     def strongest(period: float, damping: float) -> float:
         return shaking.strongest(period, damping) / metres
@@ -147,4 +155,25 @@ def _other_way(structure: Structure, name: str, targets: Sequence[Target]) -> It
         yield Doubt(
             f"{name} pushes one way only, but the other way the structure has {share:.0%} of that strength at the "
             "largest target. Check it against THA."
+        )
+
+
+def _thin(structure: Structure, name: str, targets: Sequence[Target]) -> Iterator[Doubt]:
+    """A bilinear oscillator has fat loops. Test that by one cycle of the fundamental mode, at its median target."""
+    mode = structure.fundamental
+    bilinear = [t for t in targets if t.fit and not t.demand and t.curve.pattern.name == mode.number]
+    if not bilinear or structure.dynamics.viscous:
+        return
+    target = sorted(bilinear, key=lambda one: one.displacement)[len(bilinear) // 2]
+    assert target.fit
+    d, a = target.curve.point(target.position)
+    assumed = 2 / np.pi * (target.fit.strength / a - target.fit.yield_displacement / d) if a > 0 else 0.0
+    if d < 1.5 * target.fit.yield_displacement or assumed < 0.05:
+        return
+    reached = float(mode.coordinate(target.read(target.curve.push.displacements)))
+    ((push, _),) = structure.pushovers.cycles([(mode.pattern, [float(f"{reached * mode.omega**2:.2g}")])], 24)
+    if (measured := loops(push, mode.coordinate(push.displacements)).damping.max()) < 0.7 * assumed:
+        yield Doubt(
+            f"{name} assumes loops worth {assumed:.0%} damping, but one cycle of the model gives {measured:.0%}, so it "
+            "is likely to err low. Use coupled, or mpa:oscillator=cyclic."
         )

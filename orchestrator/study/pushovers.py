@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ground_motions import G
@@ -11,18 +12,47 @@ from ground_motions.errors import Doubt
 
 from ..post.bilinear import secant_fit
 from ..post.capacity import Curve, Pattern
+from ..post.loops import loops
+from ..post.outcomes import Outcome
 from ..structure import Structure
 from .findings import Findings, joined, rows, snapshot_rows
+
+PROTOCOL = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)  # shares of the largest amplitude
 
 
 def run_pushovers(structure: Structure, patterns: Sequence[Pattern], to: float | None) -> Findings:
     """`to` is a control displacement. Without it, each goes to its elastic D under min(3, 2/T) g."""
     ends = {}
     for pattern in {pattern.name: pattern for pattern in patterns}.values():
-        usual = min(3, 2 / pattern.period) * G / structure.model.metres / (2 * math.pi / pattern.period) ** 2
-        ends[pattern] = usual if to is None else to / structure.control_per_unit(pattern)
+        ends[pattern] = _usual(structure, pattern) if to is None else to / structure.control_per_unit(pattern)
     structure.pushovers.run([(p, end * (2 * math.pi / p.period) ** 2) for p, end in ends.items()])
     return joined(_pushed(structure, pattern, end) for pattern, end in ends.items())
+
+
+def run_cycles(
+    structure: Structure, patterns: Sequence[Pattern], to: float | None, amplitudes: Sequence[float] | None
+) -> Findings:
+    """Cycles to the control displacements `amplitudes`; by default to a protocol that ends at `to`, or the usual end."""
+    found = []
+    for pattern in {pattern.name: pattern for pattern in patterns}.values():
+        per_unit, stiffness = structure.control_per_unit(pattern), (2 * math.pi / pattern.period) ** 2
+        sizes = np.array(amplitudes or np.array(PROTOCOL) * (to or per_unit * _usual(structure, pattern)))
+        by_control = per_unit != 1.0
+        wanted = [(pattern, (sizes if by_control else sizes * stiffness).tolist())]
+        ((push, run),) = structure.pushovers.cycles(wanted, round(2 / structure.settings.push_step), by_control)
+        status = "failed" if run.status == "stopped" and "strength" not in run.message else run.status
+        found.append(Findings([Outcome("pushover", np.nan, np.nan, pattern.name, status, *run.ending[1:])]))
+        diagram = structure.equivalent()
+        diagram = diagram if by_control else diagram.fallback or diagram
+        curve = Curve(push, diagram, *diagram.convert(push))
+        table = loops(push, push.control if by_control and push.control is not None else curve.displacement)
+        found.append(Findings(rows=[rows("cycles", table, pattern=pattern.name)], curves=[curve]))
+    return joined(found)
+
+
+def _usual(structure: Structure, pattern: Pattern) -> float:
+    """Its elastic D under min(3, 2/T) g."""
+    return min(3, 2 / pattern.period) * G / structure.model.metres / (2 * math.pi / pattern.period) ** 2
 
 
 def _pushed(structure: Structure, pattern: Pattern, end: float) -> Findings:

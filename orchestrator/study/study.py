@@ -39,7 +39,7 @@ class Study(Results):
         """Draw on `ax`, or on a new figure, and return the Axes.
 
         `what` is a quantity, for its profile by each method; or "model", "mode", "deformed", "hinges", "capacity",
-        "demand", "spectra", "errors", "history", "ida" or "dispersion". The other keywords narrow it.
+        "loops", "demand", "spectra", "errors", "history", "ida" or "dispersion". The other keywords narrow it.
         """
         from ..plots import plot
 

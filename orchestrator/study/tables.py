@@ -30,7 +30,12 @@ SUMMARY = "The summary leaves out each response whose THA value is under 1% of i
 def tabulate(kind: str, structure: Structure, shaking: Shaking, found: Findings, **asked: Any) -> Study:
     """`kind` is the analysis's name, and `asked` its own arguments."""
     parts = defaultdict(list)
-    for name, part in (*found.rows, *_motions(structure, shaking.demands), *_capacity(found.curves)):
+    for name, part in (
+        *found.rows,
+        *_motions(structure, shaking.demands),
+        *_capacity(found.curves),
+        *_reduced(structure),
+    ):
         parts[name].append(part)
     gathered = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
     corrected = gathered.pop("corrected", pd.DataFrame())  # by spot checks
@@ -75,7 +80,14 @@ def _capacity(curves: Sequence[Curve]) -> Iterator[Rows]:
         control = np.nan if push.control is None else push.control[:steps]
         columns = dict(step=np.arange(steps), displacement=curve.displacement, acceleration=curve.acceleration)
         table = pd.DataFrame(columns).assign(control_displacement=control, base_shear=push.base_shear[:steps])
+        if push.cycle is not None and push.cycle.any():
+            table["cycle"] = push.cycle
         yield rows("capacity", table, pattern=pattern, diagram=diagram)
+
+
+def _reduced(structure: Structure) -> Iterator[Rows]:
+    for name, reduction in structure.reductions.items():
+        yield from (rows(title, table, model=name) for title, table in reduction.tables().items())
 
 
 def _peaks(structure: Structure, found: Findings) -> pd.DataFrame:

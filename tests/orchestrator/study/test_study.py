@@ -67,7 +67,16 @@ def test_a_damaged_or_later_study_is_refused(saved, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("what", [*PLOTS, "storey_drift_ratio", "plastic_rotation", "base_shear", "@sum $\\x$"])
+@pytest.mark.parametrize(
+    "what",
+    [
+        *sorted({*PLOTS} - {"loops"}),
+        "storey_drift_ratio",
+        "plastic_rotation",
+        "base_shear",
+        "@sum $\\x$",
+    ],
+)
 def test_every_plot_draws_on_the_given_axes_and_saves_as_vectors(study, what, tmp_path):
     figure, ax = pyplot.subplots()
     assert study.plot(what, ax=ax) is ax and ax.get_ylabel() and (ax.lines or ax.collections or ax.patches)

@@ -1,0 +1,39 @@
+"""A reduced model whose modes are coupled by yielding, fitted to cyclic pushovers. It is this project's own.
+
+It has not been peer reviewed. It builds on the models of Prandtl, Ishlinskii and Iwan, on Bobadilla and Chopra's
+oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced models, which are fitted to THA.
+"""
+
+import numpy as np
+
+from ground_motions import Record
+
+from ..post.capacity import Collapse
+from ..post.outcomes import History
+from .case import Case, Estimate
+
+
+def coupled(case: Case) -> Estimate:
+    """Every response's history, from one reduced model that serves all the study's records and scales."""
+    structure, record = case.structure, case.demand
+    assert isinstance(record, Record) and case.suite
+    reduction = structure.reduction(case.suite.records)
+    case.note(
+        f"coupled's fit misses {reduction.residual:.1%} of its cyclic pushovers' forces; `reductions` has more."
+    )
+    motion = reduction.shaken(record)
+    responses = structure.gravity + reduction.responses(motion)
+    peaks = np.abs(responses).max(axis=0)
+    if reason := structure.overdrift(peaks):
+        raise Collapse(reason)
+    if not structure.settings.histories:
+        return Estimate(peaks)
+    numbers = [mode.number for mode in reduction.basis.modes]
+    columns, gamma = (
+        [numbers.index(mode.number) for mode in case.modes],
+        [mode.participation for mode in case.modes],
+    )
+    d, a, relative = (
+        part[:, columns] / gamma for part in (motion.q, reduction.restoring(motion), motion.accelerations)
+    )
+    return Estimate(peaks, history=History(motion.time, responses, d, a, relative))
