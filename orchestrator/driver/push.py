@@ -24,6 +24,7 @@ from .standing import standing
 
 FIRST = 0.001 * G  # the first load factor, m/s²
 MOST_REPLAYS = 60
+BALANCE = 1e-5  # the residual force that counts as none, over the largest load so far
 ONE_FACTORISATION = Strategy(1, ("ModifiedNewton", "-factoronce"), 3)
 LINEAR, DEAR = (
     1e-4,
@@ -126,6 +127,9 @@ class Push:
     def take(self, move: Move) -> bool:
         if move.integrator:
             self.domain.prepare("Static", move.integrator, move.strategy)
+            if "KrylovNewton" in move.strategy.algorithm:  # its steps can shrink to nothing far from equilibrium
+                load = np.linalg.norm(self.forces) * np.abs(self.factor).max(initial=FIRST / self.model.metres)
+                self.domain.iterate(move.strategy, float(load) * (BALANCE * 10 if self.lenient else BALANCE))
             converged = self.domain.analyze(1)
         else:
             self.domain.ops.remove("loadPattern", self.pattern)
