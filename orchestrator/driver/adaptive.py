@@ -12,6 +12,7 @@ from .analysis import Analysis, Run
 from .domain import Domain
 from .modes import ARPACK, DENSE, FEWEST, LAPACK, Mass
 from .recorders import Probe, Recorders
+from .standing import standing
 
 RIGID = 1e5  # the springs that impose the floors' displacements, over the whole structure's elastic stiffness
 
@@ -33,9 +34,10 @@ class Adaptive(Analysis):
     sd: Array
     stiffness: float
     increments: Array
+    stands = True
 
     def run(self, folder: Path) -> Run:
-        domain = Domain(self.model)
+        domain = standing(self.model)
         mesh, recorders = domain.mesh(), Recorders(domain, self.probe, folder / "r")
         mass, origin = Mass(domain, mesh), domain.gather("nodeDisp")
         rows = [mesh.row[node, self.axis] for node in self.floors]

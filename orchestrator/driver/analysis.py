@@ -42,6 +42,9 @@ class Run:
 class Analysis(ABC):
     """A frozen dataclass whose fields are all that decides its result."""
 
+    apart = (
+        False  # whether it must leave no trace in its worker: ARPACK's first guess depends on its earlier calls
+    )
     stands = False  # whether it starts from its `model` under gravity, which a worker then keeps for the next
 
     @property

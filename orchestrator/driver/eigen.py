@@ -26,6 +26,7 @@ class Eigen(Analysis):
     model: Model
     count: int
     damping: tuple[Command, ...]
+    apart = True
 
     def run(self, folder: Path) -> Run:
         if needs_penalty(self.model):

@@ -27,12 +27,15 @@ def standing(model: Model) -> Domain:
     return domain if domain and _same(domain.model, model) else Domain(model)
 
 
-def from_standing(model: Model | None, work: Callable[[], T]) -> T:
-    """What `work` returns or raises, in a process where `standing(model)` costs nothing."""
-    if sys.platform != "linux" or model is None:
+def from_standing(model: Model | None, work: Callable[[], T], apart: bool = False) -> T:
+    """What `work` returns or raises, in a process where `standing(model)` costs nothing.
+
+    With no model it runs in this one, unless it is to be kept `apart`.
+    """
+    if sys.platform != "linux" or (model is None and not apart):
         _ready.clear()
         return work()
-    if not (_ready and _same(_ready[0].model, model)):
+    if model is not None and not (_ready and _same(_ready[0].model, model)):
         _ready.clear()
         _ready.append(Domain(model))
         _ = _ready[0].costs  # these too are then found once

@@ -128,7 +128,9 @@ def _execute(analysis: Analysis, folder: Path) -> Run:
     _redirect(folder / "log")
     with chdir(folder):  # OpenSees mishandles spaces in paths, so it is given only short relative ones
         model = getattr(analysis, "model", None) if analysis.stands else None
-        return _guarded(lambda: from_standing(model, lambda: _guarded(lambda: analysis.run(Path()))))
+        return _guarded(
+            lambda: from_standing(model, lambda: _guarded(lambda: analysis.run(Path())), analysis.apart)
+        )
 
 
 def _guarded(work: Callable[[], Run]) -> Run:
