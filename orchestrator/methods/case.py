@@ -114,6 +114,10 @@ class Case:
         """Add a line to the study's notes."""
         self.notes.append(text)
 
+    def _note_fatigue(self, method: str) -> None:
+        if any(command[:2] == ("uniaxialMaterial", "Fatigue") for command in self.model.commands):
+            self.note(Doubt(f"{method} does not count every cycle, so it can miss a Fatigue material's fracture."))
+
     def pattern(self, alpha: ArrayLike, name: str) -> Pattern:
         """f = Σ αₙΓₙAₙMφₙ (Ohsaki and Zhang, Eq. 7), at a load factor of √Σ(αₙAₙ)².
 

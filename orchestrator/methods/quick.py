@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ground_motions import Oscillator, Record
-from ground_motions.errors import positive
+from ground_motions.errors import InputError, positive
 from ground_motions.units import Array
 
+from ..post.capacity import NoEstimate
 from .case import Case
+from .targets import oscillator_peak
 
-ONSET, PAST = (
-    0.1,
-    0.7,
-)  # shares of an oscillator's peak: the first at which it has started, and the last that matters
+ONSET, PAST = 0.1, 0.7  # shares of an oscillator's peak, at which it has started and no longer matters
+FEWEST = 20
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
 
 
@@ -25,13 +25,30 @@ def quick_tha(case: Case, steps: float = 50.0) -> Record:
     """
     record, first = case.demand, case.structure.fundamental.period
     assert isinstance(record, Record)
-    dt = min(first, 4 * case.modes[-1].period) / positive("steps", steps)
+    if positive("steps", steps) < FEWEST:
+        raise InputError(f"Under {FEWEST} steps a period, THA's peaks mean little. Give more than {steps:g}.")
+    case._note_fatigue("quick-tha")
+    dt = min(first, 4 * case.modes[-1].period) / steps
     dt = max(dt, record.dt / case.structure.substeps(record))
-    start, end = window(record, [*(mode.period for mode in case.modes[:2]), *(first * k for k in LENGTHENED)])
+    periods = [*(mode.period for mode in case.modes[:2]), *(first * k for k in LENGTHENED)]
+    secant = _secant_period(case, record)
+    start, end = window(record, periods + [secant] * (max(periods) < secant < math.inf))
+    end += max(secant / 2 - first, 0)
     lead = min(first / 2, start)  # over which it fades in
     time = np.arange(start - lead, min(end + first, record.time[-1]), dt)
     fade = np.sin(np.pi / 2 * np.clip((time - time[0]) / lead, 0, 1)) ** 2 if lead else 1.0
     return replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
+
+
+def _secant_period(case: Case, record: Record) -> float:
+    """At the fundamental mode's target: an isolator's is many times its elastic one. With no target, it is infinite."""
+    try:
+        curves = case.push([case.structure.fundamental.pattern])
+        (target,) = case.find(curves, lambda curve: oscillator_peak(curve, [record]))
+    except NoEstimate:
+        return math.inf
+    d, a = target.curve.point(target.position)
+    return 2 * math.pi * math.sqrt(d / a) if a > 0 else math.inf
 
 
 def window(record: Record, periods: list[float]) -> tuple[float, float]:

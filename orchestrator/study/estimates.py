@@ -36,7 +36,7 @@ def rehearse(structure: Structure, method: Method, shaking: Shaking) -> list[str
 def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Findings:
     """Run `method` at each scale on whatever it takes. The first estimate at each scale is kept for plots."""
     if method.shakes:
-        return run_quick_tha(structure, method, shaking.cases)
+        return run_quick_tha(structure, method, list(_cases(structure, method, shaking, tha)))
     found, targets, illustrated = [], list[Target](), set()
     count = len(shaking.scales) * (len(shaking.records) if shaking.source(method) == "records" else 1)
     for case, scale in progress(_cases(structure, method, shaking, tha), method.name, count):

@@ -21,12 +21,11 @@ def run_tha(structure: Structure, cases: Sequence[tuple[Record, float]], share: 
     return joined([note, *(_found(structure, shaken) for shaken in shake(structure, cases, share))])
 
 
-def run_quick_tha(structure: Structure, method: Method, cases: Sequence[tuple[Record, float]]) -> Findings:
-    """THA under the records that `method` makes of those of the `cases`."""
-    records = dict.fromkeys(record for record, _ in cases)
-    cut = {record: method.function(Case(structure, record, lambda *_: 0.0)) for record in records}
-    results = shake(structure, [(cut[record], scale) for record, scale in cases], name=method.name)
-    return joined(_found(structure, shaken) for shaken in results)
+def run_quick_tha(structure: Structure, method: Method, cases: Sequence[tuple[Case, float]]) -> Findings:
+    """THA under the records that `method` makes of those of the `cases`, each with its scale."""
+    cut = [(method.function(case).scaled(structure.model.metres / scale), scale) for case, scale in cases]
+    notes = Findings(notes=[note for case, _ in cases for note in case.notes])
+    return joined([notes, *(_found(structure, shaken) for shaken in shake(structure, cut, name=method.name))])
 
 
 def _found(structure: Structure, shaken: Shaken) -> Findings:

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from toys import EL_CENTRO, SHORT, oscillator, peaks, shear_building
 
-from ground_motions import G, Oscillator, Record
+from ground_motions import G, InputError, Oscillator, Record
 from models import dome
 from models.responses import Term
 from orchestrator.driver import standing, transient
@@ -109,3 +109,13 @@ def test_quick_tha_is_near_an_oscillators_own_history_and_takes_spot_checks(run)
     exact = [Oscillator(1.0, 0.05, 0.15 * G, 0.05).peak(record) for record in records]
     assert peaks(study, "quick-tha", "floor_displacement") == approx(exact, rel=0.02)
     assert study.estimates.query("method == 'quick-tha+tha'").estimate.iloc[0] == approx(np.mean(exact), rel=0.01)
+
+
+def test_quick_tha_waits_for_an_isolators_late_peak(run):
+    """Its period is nine times longer once it has yielded."""
+    record, period = EL_CENTRO.scaled(1.5), 0.3
+    study = run.estimate(oscillator(period, 0.043, 0.01, damping=0.002), record, methods="quick-tha")
+    exact = Oscillator(period, 0.002, 0.043 * G, 0.01).peak(record)
+    assert peaks(study, "quick-tha", "floor_displacement") == approx(exact, rel=0.03)
+    with pytest.raises(InputError, match="Under 20 steps"):
+        run.estimate(oscillator(1.0), record, methods="quick-tha:steps=5")
