@@ -80,25 +80,30 @@ class Cyclic(Analysis):
             for leg, sign in enumerate((1, -1, 1))
         ]
         for number, goal in legs:
-            reached = self._leg(push, goal)
+            furthest = abs(goal) > 0.99 * np.abs(push.work).max()  # short of that, it may only be unloading
+            fault = self._leg(push, goal)
             cycle = (cycle + [number] * len(push.work))[: len(push.work)]
-            if not reached:
-                ending = "stopped", f"The pushover did not converge beyond step {len(push.moves)}."
-                break
-            if push.factor[-1] * np.sign(goal * size) < 1e-3 * max(push.factor):
-                ending = "stopped", "The structure lost all its strength."
+            if not fault and furthest and push.factor[-1] * np.sign(goal * size) < 1e-3 * max(push.factor):
+                fault = "The structure lost all its strength."
+            if fault:
+                ending = "stopped", fault
                 break
         run = push.result(*ending)
         return Run(run.status, run.arrays | {"cycle": np.array(cycle)}, run.retries, run.message)
 
-    def _leg(self, push: Push, goal: float) -> bool:
-        step = 4 * abs(goal) / self.steps
+    def _leg(self, push: Push, goal: float) -> str:
+        """Why it did not get to `goal`, if it did not."""
+        step = max(4 * abs(goal), 2 * abs(goal - push.work[-1])) / self.steps
+        elastic = self.forces @ push.shapes[1] / push.work[1]
         for _ in range(10 * self.steps):
             if abs(left := goal - push.work[-1]) < 0.02 * step:
-                return True
+                return ""
             if not push.advance(left / np.ceil(abs(left) / step - 0.1) if abs(left) > 0.2 * step else left):
                 break
-        return False
+            if abs(self.forces @ push.shapes[-1] / elastic) > 10 * max(np.abs(push.work).max(), abs(goal)):
+                push.take_back()
+                return "The control node hardly moves under this pattern. Choose another with --control."
+        return f"The pushover did not converge beyond step {len(push.moves)}."
 
 
 @dataclass(frozen=True, eq=False)

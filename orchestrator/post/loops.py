@@ -23,9 +23,12 @@ def loops(push: Push, measure: Array) -> pd.DataFrame:
         if abs(work[steps[-1]] - work[top]) > 0.25 * abs(work[bottom] - work[top]):  # it ended half way
             continue
         force = push.factor[steps]
+        if abs(force[-1] - force[0]) > 0.5 * np.ptp(force):  # it began by unloading from a larger one
+            continue
         # The way back to its start, if it ended a little beside that, closes the loop.
         energy = np.sum((force + np.roll(force, -1)) / 2 * (np.roll(work[steps], -1) - work[steps]))
         strain = (push.factor[top] - push.factor[bottom]) * (work[top] - work[bottom]) / 8
+        energy = energy * (abs(energy) > 1e-9 * abs(strain))  # an elastic loop's is rounding
         span = abs(measure[top] - measure[bottom])
         stiffness = abs(push.base_shear[top] - push.base_shear[bottom]) / span
         rows.append((number, span / 2, energy, stiffness, energy / (4 * np.pi * strain)))

@@ -174,11 +174,14 @@ class Structure:
     def representative(self) -> Diagram:
         return diagrams.representative(self.dynamics.mass, self.dynamics.influences[self.axis])
 
+    def controls(self, pattern: Pattern) -> bool:
+        """Whether there is a control node, and the pattern moves it."""
+        along = np.abs(pattern.shape * self.mesh.along(self.axis))
+        return self.control is not None and bool(along[self.control] > 1e-3 * along.max())
+
     def control_per_unit(self, pattern: Pattern) -> float:
         """The control displacement for a D of 1, |Γφ| there (Eq. 20); or 1, where no control moves and D serves."""
-        along = np.abs(pattern.shape * self.mesh.along(self.axis))
-        moves = self.control is not None and along[self.control] > 1e-3 * along.max()
-        return float(along[self.control]) if moves else 1.0
+        return abs(float(pattern.shape[self.control])) if self.controls(pattern) else 1.0
 
     def substeps(self, record: Record) -> int:
         """THA's steps a sample: 100 a period of the fundamental mode, and 30 of the shortest chosen; at most 20."""

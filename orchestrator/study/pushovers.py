@@ -37,7 +37,7 @@ def run_cycles(
     for pattern in {pattern.name: pattern for pattern in patterns}.values():
         per_unit, stiffness = structure.control_per_unit(pattern), (2 * math.pi / pattern.period) ** 2
         sizes = np.array(amplitudes or np.array(PROTOCOL) * (to or per_unit * _usual(structure, pattern)))
-        by_control = per_unit != 1.0
+        by_control = structure.controls(pattern)
         wanted = [(pattern, (sizes if by_control else sizes * stiffness).tolist())]
         ((push, run),) = structure.pushovers.cycles(wanted, round(2 / structure.settings.push_step), by_control)
         status = "failed" if run.status == "stopped" and "strength" not in run.message else run.status
