@@ -1,12 +1,14 @@
 """Each method's error and cost against THA on the benchmark buildings, under 22 P695 records.
 
-python benchmarks/accuracy.py METHOD[+METHOD …] [BUILDING …]
+python benchmarks/accuracy.py METHOD[+METHOD …] [BUILDING …]    # measures
+python benchmarks/accuracy.py                                   # writes docs/accuracy.csv, and prints the manual's tables
 
 Errors are mean absolute ones over the locations: of the means over the records that both finished, and for drifts
-also record by record. The rows go to benchmarks/results/accuracy.csv.
+also record by record. The rows gather in benchmarks/results/accuracy.csv.
 """
 
 import sys
+from pathlib import Path
 
 import pandas as pd
 from buildings import building
@@ -35,6 +37,7 @@ def measure(name, method):
         row |= dict(
             each=(drifts.estimate / drifts.tha - 1).abs().mean(), bias=(drifts.estimate / drifts.tha).mean() - 1
         )
+        row |= dict(worst=(ratios.ratio[ratios.quantity == "storey_drift_ratio"] - 1).abs().max())
         row |= dict(residual=study.reductions.residual.max()) if "reductions" in study.tables else {}
         wanted = [quantity for quantity in errors.index if quantity in SHORT]
         yield row | {
@@ -42,19 +45,27 @@ def measure(name, method):
         }
 
 
+def publish(table):
+    table.to_csv(Path(__file__).parents[1] / "docs" / "accuracy.csv", index=False, float_format="%.4f")
+    for column in ("drift", "each", "worst", "shear", "rotation", "records", "cost"):
+        rows = table.dropna(subset=["drift", column])
+        cell = "{:.0f}" if column == "records" else "{:.1%}"
+        cells = rows.groupby(["building", "method"], sort=False)[column].agg(
+            lambda v, c=cell: ", ".join(map(c.format, v))
+        )
+        cells = cells.unstack(sort=False, fill_value="")
+        cells.loc["mean"] = rows.groupby("method")[column].mean().map(cell.format)
+        print(f"\n| {column} | {' | '.join(cells.columns)} |\n" + "|---" * (len(cells.columns) + 1) + "|")
+        print(*(f"| {name} | {' | '.join(row)} |" for name, row in cells.iterrows()), sep="\n")
+
+
 if __name__ == "__main__":
-    file, rows = RESULTS / "accuracy.csv", []
+    file = RESULTS / "accuracy.csv"
+    if not sys.argv[1:]:
+        sys.exit(publish(pd.read_csv(file)))
     for name in sys.argv[2:] or SCALES:
         for method in sys.argv[1].split("+"):
-            rows += (found := list(measure(name, method)))
-            for row in found:
-                print(
-                    *(
-                        f"{key} {v:.1%}" if isinstance(v, float) and key != "scale" else v
-                        for key, v in row.items()
-                    ),
-                    flush=True,
-                )
-    earlier = [pd.read_csv(file)] if file.exists() else []
-    table = pd.concat([*earlier, pd.DataFrame(rows)]).drop_duplicates(["building", "scale", "method"], keep="last")
-    table.to_csv(file, index=False)
+            rows = pd.DataFrame(measure(name, method))
+            print(rows.round(3).to_string(index=False), flush=True)
+            table = pd.concat([*([pd.read_csv(file)] if file.exists() else []), rows])
+            table.drop_duplicates(["building", "scale", "method"], keep="last").to_csv(file, index=False)

@@ -7,6 +7,7 @@ oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced mod
 import numpy as np
 
 from ground_motions import Record
+from ground_motions.errors import Doubt
 
 from ..post.capacity import Collapse
 from ..post.outcomes import History
@@ -18,9 +19,9 @@ def coupled(case: Case) -> Estimate:
     structure, record = case.structure, case.demand
     assert isinstance(record, Record) and case.suite
     reduction = structure.reduction(case.suite.records)
-    case.note(
-        f"coupled's fit misses {reduction.residual:.1%} of its cyclic pushovers' forces; `reductions` has more."
-    )
+    fit = f"coupled's fit misses {reduction.residual:.1%} of its cyclic pushovers' forces"
+    case.note(Doubt(f"{fit}, so trust it less.") if reduction.doubtful else f"{fit}.")
+    case._note_fatigue("coupled")
     motion = reduction.shaken(record)
     responses = structure.gravity + reduction.responses(motion)
     peaks = np.abs(responses).max(axis=0)

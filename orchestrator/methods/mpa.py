@@ -28,9 +28,10 @@ def mpa(
     `target="csm"`, or from a design spectrum, each target comes from the capacity spectrum rule with ATC-40's
     `behaviour`, as in Ohsaki and Zhang. With `rotations="drifts"`, beams' plastic rotations follow from storey drifts.
     """
-    if is_cyclic(case, oscillator):
+    by_history = choose("target", target, {"sdf": True, "csm": False})
+    if is_cyclic(case, oscillator, anchor is not None or not by_history):
         targets = cyclic_targets(case)
-    elif choose("target", target, {"sdf": True, "csm": False}) and isinstance(case.demand, Record):
+    elif by_history and isinstance(case.demand, Record):
         targets = oscillator_targets(case, case.demand, anchor)
     else:
         case.note(
@@ -61,10 +62,14 @@ def spectral_targets(case: Case, patterns: Sequence[Pattern], behaviour: str | f
     return case.find(curves, lambda c: capacity_spectrum(c, case.demand, c.pattern.damping, behaviour, 0.5))
 
 
-def is_cyclic(case: Case, oscillator: str) -> bool:
+def is_cyclic(case: Case, oscillator: str, bilinear_settings: bool) -> bool:
     cyclic = choose("oscillator", oscillator, {"bilinear": False, "cyclic": True})
     if cyclic and not isinstance(case.demand, Record):
         raise InputError("A cyclic oscillator needs records. Give --record, or --motions N to match the spectrum.")
+    if cyclic and bilinear_settings:
+        raise InputError(
+            "A cyclic oscillator has no bilinear fit, so it takes no anchor or target. Leave those out."
+        )
     return cyclic
 
 

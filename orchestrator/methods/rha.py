@@ -22,7 +22,7 @@ def modal_rha(case: Case) -> Estimate:
 def umrha(case: Case, anchor: Anchor = None, oscillator: str = "bilinear") -> Estimate:
     """The same sum, from each mode's inelastic oscillator (Eq. 28). `anchor` and `oscillator` are as in `mpa`."""
     assert isinstance(case.demand, Record)
-    if is_cyclic(case, oscillator):
+    if is_cyclic(case, oscillator, anchor is not None):
         return replace(_superpose(case, _fitted(case, case.demand)), targets=cyclic_targets(case))
     targets = oscillator_targets(case, case.demand, anchor)
     oscillators = [target.fit.oscillator(target.damping) for target in targets if target.fit]

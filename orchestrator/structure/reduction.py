@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 ALONE, TOGETHER = 2.0 ** np.arange(-6, 1), 3.0 ** np.arange(-3, 1)
 STEPS = 40  # in a cycle
 LEADING, PARTNER = 3, 0.7  # the modes that are pushed; the share of a higher one that joins the first
-POOR, BEYOND = 0.25, 1.3  # the residual of a bad fit; how far past the cycles a record may go
+DOUBTFUL, POOR = 0.05, 0.10  # residuals
+BEYOND = 1.3  # how far past the cycles a record may go
 EXTENSIONS = 3
 
 
@@ -66,15 +67,24 @@ class Reduction:
         # Yielding usually lowers the largest peaks, and the cycles are extended where it does not.
         self.reach = _on_ladder(np.quantile(peaks, 0.9, axis=1))
         self.usual = np.median(peaks, axis=1)
+        self.mixing = 1.0  # the reach of the mixed patterns, over the first mode's
         for extension in range(EXTENSIONS + 1):
             self._push()
             self._fit()
             if self.pushes[0].end or self.residual > POOR or extension == EXTENSIONS:
                 break
-            furthest = max(self._lead(self._shaken(record)) for record in records)
-            if furthest <= BEYOND * self.reach[0]:
+            motions = (self._shaken(record) for record in records)
+            furthest, untried = np.max([(self._lead(motion), self._untried(motion)) for motion in motions], axis=0)
+            if furthest > BEYOND * self.reach[0]:
+                self.reach[0] = _on_ladder(min(furthest, 2 * self.reach[0]))
+            elif untried > 1.05:
+                self.mixing *= float(_on_ladder(min(1.1 * untried, 2)))
+            else:
                 break
-            self.reach[0] = _on_ladder(min(furthest, 2 * self.reach[0]))
+
+    @property
+    def doubtful(self) -> bool:
+        return self.residual > DOUBTFUL
 
     def shaken(self, record: Record) -> Motion:
         """Its motion under a scaled record; or else why there is no estimate."""
@@ -84,9 +94,9 @@ class Reduction:
             )
         motion, first = self._shaken(record), self.pushes[0]
         reached = np.abs(self.leading[0].coordinate(first.displacements)).max()
-        if (share := self._lead(motion) / reached) <= BEYOND:
+        if (share := max(self._lead(motion) / reached, self._untried(motion))) <= BEYOND:
             return motion
-        if "strength" in first.end or (not motion.whole and self._weakened):
+        if not motion.whole and ("strength" in first.end or self._weakened):
             raise Collapse("The reduced model lost its strength, and fell.")
         went = "ran away beyond" if share == math.inf else f"went {share:.2g} times as far as"
         raise NoEstimate(f"The reduced model {went} the cycles that it was fitted to. {first.end}".strip())
@@ -142,7 +152,7 @@ class Reduction:
                 mixed.append(
                     (
                         Pattern(name, shape, forces, first.period, first.damping),
-                        (0.8 ** (1 + len(mixed) % 4) * reaches[0] * TOGETHER).tolist(),
+                        (0.8 ** (1 + len(mixed) % 4) * self.mixing * reaches[0] * TOGETHER).tolist(),
                     )
                 )
         self.pushes += [push for push, _ in cycles(mixed, STEPS)]
@@ -175,6 +185,10 @@ class Reduction:
             np.concatenate(weights),
         )
         deformations = basis.responses[:, structure.labels.quantity.str.contains("drift")].T
+        # A storey that stayed elastic in the cycles may yet yield just beyond them.
+        unit = deformations / np.maximum(np.abs(self.cycles.q @ deformations.T).max(axis=0), 1e-300)[:, None]
+        slipped = np.abs((self.cycles.q - self.cycles.forces / omega**2) @ unit.T).max(axis=0)
+        self.elastic_storeys = unit[slipped < 0.1]
         candidates = np.vstack([deformations, basis.members, np.eye(len(omega))[: len(self.leading)]])
         job = Fitting(
             self.cycles, omega, candidates, 1.3 * basis.geometric, basis.responses, structure.kinds == "force"
@@ -204,6 +218,10 @@ class Reduction:
         return (
             float(np.abs(motion.q[:, column]).max() / self.leading[0].participation) if motion.whole else math.inf
         )
+
+    def _untried(self, motion: Motion) -> float:
+        """The most that a storey drifts, over its drift in the cycles, of those that they did not yield."""
+        return float(np.abs(motion.q @ self.elastic_storeys.T).max(initial=0)) if motion.whole else 0.0
 
     @property
     def _weakened(self) -> bool:

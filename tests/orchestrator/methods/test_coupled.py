@@ -138,3 +138,42 @@ def test_coupled_takes_spot_checks(run):
     estimates = run.estimate(oscillator(0.5, 0.15), records, methods="coupled", spot_checks=3).estimates
     exact = np.mean([Oscillator(0.5, 0.05, 0.15 * G).peak(record) for record in records])
     assert estimates.query("method == 'coupled+tha'").estimate.iloc[0] == approx(exact, rel=0.03)
+
+
+def storeys(material):
+    return shear_building([0.5] * 3, [material(fy, k) for fy, k in ((3.81, 300.0), (3.175, 250.0), (2.03, 180.0))])
+
+
+BILINEAR = storeys(lambda fy, k: ("Steel01", fy, k, 0.03))
+
+
+def test_every_step_of_a_cycle_is_in_equilibrium_and_reaches_its_amplitude(run):
+    """KrylovNewton's steps can dwindle far from equilibrium. The first storey's law bounds the base shear."""
+    for pattern, amplitudes in ((1, 0.06 * 2.0 ** np.arange(-3, 1)), ("uniform", [0.1]), (1, [0.2, 0.1, 0.002])):
+        study = run.pushover(BILINEAR, patterns=[pattern], cyclic=True, amplitudes=list(amplitudes))
+        steps = study.capacity
+        assert steps.control_displacement.max() == approx(max(amplitudes), rel=0.005)
+        assert steps.base_shear.abs().max() <= 3.81 + 0.03 * 300 * max(amplitudes) and set(study.runs.status) == {
+            "ok"
+        }
+        assert study.cycles.amplitude.max() == approx(max(amplitudes), rel=0.005)
+        assert study.cycles.damping.between(0, 2 / np.pi).all()
+    assert (
+        "hardly moves"
+        in run.pushover(BILINEAR, patterns=[3], cyclic=True, amplitudes=[0.1]).failures.message.iloc[0]
+    )
+
+
+def test_a_storey_that_only_the_modes_together_yield_is_found(run):
+    study = run.compare(
+        BILINEAR, replace(EL_CENTRO, acceleration=EL_CENTRO.acceleration[:500]), scales=0.5, methods="coupled"
+    )
+    assert peaks(study, "tha", "storey_shear")[2] > 2.03
+    assert peaks(study, "coupled", "storey_shear") == approx(peaks(study, "tha", "storey_shear"), rel=0.04)
+
+
+def test_what_the_springs_cannot_follow_gives_no_estimate(run):
+    lopsided = storeys(lambda fy, k: ("ElasticPP", k, 3 * fy / k, -0.6 * fy / k))
+    assert "cannot be trusted" in run.estimate(lopsided, SHORT, methods="coupled").failures.message.iloc[0]
+    with pytest.raises(InputError, match="no anchor or target"):
+        run.estimate(BILINEAR, SHORT, methods="mpa:oscillator=cyclic,anchor=0.1")
