@@ -1,6 +1,6 @@
 """Speed and memory, as ratios measured in one run on an idle machine. The spectrum's peer needs `pip install gmspy`.
 
-python benchmarks/speed.py [tha[:BUILDING,…]] [patterns] [spectrum] [start] [growth] [suite]
+python benchmarks/speed.py [tha[:BUILDING,…]] [patterns] [coupled[:BUILDING,…]] [spectrum] [start] [growth] [suite]
 """
 
 import sys
@@ -74,6 +74,15 @@ def patterns():
             )
 
 
+def coupled(*names):
+    """For 44 records at 8 intensities, fit included. THA's time is 352 times the mean of the reference's runs."""
+    for name in names or list(SCALES)[:-2]:
+        scales = SCALES[name][-1] * np.arange(1, 9) / 8
+        whole = 352 * np.mean([reference(name, scale).settings["cpu"] for scale in SCALES[name]]) / len(RECORDS)
+        seconds = cpu(partial(estimate, building(name), p695(), scales=scales, methods="coupled"))[0]
+        print(f"coupled on {name}: {seconds / whole:.1%} of THA ({seconds:.0f} s against {whole:.0f})", flush=True)
+
+
 def spectrum():
     from gmspy import elas_resp_spec
 
@@ -126,6 +135,6 @@ def suite():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("tha", "patterns", "spectrum", "start", "growth", "suite"):
+    for name in sys.argv[1:] or ("tha", "patterns", "coupled", "spectrum", "start", "growth", "suite"):
         function, _, buildings = name.partition(":")
         globals()[function](*filter(None, buildings.split(",")))

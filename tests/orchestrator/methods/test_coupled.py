@@ -160,7 +160,7 @@ def test_every_step_of_a_cycle_is_in_equilibrium_and_reaches_its_amplitude(run):
         assert study.cycles.damping.between(0, 2 / np.pi).all()
     assert (
         "hardly moves"
-        in run.pushover(BILINEAR, patterns=[3], cyclic=True, amplitudes=[0.1]).failures.message.iloc[0]
+        in run.pushover(BILINEAR, patterns=[3], cyclic=True, amplitudes=[0.0254, 0.1]).failures.message.iloc[0]
     )
 
 
