@@ -14,6 +14,7 @@ MOST_DIRECTIONS, EACH = 70, 12  # in all, and for each mode
 THRESHOLDS = np.geomspace(0.003, 0.8, 14)  # shares of a direction's largest |x|
 RIDGE, ROUNDS, ADDED = 1e-5, 12, 60
 FINER = 3  # further rounds, which move each threshold by ever smaller steps
+SLIGHT = 0.03  # of the most force that any spring takes away
 SMOOTHING = 0.03  # the ridge of the responses' regression
 
 
@@ -153,6 +154,9 @@ def fit_responses(springs: Springs, omega: Array, cycles: Cycles, elastic: Array
         np.hstack([slid, np.abs(slid)]) * cycles.weights[:, None]
     )  # a fibre beam lengthens whichever way it bends
     scale = np.maximum(np.linalg.norm(features, axis=0), 1e-300)
+    # A spring that takes away next to no force says little of the structure, so its gain is held down the more.
+    relief = np.tile(springs.weight, 2) * scale
+    scale *= np.maximum(SLIGHT * relief.max(initial=0) / relief, 1)
     gram = (features / scale).T @ (features / scale) + SMOOTHING * np.eye(len(scale))
     gains = np.linalg.solve(gram, (features / scale).T @ (beyond * cycles.weights[:, None])) / scale[:, None]
     gains[: slid.shape[1]] -= springs.relief @ static
