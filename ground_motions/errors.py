@@ -2,12 +2,15 @@
 
 import difflib
 import math
+import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+PACKAGES = ("ground_motions", "models", "orchestrator")
 
 
 class InputError(ValueError):
@@ -23,7 +26,11 @@ class Doubt(str):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, ModalpushWarning, stacklevel=3)
+    """The warning points at the first line outside these packages."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModalpushWarning, stacklevel=level)
 
 
 def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
