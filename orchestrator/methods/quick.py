@@ -15,20 +15,21 @@ from .targets import oscillator_peak
 
 ONSET, PAST = 0.1, 0.7  # shares of an oscillator's peak, at which it has started and no longer matters
 FEWEST = 20
+LONGEST = 2.0  # s; a step that suits a longer period would cut off shaking that still matters
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
 
 
 def quick_tha(case: Case, steps: float = 50.0) -> Record:
     """The record that THA is to run under, at one step a sample.
 
-    That is `steps` a period of the fundamental mode, and a quarter as many of the highest chosen one.
+    That is `steps` a period of the fundamental mode, or of `LONGEST`; and a sixth as many of the highest chosen one.
     """
     record, first = case.demand, case.structure.fundamental.period
     assert isinstance(record, Record)
     if positive("steps", steps) < FEWEST:
         raise InputError(f"Under {FEWEST} steps a period, THA's peaks mean little. Give more than {steps:g}.")
     case._note_fatigue("quick-tha")
-    dt = min(first, 4 * case.modes[-1].period) / steps
+    dt = min(first, 6 * case.modes[-1].period, LONGEST) / steps
     dt = max(dt, record.dt / case.structure.substeps(record))
     periods = [*(mode.period for mode in case.modes[:2]), *(first * k for k in LENGTHENED)]
     secant = _secant_period(case, record)
