@@ -66,7 +66,7 @@ def patterns():
     """The methods that push many patterns, as shares of THA's time under the same records."""
     for name in ("sac9", "arch"):
         whole = reference(name, 1.5).settings["cpu"]
-        for method in ("multimodal:loads=suite", "phase:loads=suite"):
+        for method in ("multimodal:loads=suite", "phase:loads=suite", "phase:loads=suite,phases=4"):
             seconds = cpu(partial(estimate, building(name), RECORDS, scales=1.5, methods=method, workers=1))[0]
             print(
                 f"{method} on {name}: {seconds / whole:.0%} of THA ({seconds:.1f} s against {whole:.0f})",
