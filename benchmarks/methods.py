@@ -105,15 +105,13 @@ def publish(table):
     kinds = list(dict.fromkeys(KINDS.values()))
     for family, rows in table[table.level != "elastic"].groupby("family"):
         columns = [kind for kind in kinds if kind in set(rows.kind)]
-        print(f"\n| {family} | {' | '.join(columns)} | cost |\n" + "|---" * (len(columns) + 2) + "|")
+        print(f"\n| {family} | {' | '.join(columns)} |\n" + "|---" * (len(columns) + 1) + "|")
         for method, own in rows.groupby("method", sort=False):
             cells = (
                 f"{own.mean_abs_error[own.kind == kind].mean():.0%} ({own.worst[own.kind == kind].max():.0%})"
                 for kind in columns
             )
-            print(
-                f"| `{method}` | {' | '.join(cells)} | {own.drop_duplicates(['model', 'suite']).cost.median():.0%} |"
-            )
+            print(f"| `{method}` | {' | '.join(cells)} |")
 
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     for ax, (model, rows) in zip(
