@@ -93,6 +93,7 @@ def test_the_ellipsoid_of_an_oscillator_is_its_mean_peak(run):
 
 
 @pytest.mark.slow
+@pytest.mark.whole
 def test_the_ellipsoid_on_the_arch_at_the_papers_intensity(run):
     motions = artificial_motions(design_spectrum("mlit:intensity=6.25"), 10, 1, duration=20)
     summary = run.compare(arch(), motions, methods="ellipsoid", time_step=0.01).summary.set_index("quantity")
@@ -100,6 +101,7 @@ def test_the_ellipsoid_on_the_arch_at_the_papers_intensity(run):
 
 
 @pytest.mark.slow
+@pytest.mark.whole
 def test_the_ellipsoid_on_a_dome_under_gravity_is_cqc_until_it_yields(run):
     study = run.estimate(dome(4, gravity=True), RECORDS[0], scales=[0.1, 2], methods=["rsa", "ellipsoid"])
     assert len(study.settings["modes"]) > 3 and study.failures.empty
@@ -108,6 +110,7 @@ def test_the_ellipsoid_on_a_dome_under_gravity_is_cqc_until_it_yields(run):
 
 
 @pytest.mark.slow
+@pytest.mark.whole
 def test_the_ellipsoid_on_a_dome_under_gravity(run):
     study = run.compare(dome(5, gravity=True), RECORDS[0], scales=2, methods="ellipsoid", time_step=0.005)
     assert len(study.settings["modes"]) > 3 and study.summary["mean"].between(0.75, 1.25).all()
