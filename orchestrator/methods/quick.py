@@ -11,6 +11,7 @@ from ground_motions.units import Array
 
 from ..post.capacity import NoEstimate
 from .case import Case
+from .linearisation import secant_period
 from .targets import oscillator_peak
 
 ONSET, PAST = 0.1, 0.7  # shares of an oscillator's peak, at which it has started and no longer matters
@@ -32,7 +33,7 @@ def quick_tha(case: Case, steps: float = 50.0) -> Record:
     dt = min(first, 6 * case.modes[-1].period, LONGEST) / steps
     dt = max(dt, record.dt / case.structure.substeps(record))
     periods = [*(mode.period for mode in case.modes[:2]), *(first * k for k in LENGTHENED)]
-    secant = _secant_period(case, record)
+    secant = _period_at_target(case, record)
     start, end = window(record, periods + [secant] * (max(periods) < secant < math.inf))
     end += max(secant / 2 - first, 0)
     lead = min(first / 2, start)  # over which it fades in
@@ -41,15 +42,15 @@ def quick_tha(case: Case, steps: float = 50.0) -> Record:
     return replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
 
 
-def _secant_period(case: Case, record: Record) -> float:
-    """At the fundamental mode's target: an isolator's is many times its elastic one. With no target, it is infinite."""
+def _period_at_target(case: Case, record: Record) -> float:
+    """The secant one, of the fundamental mode: an isolator's is many times its elastic one. With no target, it is infinite."""
     try:
         curves = case.push([case.structure.fundamental.pattern])
         (target,) = case.find(curves, lambda curve: oscillator_peak(curve, [record]))
     except NoEstimate:
         return math.inf
     d, a = target.curve.point(target.position)
-    return 2 * math.pi * math.sqrt(d / a) if a > 0 else math.inf
+    return secant_period(d, a) if a > 0 else math.inf
 
 
 def window(record: Record, periods: list[float]) -> tuple[float, float]:

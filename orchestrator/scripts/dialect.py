@@ -8,6 +8,7 @@ from typing import Any
 from ground_motions import InputError
 from models.commands import Command
 
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")  # as OpenSees reads one
 FILES = ("-file", "-filePath", "-fileTime", "-fileAdd", "-xml", "-binary", "-csv")
 SERIES = {"Series": "Path", "Sine": "Trig", "LinearSeries": "Linear", "ConstantSeries": "Constant"}
 SYSTEMS = {"Mumps": "UmfPack", "SuperLU": "SparseGeneral", "Umfpack": "UmfPack"}
@@ -25,7 +26,7 @@ def value(word: str) -> int | float | str:
     word = word.strip()
     if re.fullmatch(r"[-+]?\d+", word):
         return int(word, 8 if re.fullmatch(r"[-+]?0[0-7]+", word) else 10)
-    return float(word) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word) else word
+    return float(word) if NUMBER.fullmatch(word) else word
 
 
 class Dialect:

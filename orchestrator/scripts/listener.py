@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import sys
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from typing import Any, NoReturn
 from models.commands import Command, command
 
 from ..driver.opensees import opensees
+from .dialect import NUMBER
 from .gauge import Gauge
 from .guard import Guard
 from .trace import BRIEF, END, LONG, QUERY, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
@@ -233,6 +233,6 @@ def _inlined(series: Command) -> Command:
         if flag in words:
             file = Path(words[(at := words.index(flag)) + 1])
             text = file.read_text(errors="replace") if file.is_file() else absent
-            numbers = takewhile(re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?").fullmatch, text.split())
+            numbers = takewhile(NUMBER.fullmatch, text.split())
             words[at : at + 2] = inline, *(list(map(float, numbers)) or map(float, absent.split()))
     return tuple(words)
