@@ -11,6 +11,8 @@ from models.commands import Commands
 
 EL_CENTRO = el_centro()
 SHORT = replace(EL_CENTRO, acceleration=EL_CENTRO.acceleration[:400], name="short")  # its strongest 8 s
+# A spring that yields at 0.025, and has lost all its strength by 0.075.
+FALLING = ("Hysteretic", 1.0, 0.025, 0.5, 0.05, 1e-6, 0.075, -1.0, -0.025, -0.5, -0.05, -1e-6, -0.075, 1.0, 1.0, 0.0, 0.0)  # fmt: skip
 
 
 def shear_building(masses, springs, height=3.0, **fields):

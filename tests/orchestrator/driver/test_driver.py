@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from toys import EL_CENTRO, SHORT, exact_history, exact_modes, oscillator, peaks, shear_building, stiffness
+from toys import (
+    EL_CENTRO,
+    FALLING,
+    SHORT,
+    exact_history,
+    exact_modes,
+    oscillator,
+    peaks,
+    shear_building,
+    stiffness,
+)
 
 from ground_motions import G, Oscillator, Record
 from models import Model, dome, element_response, sac3, sac9
@@ -88,25 +98,7 @@ def test_a_motion_whose_tha_does_not_finish_leaves_both_sides(run):
     "spring",
     [
         ("Steel01", 0.5, 40.0, -0.15),
-        (
-            "Hysteretic",
-            1.0,
-            0.025,
-            0.5,
-            0.05,
-            1e-6,
-            0.075,
-            -1.0,
-            -0.025,
-            -0.5,
-            -0.05,
-            -1e-6,
-            -0.075,
-            1.0,
-            1.0,
-            0.0,
-            0.0,
-        ),
+        FALLING,
     ],
     ids=["runs away", "drifts with no strength"],
 )

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from toys import EL_CENTRO, SHORT, oscillator, peaks, shear_building
+from toys import EL_CENTRO, FALLING, SHORT, oscillator, peaks, shear_building
 
 from ground_motions import G, InputError, Oscillator
 from orchestrator import Study
@@ -87,27 +87,7 @@ def test_a_number_is_right_or_absent(run, monkeypatch):
     falling = run.estimate(
         shear_building(
             [1.0],
-            [
-                (
-                    "Hysteretic",
-                    1.0,
-                    0.025,
-                    0.5,
-                    0.05,
-                    1e-6,
-                    0.075,
-                    -1.0,
-                    -0.025,
-                    -0.5,
-                    -0.05,
-                    -1e-6,
-                    -0.075,
-                    1.0,
-                    1.0,
-                    0.0,
-                    0.0,
-                )
-            ],
+            [FALLING],
         ),
         SHORT,
         scales=3,
