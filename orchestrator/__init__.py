@@ -51,16 +51,15 @@ def _prepare() -> None:
                 f"{spec.origin} hides modalpush's package `{package}`. Rename it, or work from another folder and give "
                 "load_model() the path of your script."
             )
-    if sys.platform == "win32" and sys.version_info[:2] != (3, 12) and importlib.util.find_spec("openseespywin"):
-        from importlib.metadata import version
+    from .driver.engine import installed, preload_wheel
 
-        if version("openseespywin").startswith("3.8"):
-            warnings.warn(
-                "On Windows, OpenSeesPy 3.8 runs on Python 3.12 alone. Install modalpush there.", stacklevel=2
-            )
-    from .driver.opensees import preload
-
-    preload()  # so that the user's own `import openseespy.opensees` works too
+    builds = installed()
+    only_new_wheel = list(builds) == ["wheel"] and builds["wheel"].version.startswith("3.8")
+    if only_new_wheel and sys.platform == "win32" and sys.version_info[:2] != (3, 12):
+        warnings.warn(
+            "On Windows, OpenSeesPy 3.8 runs on Python 3.12 alone. Install modalpush there.", stacklevel=2
+        )
+    preload_wheel()  # so that the user's own `import openseespy.opensees` works too
 
 
 _prepare()

@@ -3,12 +3,13 @@
 import difflib
 import os
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple, NoReturn
 
+from ..driver.engine import engine
 from .flags import FLAGS
 
 MODEL = r"(?i)\.(py|ipynb|tcl)(:|$)|^(sac\d+|arch\d*|rc-frame|dome)(:|$)"
@@ -56,6 +57,16 @@ class _Parser(ArgumentParser):
         self.exit(2, f"error: {message}. {f'Did you mean {near[0]}?' if near else f'See {self.prog} --help.'}\n")
 
 
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print(f"modalpush {version('modalpush')}")
+        try:
+            print(engine())
+        except ValueError as error:  # an InputError, whose module is slow to import
+            parser.exit(2, f"error: {error}\n")
+        parser.exit()
+
+
 def parse(words: Sequence[str]) -> Namespace:
     """`warnings` names each flag that was given again, and is not repeatable."""
     root = _parser()
@@ -88,7 +99,7 @@ def _parser() -> ArgumentParser:
     about = "What static pushover procedures predict for an OpenSeesPy model, and how far that is from THA."
     example = "Try: modalpush compare sac9 --record elcentro --scale 1.5"
     root = _Parser("modalpush", description=about, epilog=example)
-    root.add_argument("--version", action="version", version=f"modalpush {version('modalpush')}")
+    root.add_argument("--version", action=_Version, nargs=0, help="show the versions of modalpush and of OpenSees")
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (run, own, groups) in COMMANDS.items():
         one = commands.add_parser(name, help=run.__doc__, description=run.__doc__, allow_abbrev=False)

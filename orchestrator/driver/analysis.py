@@ -11,7 +11,7 @@ import numpy as np
 from ground_motions.units import Array
 from models import Model
 
-from .opensees import version
+from .engine import engine
 
 REVISION = 3  # raise it when a change to the driver changes results, so that stored ones are not reused
 
@@ -57,7 +57,7 @@ class Analysis(ABC):
         """Runs in a worker, which may write to `folder`."""
 
     def key(self) -> str:
-        digest = hashlib.sha256(f"{REVISION} {version()}".encode())
+        digest = hashlib.sha256(f"{REVISION} {engine().key}".encode())
         _feed(digest, self)
         return digest.hexdigest()
 

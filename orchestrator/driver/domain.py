@@ -17,8 +17,8 @@ from models.mesh import Mesh
 from models.quantities import STRESS
 
 from .analysis import AnalysisError
+from .engine import opensees
 from .equations import FIBRES, SECTIONS, Costs, equation_costs
-from .opensees import opensees
 
 SMALL, LARGE = 50, 250  # equations: too few to weigh one solver against another, and too many for the banded one
 NEWMARK = ("Newmark", 0.5, 0.25)

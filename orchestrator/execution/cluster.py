@@ -8,7 +8,7 @@ from typing import Any
 from ground_motions import InputError
 
 from ..driver.analysis import Analysis, Run
-from ..driver.opensees import version
+from ..driver.engine import Engine, engine, installed
 from .workers import Workers
 
 
@@ -40,7 +40,7 @@ class Cluster:
 
         submit = self.client.submit
         pending = {
-            submit(_isolated, _Parcel(a), self.timeout, version(), pure=False): n for n, a in enumerate(analyses)
+            submit(_isolated, _Parcel(a), self.timeout, engine(), pure=False): n for n, a in enumerate(analyses)
         }
         try:
             for future in as_completed(pending, loop=self.client.loop):
@@ -65,12 +65,13 @@ class _Parcel:
         self.analysis = analysis
 
 
-def _isolated(parcel: _Parcel, timeout: float, wanted: str) -> Run:
+def _isolated(parcel: _Parcel, timeout: float, wanted: Engine) -> Run:
     """Run in a process of its own: OpenSees holds one model a process, and may end it, but Dask workers have threads."""
-    if version() != wanted:
-        return Run(
-            "crashed", message=f"A worker has OpenSeesPy {version()}, not {wanted}. Install the same on all."
-        )
+    own = installed().get(wanted.build)
+    if own is None or own.key != wanted.key:
+        present = " and ".join(map(str, installed().values())) or "no OpenSees"
+        cure = "Install the same on all, or set MODALPUSH_ENGINE to a build that all have."
+        return Run("crashed", message=f"The study runs on {wanted}, but a worker has {present}. {cure}")
     multiprocessing.current_process().daemon = False  # a daemon, as Dask's workers are, may not start a process
-    with closing(Workers(1, timeout)) as workers:
+    with closing(Workers(1, timeout, own)) as workers:
         return dict(workers.run([parcel.analysis]))[0]

@@ -16,15 +16,19 @@ from ground_motions import InputError
 from models.commands import Command
 
 from ..driver.analysis import Analysis, AnalysisError, Run
-from ..driver.opensees import opensees
+from ..driver.engine import CHOICE, Engine, engine, opensees
 from ..driver.standing import from_standing
 from .janitor import Janitor, join
 
 
 class Workers:
-    """Up to `size` processes at work on this machine, and a temporary folder that goes when they do."""
+    """Up to `size` processes at work on this machine, and a temporary folder that goes when they do.
 
-    def __init__(self, size: int, timeout: float) -> None:
+    They run on the engine `chosen`, which by default is this process's.
+    """
+
+    def __init__(self, size: int, timeout: float, chosen: Engine | None = None) -> None:
+        self.engine = chosen or engine()
         self.size, self.timeout, self.numbers = size, timeout, count()
         _open_standard_streams()
         self.janitor = Janitor()
@@ -42,7 +46,11 @@ class Workers:
             if kind not in self.pools:
                 # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
                 self.pools[kind] = ProcessPool(
-                    self.size, 25, _start, (self.janitor.group, os.getpid()), get_context("loky")
+                    self.size,
+                    25,
+                    _start,
+                    (self.janitor.group, os.getpid(), self.engine.build),
+                    get_context("loky"),
                 )
             return self.pools[kind]
 
@@ -107,7 +115,8 @@ def _open_standard_streams() -> None:
             os.set_inheritable(null, True)
 
 
-def _start(group: int, study: int) -> None:
+def _start(group: int, study: int, build: str) -> None:
+    os.environ[CHOICE] = build
     _redirect(Path(os.devnull))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # outside the terminal's process group, reading it would hang
     join(group, study)

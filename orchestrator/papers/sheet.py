@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from ground_motions.files import FilePath
 
 from ..plots.style import COLOURS, legend, new_figure
-from ..post.results import versions
 from ..study.study import Study, writable
+from ..study.versions import versions
 
 CHECK = ["item", "published", "computed", "tolerance", "status", "note"]
 

@@ -1,8 +1,6 @@
 """What plots and reports read: a study's tables, with the notes, settings and versions that made them."""
 
-import platform
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
@@ -59,11 +57,6 @@ class Results:
         return runs[
             ~runs.status.isin(["ok", "stopped", *["collapsed"] * (self.settings.get("analysis") == "ida")])
         ]
-
-
-def versions() -> dict[str, str]:
-    packages = ("modalpush", "openseespy", "numpy", "scipy", "pandas", "numba")
-    return {name: version(name) for name in packages} | {"python": platform.python_version()}
 
 
 def main_table(results: Results, kind: str = "") -> pd.DataFrame:

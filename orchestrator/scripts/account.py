@@ -11,6 +11,7 @@ from models import Model
 from models.damping import is_damping
 from models.responses import AXES
 
+from ..driver.engine import engine
 from ..driver.inspection import Facts
 from .loads import Loads, downward
 from .proof import Taken
@@ -127,6 +128,7 @@ def measured(model: Model, facts: Facts) -> Iterator[Row]:
     mesh, length, force = facts.mesh, model.length_unit, model.force_unit
     kinds = Counter(command[1] for command in model.commands if command[0] == "element")
     free = len(mesh.dofs) - len(mesh.supports)
+    yield "Engine", str(engine())
     yield "Size", f"{len(mesh.nodes)} nodes, {len(mesh.elements)} elements, {free} free degrees of freedom"
     yield "Elements", ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
     if len(facts.masses):

@@ -15,9 +15,10 @@ from typing import NamedTuple, NoReturn
 from ground_motions.errors import InputError
 
 from ..driver.analysis import Analysis, Run
-from ..driver.opensees import opensees
+from ..driver.engine import opensees
 from . import python
 from .guard import Guard
+from .imports import share_engine
 from .listener import Listener
 from .mirror import mirror, twin
 from .notebook import run_notebook
@@ -129,6 +130,7 @@ class _Session:
             listener.where = lambda: self._reached(tcl.line)
             return tcl.run(script)
         listener.where = lambda: self._reached(python.where(sys._getframe(2)))
+        share_engine([str(script.parent), os.getcwd()] if script else [])
         if script is None:
             import cloudpickle
 

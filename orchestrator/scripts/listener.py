@@ -2,7 +2,6 @@
 
 import math
 import os
-import sys
 import time
 from collections.abc import Callable
 from itertools import pairwise, takewhile
@@ -12,7 +11,7 @@ from typing import Any, NoReturn
 
 from models.commands import Command, command
 
-from ..driver.opensees import opensees
+from ..driver.engine import opensees
 from .dialect import NUMBER
 from .gauge import Gauge
 from .guard import Guard
@@ -59,8 +58,7 @@ class Listener:
 
     def install(self, wrap: Callable[[str], Callable[..., Any]]) -> None:
         for name in vars(self.real):
-            for module in (opensees(), sys.modules[self.real.node.__module__]):
-                setattr(module, name, wrap(name))
+            setattr(opensees(), name, wrap(name))
 
     def _wrap(self, name: str) -> Callable[..., Any]:
         if QUERY.match(name) and not name.startswith(

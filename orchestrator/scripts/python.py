@@ -4,7 +4,6 @@ import __future__
 
 import ast
 import concurrent.futures
-import importlib.util
 import linecache
 import multiprocessing
 import multiprocessing.pool
@@ -19,7 +18,6 @@ from typing import Any
 
 from ground_motions.errors import InputError, unknown
 
-from ..driver.opensees import opensees
 from .listener import Cut, Listener
 
 OURS = [f"{Path(__file__).parents[2] / name}{os.sep}" for name in ("orchestrator", "models", "ground_motions")]
@@ -38,8 +36,6 @@ def prepare(home: Path, text: bytes) -> None:
 
         matplotlib.use = lambda *_, **__: None  # no window, whichever backend it asks for
     sys.path[:0] = dict.fromkeys([str(home), os.getcwd()])
-    if not importlib.util.find_spec("opensees"):  # the name of a build of one's own
-        sys.modules["opensees"] = opensees()
     _one_process()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ground_motions import InputError
 
-from ..driver.opensees import opensees
+from ..driver.engine import opensees
 from .dialect import Dialect
 from .listener import Listener
 

@@ -13,13 +13,13 @@ from ground_motions.spectrum import Demand
 
 from ..post import fragility, ratios, suites
 from ..post.capacity import Curve
-from ..post.results import versions
 from ..structure import Structure
 from .description import geometry_tables, modal_tables
 from .doubts import failed_runs, fragility_doubts
 from .findings import Findings, Rows, rows
 from .shaking import Shaking
 from .study import Study
+from .versions import versions
 
 PEAKS = dict(method=str, motion=str, scale=float, quantity=str, location=int, unit=str, value=float)
 ESTIMATES = ["method", "scale", "quantity", "location", "unit", "estimate", "low", "high", "motions"]

@@ -26,7 +26,7 @@ from orchestrator import AnalysisError, compare, estimate, history
 from orchestrator.driver import stepper, transient
 from orchestrator.driver.analysis import Analysis, Run
 from orchestrator.driver.domain import Strategy
-from orchestrator.driver.opensees import opensees
+from orchestrator.driver.engine import opensees
 from orchestrator.driver.recorders import Probe
 from orchestrator.execution.workers import Workers
 

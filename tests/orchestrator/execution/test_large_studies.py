@@ -18,6 +18,7 @@ from ground_motions import G, InputError, p695
 from models import dome, sac3
 from orchestrator import compare, history
 from orchestrator.driver import analysis
+from orchestrator.driver.engine import Engine
 from orchestrator.execution.runner import Runner
 
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
@@ -65,7 +66,7 @@ def test_the_key_covers_what_decides_a_result(run, tmp_path, monkeypatch):
         adds(oscillator(1.01)) and adds(record=SHORT.scaled(1 + 1e-12)) and adds(scales=2) and adds(damping=0.02)
     )
     assert adds(time_step=0.004) and adds(histories=True) and adds(oscillator(1.0, length_unit="cm"))
-    monkeypatch.setattr(analysis, "version", lambda: "99")
+    monkeypatch.setattr(analysis, "engine", lambda: Engine("wheel", "99"))
     assert adds()
 
 

@@ -5,7 +5,7 @@ from pytest import approx
 from toys import SHORT, peaks, shear_building
 
 from ground_motions import InputError, Oscillator
-from orchestrator.driver.opensees import opensees
+from orchestrator.driver.engine import opensees
 from orchestrator.post import estimation_ratios, modal_coordinates, read_recorder, recorded_peaks, summarise
 from orchestrator.post.suites import dispersion
 

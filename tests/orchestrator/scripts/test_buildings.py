@@ -12,7 +12,7 @@ from toys import SHORT, peaks, shear_building
 from ground_motions import InputError
 from models import Model, arch, dome, sac9
 from orchestrator import load_model, write_script
-from orchestrator.driver.opensees import opensees
+from orchestrator.driver.engine import opensees
 
 sys.path.append(str(Path(__file__).parents[3] / "benchmarks"))
 from buildings import BUILDINGS, building  # noqa: E402

@@ -12,7 +12,7 @@ from toys import SHORT, exact_history, exact_modes, exact_sd, peaks, stiffness
 from ground_motions import G, InputError
 from models import displacement, drift, element_response, rc_frame, sac3
 from orchestrator import load_model, write_script
-from orchestrator.driver.opensees import opensees
+from orchestrator.driver.engine import opensees
 
 pytestmark = pytest.mark.slow  # each script needs a process of its own
 

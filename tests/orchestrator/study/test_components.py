@@ -9,7 +9,7 @@ from toys import ACROSS, SHORT, peaks, plan_building
 
 from ground_motions import InputError, design_spectrum
 from models import arch, rayleigh
-from orchestrator.driver.opensees import opensees
+from orchestrator.driver.engine import opensees
 from orchestrator.post.combination import cqc3, thirty_percent
 
 PAIR = dict(pair=[SHORT, ACROSS], direction="xy")
