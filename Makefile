@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-all quick windows lint notebooks docs
+.PHONY: demo test test-all quick quick-conda windows lint notebooks docs
 
 demo: $(VENV)/installed
 	$(BIN)/modalpush compare sac9 --record elcentro --scale 1.5
@@ -16,6 +16,10 @@ test-all: $(VENV)/installed-test $(VENV)/pelicun/installed
 
 quick: $(VENV)/installed-test
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+# The quick tests on conda-forge's build of OpenSees, in the environment of environment.yml. It needs micromamba.
+quick-conda: $(VENV)/conda/installed
+	MODALPUSH_ENGINE=conda $(VENV)/conda/bin/python -m pytest -n 2 --dist worksteal -m "not slow"
 
 windows: $(VENV)/installed
 	PATH="$(abspath $(BIN)):$$PATH" tests/windows/run
@@ -39,6 +43,11 @@ $(BIN)/pip:
 $(VENV)/pelicun/installed:
 	$(PYTHON) -m venv $(VENV)/pelicun
 	$(VENV)/pelicun/bin/pip install --quiet pelicun
+	touch $@
+
+$(VENV)/conda/installed: environment.yml pyproject.toml
+	micromamba create --quiet --yes --prefix "$(abspath $(VENV))/conda" --file environment.yml
+	$(VENV)/conda/bin/pip install --quiet -e ".[test]"
 	touch $@
 
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
