@@ -3,11 +3,15 @@
 python benchmarks/speed.py [tha[:BUILDING,…]] [patterns] [coupled[:BUILDING,…]] [spectrum] [start] [growth] [suite]
 """
 
+import multiprocessing
+import os
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,9 +23,12 @@ from reference import RECORDS, SCALES, cpu, reference
 from ground_motions import el_centro, p695, write_record
 from models import sac9
 from orchestrator import estimate, history
+from orchestrator.driver.engine import CHOICE, engine, installed
 from orchestrator.structure import Settings, opened
 
 RECORD = el_centro()
+SUITE = [RECORD, *RECORDS[1:3]]
+STEPS = dict(time_step=0.01, workers=1)
 
 
 def disagreement(ours, theirs, quantities):
@@ -31,35 +38,69 @@ def disagreement(ours, theirs, quantities):
 
 
 def tha(*names):
-    """`history` on one worker, start-up and all, against the fastest right plain script. Times are the processor's.
+    """`history` on one worker, start-up and all, against the fastest right plain script on each installed build.
 
-    The grid is tried on 3 s of strong motion, and its winner then runs the suite. Errors are against a tight run of
-    the first record: the worst peak of any drift or displacement, each as a share of itself.
+    Times are the processor's. Errors are against a tight run of the first record on our own build: the worst peak of
+    any drift or displacement, each as a share of itself.
     """
-    suite, strong = [RECORD, *RECORDS[1:3]], replace(RECORD, acceleration=RECORD.acceleration[50:200])
-    ratios = []
+    print(f"modalpush runs on {engine()}.")
+    ratios = {build: [] for build in installed()}
     for name in names or list(SCALES)[:-1]:
-        model, scale, steps = building(name), SCALES[name][-1], dict(time_step=0.01, workers=1)
-        with opened(model, Settings(**steps)) as structure:
-            run, quantities = partial(baseline, structure), structure.labels.quantity
-            right, trials = run(strong, scale, *TIGHT), {}
-            for setting in GRID:
-                seconds, peaks = cpu(partial(run, strong, scale, *setting))
-                if peaks is not None and disagreement(peaks, right, quantities) < 0.005:
-                    trials[setting] = seconds
-            best, tight = min(trials, key=trials.get), run(suite[0], scale, *TIGHT)
-        theirs = cpu(lambda r=run, k=scale, b=best: [r(record, k, *b) for record in suite])[0]
-        ours, study = cpu(partial(history, model, suite, scales=scale, **steps))
-        peaks = study.peaks[study.peaks.motion == RECORD.name].value.to_numpy()
-        moves = quantities.str.contains("drift|displacement_x|floor").to_numpy()
-        ratios.append(theirs / ours)
+        model = building(name)
+        scale = SCALES[name][-1]
+        scripts = {build: on_build(build, best_script, model, scale) for build in ratios}
+        ours, study = cpu(partial(history, model, SUITE, scales=scale, **STEPS))
+        first = study.peaks[study.peaks.motion == RECORD.name]
+        moves = first.quantity.str.contains("drift|displacement_x|floor").to_numpy()
+        tight = scripts[engine().build].tight
+        error = np.abs(first.value.to_numpy()[moves] / tight[moves] - 1).max()
+        print(f"{name}: {ours:.1f} s, off by {error:.2%}, with {study.runs.retries.sum()} retries")
+        for build, script in scripts.items():
+            ratios[build].append(script.seconds / ours)
+            setting = ", ".join(map(str, script.setting))
+            print(
+                f"  {build}: {script.seconds / ours:.2f} times ({script.seconds:.1f} s for {setting})", flush=True
+            )
+    for build, each in ratios.items():
         print(
-            f"{name}: {theirs / ours:.2f} times ({ours:.1f} s against {theirs:.1f} for {', '.join(map(str, best))}); "
-            f"off by {np.abs(peaks[moves] / tight[moves] - 1).max():.2%}, or in any quantity by "
-            f"{disagreement(peaks, tight, quantities):.2%} of its largest; {study.runs.retries.sum()} retries",
-            flush=True,
+            f"Geometric mean against the script on {installed()[build]}: {np.exp(np.log(each).mean()):.2f} times"
         )
-    print(f"Geometric mean: {np.exp(np.log(ratios).mean()):.2f} times")
+
+
+class Script(NamedTuple):
+    """The best plain script's `setting`, its `seconds` for the suite, and a `tight` run's peaks."""
+
+    setting: tuple
+    seconds: float
+    tight: np.ndarray
+
+
+def best_script(model, scale):
+    """The grid of solvers is tried on 3 s of strong motion, and its winner then runs the suite."""
+    strong = replace(RECORD, acceleration=RECORD.acceleration[50:200])
+    with opened(model, Settings(**STEPS)) as structure:
+        run = partial(baseline, structure)
+        right = run(strong, scale, *TIGHT)
+        trials = {}
+        for setting in GRID:
+            seconds, peaks = cpu(partial(run, strong, scale, *setting))
+            if peaks is not None and disagreement(peaks, right, structure.labels.quantity) < 0.005:
+                trials[setting] = seconds
+        best = min(trials, key=trials.get)
+        tight = run(RECORD, scale, *TIGHT)
+    seconds, _ = cpu(lambda: [run(record, scale, *best) for record in SUITE])
+    return Script(best, seconds, tight)
+
+
+def on_build(build, function, *arguments):
+    """What `function` returns in a new process whose OpenSees is `build`."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(choose, build).result()
+        return pool.submit(function, *arguments).result()
+
+
+def choose(build):
+    os.environ[CHOICE] = build
 
 
 def patterns():
