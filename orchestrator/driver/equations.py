@@ -4,7 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-SPARSE = 2500  # products an equation, beyond which a sparse solver beats the profile one
+from .engine import engine
+
+# The products an equation beyond which a sparse solver beats the profile one, whose loops are slower in the wheel.
+# They were calibrated on the steel benchmark and on domes of three to nine rings.
+SPARSE = {"wheel": 2500, "conda": 10_000}
 PRODUCT = 5e-4  # one product in a factorisation
 FIBRES, SECTIONS = 10, 3  # an element of fibres, and a force-based one of simpler sections
 TRANSFORMING = 10  # an element's tangent, for its constraints
@@ -24,4 +28,6 @@ def equation_costs(ops: Any, weight: float, transformed: bool) -> Costs:
         top[rows] = np.minimum(top[rows], min(rows, default=0))
     products = float(((np.arange(size) - top) ** 2.0).sum())
     forming = len(elements) * (1 + TRANSFORMING * transformed)
-    return Costs(products > SPARSE * size, (forming + PRODUCT * products) / (len(elements) * weight))
+    return Costs(
+        products > SPARSE[engine().build] * size, (forming + PRODUCT * products) / (len(elements) * weight)
+    )
