@@ -26,6 +26,8 @@ INSTALLING = {
 # `openseespy` only re-exports one of these packages, and accepts any later version of it than its own.
 WHEELS = {"win32": "openseespywin", "darwin": "openseespymac", "linux": "openseespylinux"}
 WHEEL = WHEELS.get(sys.platform, WHEELS["linux"])
+# A BLAS starts a thread for each core. In workers those only spin and compete, and they do not survive a fork.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Engine(NamedTuple):
@@ -122,8 +124,7 @@ def _conda_version(library: Path) -> str | None:
 
 def _load(library: Path) -> Any:
     """The compiled module at `library`, whatever else is named `opensees`."""
-    # Its BLAS would start a thread for each core in every worker. Those compete, and do not survive a fork.
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ.update(ONE_THREAD)
     spec = importlib.util.spec_from_file_location("opensees", library)
     assert spec and spec.loader
     module = importlib.util.module_from_spec(spec)

@@ -7,7 +7,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import TimeoutError, as_completed
 from contextlib import chdir
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,7 @@ from ground_motions import InputError
 from models.commands import Command
 
 from ..driver.analysis import Analysis, AnalysisError, Run
-from ..driver.engine import CHOICE, Engine, engine, opensees
+from ..driver.engine import CHOICE, ONE_THREAD, Engine, engine, opensees
 from ..driver.standing import from_standing
 from .janitor import Janitor, join
 
@@ -45,13 +47,9 @@ class Workers:
         with self.lock:
             if kind not in self.pools:
                 # loky's start needs no __main__ guard in the user's script. Workers are recycled since OpenSees leaks.
-                self.pools[kind] = ProcessPool(
-                    self.size,
-                    25,
-                    _start,
-                    (self.janitor.group, os.getpid(), self.engine.build),
-                    get_context("loky"),
-                )
+                context = copy(get_context("loky"))
+                context.Process = partial(context.Process, env=ONE_THREAD | {CHOICE: self.engine.build})
+                self.pools[kind] = ProcessPool(self.size, 25, _start, (self.janitor.group, os.getpid()), context)
             return self.pools[kind]
 
     def run(self, analyses: Sequence[Analysis]) -> Iterator[tuple[int, Run]]:
@@ -115,8 +113,7 @@ def _open_standard_streams() -> None:
             os.set_inheritable(null, True)
 
 
-def _start(group: int, study: int, build: str) -> None:
-    os.environ[CHOICE] = build
+def _start(group: int, study: int) -> None:
     _redirect(Path(os.devnull))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # outside the terminal's process group, reading it would hang
     join(group, study)
