@@ -11,7 +11,6 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,7 @@ from reference import RECORDS, SCALES, cpu, reference
 from ground_motions import el_centro, p695, write_record
 from models import sac9
 from orchestrator import estimate, history
-from orchestrator.driver.engine import CHOICE, engine, installed
+from orchestrator.driver.engine import CHOICE, engine, installed, opensees
 from orchestrator.structure import Settings, opened
 
 RECORD = el_centro()
@@ -40,67 +39,77 @@ def disagreement(ours, theirs, quantities):
 def tha(*names):
     """`history` on one worker, start-up and all, against the fastest right plain script on each installed build.
 
-    Times are the processor's. Errors are against a tight run of the first record on our own build: the worst peak of
-    any drift or displacement, each as a share of itself.
+    Times are the processor's. The contenders run at once and share one core, so that a machine whose speed wanders
+    slows them all alike. Errors are against a tight run of the first record on our own build: the worst peak of any
+    drift or displacement, each as a share of itself.
     """
     print(f"modalpush runs on {engine()}.")
+    ours = engine().build
     ratios = {build: [] for build in installed()}
     for name in names or list(SCALES)[:-1]:
         model = building(name)
         scale = SCALES[name][-1]
-        scripts = {build: on_build(build, best_script, model, scale) for build in ratios}
-        ours, study = cpu(partial(history, model, SUITE, scales=scale, **STEPS))
+        settings = dict(
+            zip(ratios, at_once([(build, best_setting, model, scale) for build in ratios]), strict=True)
+        )
+        (tight,) = at_once([(ours, tight_peaks, model, scale)])
+        scripts = [(build, script_seconds, model, scale, setting) for build, setting in settings.items()]
+        (seconds, study), *theirs = at_once([(ours, history_seconds, model, scale), *scripts])
+
         first = study.peaks[study.peaks.motion == RECORD.name]
         moves = first.quantity.str.contains("drift|displacement_x|floor").to_numpy()
-        tight = scripts[engine().build].tight
         error = np.abs(first.value.to_numpy()[moves] / tight[moves] - 1).max()
-        print(f"{name}: {ours:.1f} s, off by {error:.2%}, with {study.runs.retries.sum()} retries")
-        for build, script in scripts.items():
-            ratios[build].append(script.seconds / ours)
-            setting = ", ".join(map(str, script.setting))
-            print(
-                f"  {build}: {script.seconds / ours:.2f} times ({script.seconds:.1f} s for {setting})", flush=True
-            )
+        print(f"{name}: {seconds:.1f} s, off by {error:.2%}, with {study.runs.retries.sum()} retries")
+        for build, script in zip(ratios, theirs, strict=True):
+            ratios[build].append(script / seconds)
+            setting = ", ".join(map(str, settings[build]))
+            print(f"  {build}: {script / seconds:.2f} times ({script:.1f} s for {setting})", flush=True)
     for build, each in ratios.items():
         print(
             f"Geometric mean against the script on {installed()[build]}: {np.exp(np.log(each).mean()):.2f} times"
         )
 
 
-class Script(NamedTuple):
-    """The best plain script's `setting`, its `seconds` for the suite, and a `tight` run's peaks."""
-
-    setting: tuple
-    seconds: float
-    tight: np.ndarray
-
-
-def best_script(model, scale):
-    """The grid of solvers is tried on 3 s of strong motion, and its winner then runs the suite."""
+def best_setting(model, scale):
+    """The fastest of the grid of solvers that gives the right answer, on 3 s of strong motion."""
     strong = replace(RECORD, acceleration=RECORD.acceleration[50:200])
     with opened(model, Settings(**STEPS)) as structure:
-        run = partial(baseline, structure)
-        right = run(strong, scale, *TIGHT)
+        right = baseline(structure, strong, scale, *TIGHT)
         trials = {}
         for setting in GRID:
-            seconds, peaks = cpu(partial(run, strong, scale, *setting))
+            seconds, peaks = cpu(partial(baseline, structure, strong, scale, *setting))
             if peaks is not None and disagreement(peaks, right, structure.labels.quantity) < 0.005:
                 trials[setting] = seconds
-        best = min(trials, key=trials.get)
-        tight = run(RECORD, scale, *TIGHT)
-    seconds, _ = cpu(lambda: [run(record, scale, *best) for record in SUITE])
-    return Script(best, seconds, tight)
+    return min(trials, key=trials.get)
 
 
-def on_build(build, function, *arguments):
-    """What `function` returns in a new process whose OpenSees is `build`."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        pool.submit(choose, build).result()
-        return pool.submit(function, *arguments).result()
+def tight_peaks(model, scale):
+    with opened(model, Settings(**STEPS)) as structure:
+        return baseline(structure, RECORD, scale, *TIGHT)
 
 
-def choose(build):
+def script_seconds(model, scale, setting):
+    with opened(model, Settings(**STEPS)) as structure:
+        opensees()  # loading it is not timed
+    return cpu(lambda: [baseline(structure, record, scale, *setting) for record in SUITE])[0]
+
+
+def history_seconds(model, scale):
+    RECORD.psa(1.0)  # nor is loading numba, which a process does once
+    return cpu(partial(history, model, SUITE, scales=scale, **STEPS))
+
+
+def at_once(jobs):
+    """The results of jobs, each a build of OpenSees, a function and its arguments, in new processes on one core."""
+    with ProcessPoolExecutor(len(jobs), multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        return [future.result() for future in [pool.submit(on_one_core, *job) for job in jobs]]
+
+
+def on_one_core(build, function, *arguments):
     os.environ[CHOICE] = build
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    return function(*arguments)
 
 
 def patterns():
