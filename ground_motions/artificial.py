@@ -3,7 +3,7 @@
 import numpy as np
 
 from .design import DesignSpectrum
-from .errors import InputError, positive, whole
+from .errors import InputError, require_int, require_positive
 from .orientation import HORIZONTAL
 from .record import Record, linear_peaks
 from .units import Array
@@ -33,8 +33,8 @@ def artificial_motions(
         raise InputError(
             f"{spectrum!r} is not a design spectrum. Make one with design_spectrum() or read_spectrum()."
         )
-    whole("The number of motions", count, most=10_000)
-    duration = phases.time[-1] if phases else positive("The duration", duration)
+    require_int("The number of motions", count, most=10_000)
+    duration = phases.time[-1] if phases else require_positive("The duration", duration)
     if not 10 <= duration <= 600 or not 0.001 <= dt <= 0.02:
         raise InputError("Artificial motions need a duration of 10 to 600 s and a time step of 0.001 to 0.02 s.")
     time = np.arange(round(duration / dt) + 1) * dt
@@ -42,7 +42,9 @@ def artificial_motions(
     account = f"The artificial motions of seed {seed} match {spectrum.name}"
     account += ", which is already divided by Rw." if spectrum.site.get("rw", 1) > 1 else "."
     motions = []
-    for number, entropy in enumerate(np.random.SeedSequence(whole("The seed", seed, 0, 2**63)).spawn(count), 1):
+    for number, entropy in enumerate(
+        np.random.SeedSequence(require_int("The seed", seed, 0, 2**63)).spawn(count), 1
+    ):
         random = np.random.default_rng(entropy)
         tries = []
         for _ in range(4):  # a few draws of phases cannot be corrected well

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import named
 from .design import DesignSpectrum
-from .errors import InputError, choose, positive
+from .errors import InputError, choose, require_positive
 from .spectrum import oscillators, periods_of
 from .units import Array, G
 
@@ -42,7 +42,7 @@ def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
 def mlit(ground: int = 2, limit: str = "safety", intensity: float | None = None, z: float = 1.0) -> DesignSpectrum:
     """Japan's Notifications 1461 and 1457. `intensity` replaces the `limit` state's: 1 (damage) or 5 (safety)."""
     level = choose("limit state", limit, {"damage": 1.0, "safety": 5.0})
-    level = positive("z", z) * (level if intensity is None else positive("intensity", intensity))
+    level = require_positive("z", z) * (level if intensity is None else require_positive("intensity", intensity))
     top, corner = choose("ground type", ground, {1: (1.35, 0.576), 2: (2.025, 0.864), 3: (2.7, 1.152)})
 
     def ordinate(t: Array) -> Array:
@@ -64,7 +64,7 @@ def ubc94_coefficient(
 ) -> DesignSpectrum:
     """The code's static coefficient C = 1.25 S/T^⅔ used as a spectrum, capped as in Seraj et al.'s Table 1."""
     constant = 1.25 * choose("soil type", soil, UBC_SITE)
-    cap = positive("cap", cap)
+    cap = require_positive("cap", cap)
     return _zoned(lambda t: np.minimum(cap, constant / t ** (2 / 3)), (constant / cap) ** 1.5, soil, z, i, rw)
 
 
@@ -78,7 +78,7 @@ def seraj(soil: int = 2, z: float = 0.4, i: float = 1.0, rw: float = 1.0) -> Des
 def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
     """Eurocode 8's horizontal elastic spectrum, `ag` in g. Its last branch is continued past 4 s."""
     soil, rise, corner, long = choose("ground type", ground, choose("spectrum type", type, EC8_GROUND))
-    peak = positive("ag", ag) * G * soil
+    peak = require_positive("ag", ag) * G * soil
 
     class Eurocode(DesignSpectrum):
         def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
@@ -93,7 +93,7 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
 
 def asce7(sds: float, sd1: float, tl: float = 8.0) -> DesignSpectrum:
     """ASCE 7's two-period spectrum, `sds` and `sd1` in g."""
-    corner, long = positive("sd1", sd1) / positive("sds", sds), positive("tl", tl)
+    corner, long = require_positive("sd1", sd1) / require_positive("sds", sds), require_positive("tl", tl)
     return DesignSpectrum("asce7", lambda t: 0.4 * sds * G * _plateau(t, 0.2 * corner, corner, long), corner)
 
 
@@ -121,9 +121,14 @@ def _plateau(t: Array, rise: float, corner: float, long: float = np.inf, top: Ar
 def _zoned(
     shape: Callable[[Array], Array], corner: float, soil: int, z: float, i: float, rw: float
 ) -> DesignSpectrum:
-    if positive("z", z) > 1:
+    if require_positive("z", z) > 1:
         raise InputError(f"z is the zone factor, not the zone's number: give 0.4 for zone 4, not {z}.")
-    site = {"z": z, "i": positive("i", i), "rw": positive("rw", rw), "s": choose("soil type", soil, UBC_SITE)}
+    site = {
+        "z": z,
+        "i": require_positive("i", i),
+        "rw": require_positive("rw", rw),
+        "s": choose("soil type", soil, UBC_SITE),
+    }
     return DesignSpectrum("", lambda t: z * i / rw * G * shape(t), corner, site=site)
 
 

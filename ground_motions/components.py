@@ -74,14 +74,14 @@ class Components(Demand):
         return replace(self, records=tuple(record.scaled(factor) for record in self.records))
 
 
-Recorded = Record | Components
+GroundMotion = Record | Components
 
 
-def components_of(motion: Recorded) -> list[Record]:
+def components_of(motion: GroundMotion) -> list[Record]:
     return motion.along if isinstance(motion, Components) else [motion]
 
 
-def ground_of(motion: Recorded) -> Array:
+def ground_of(motion: GroundMotion) -> Array:
     """The accelerations, a row an axis."""
     return np.array([record.acceleration for record in components_of(motion)])
 

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, positive, warn
+from .errors import InputError, require_positive, warn
 from .files import FilePath, naming
 from .formats import ordinates
 from .formats.text import read_lines
@@ -47,7 +47,7 @@ class DesignSpectrum(Demand):
         return self.scale * self.ordinate(np.maximum(period, 1e-12)) * self.factor(damping)
 
     def scaled(self, factor: float) -> Self:
-        return replace(self, scale=self.scale * positive("The scale", factor))
+        return replace(self, scale=self.scale * require_positive("The scale", factor))
 
     @property
     def usual_periods(self) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import formats
 from .channels import Wanted, oriented, select, stem, to_record
-from .errors import InputError, positive, warn
+from .errors import InputError, require_positive, warn
 from .formats import archive, workbook
 from .formats.channel import Channel, NotAcceleration, is_other_quantity
 from .formats.text import lines_of, read_bytes
@@ -76,7 +76,7 @@ class Reader:
     def __post_init__(self) -> None:
         acceleration_unit(self.units)  # to refuse a wrong name at once
         if self.dt is not None:
-            check_step(positive("The time step (--dt)", self.dt), "The time step (--dt)")
+            check_step(require_positive("The time step (--dt)", self.dt), "The time step (--dt)")
 
     def read(self, path: Path) -> list[Record]:
         if path.is_dir():

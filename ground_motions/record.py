@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, positive, unknown
+from .errors import InputError, require_positive, unknown
 from .orientation import HORIZONTAL, UNKNOWN, VERTICAL
 from .spectrum import Demand, oscillators
 from .units import Array
@@ -41,7 +41,7 @@ class Record(Demand):
             raise unknown("orientation", self.orientation, (HORIZONTAL, VERTICAL, UNKNOWN))
         values.flags.writeable = False
         object.__setattr__(self, "acceleration", values)
-        object.__setattr__(self, "dt", positive(f"{self.name}: the time step", self.dt))
+        object.__setattr__(self, "dt", require_positive(f"{self.name}: the time step", self.dt))
 
     @property
     def npts(self) -> int:
@@ -66,13 +66,13 @@ class Record(Demand):
         return psa[()]
 
     def scaled(self, factor: float) -> Self:
-        return replace(self, acceleration=positive("The scale", factor) * self.acceleration)
+        return replace(self, acceleration=require_positive("The scale", factor) * self.acceleration)
 
     def scaled_to(self, psa: float, period: float = 0.0, damping: float = 0.05) -> Self:
         """Scaled so that its pseudo-acceleration at `period` is `psa` (m/s²). Period 0 is the peak acceleration."""
         if period < 0 or self.pga == 0:
             raise InputError(f"{self.name} cannot be scaled: it needs some motion, and a period of 0 or more.")
-        return self.scaled(positive("The target acceleration", psa) / float(self.psa(period, damping)))
+        return self.scaled(require_positive("The target acceleration", psa) / float(self.psa(period, damping)))
 
 
 def linear_peaks(record: Record, period: Array, damping: ArrayLike) -> Array:

@@ -10,9 +10,9 @@ import numpy as np
 
 from . import named
 from .codes import CODES, design_spectrum
-from .components import MEASURES, Components, Recorded
+from .components import MEASURES, Components, GroundMotion
 from .design import DesignSpectrum, read_spectrum
-from .errors import Doubt, InputError, choose, positive
+from .errors import Doubt, InputError, choose, require_positive
 from .units import Array, G
 
 RULES = {
@@ -70,16 +70,18 @@ class Scaling:
         )
         if len(ends) > 2:
             raise wrong
-        return cls(G * positive("--scale-to", wanted.get("pga", wanted.get("psa"))), tuple(ends), measure=measure)
+        return cls(
+            G * require_positive("--scale-to", wanted.get("pga", wanted.get("psa"))), tuple(ends), measure=measure
+        )
 
     @property
     def needs_periods(self) -> bool:
         return bool(self.rule) or any(relative for _, relative in self.band)
 
-    def measured(self, motion: Recorded) -> Recorded:
+    def measured(self, motion: GroundMotion) -> GroundMotion:
         return replace(motion, measure=self.measure) if isinstance(motion, Components) else motion
 
-    def factors(self, motions: Sequence[Recorded], periods: Periods | None = None) -> tuple[Array, list[str]]:
+    def factors(self, motions: Sequence[GroundMotion], periods: Periods | None = None) -> tuple[Array, list[str]]:
         """Each motion's factor, and notes that say how they were found."""
         if self.needs_periods and periods is None:
             raise InputError(
@@ -105,7 +107,7 @@ class Scaling:
         return self.psa / np.exp(np.log(_spectra(motions, band)).mean(axis=1)), [note]
 
     def _by_rule(
-        self, target: DesignSpectrum, motions: Sequence[Recorded], periods: Periods, by: str
+        self, target: DesignSpectrum, motions: Sequence[GroundMotion], periods: Periods, by: str
     ) -> tuple[Array, list[str]]:
         """Neither code fixes the factors. Each motion is fitted to the target, and then all take the least that passes."""
         (code, fewest, _), asce = RULES[self.rule], self.rule == "asce7"
@@ -139,14 +141,14 @@ def _target(source: str, settings: dict[str, Any], spectrum: DesignSpectrum | No
 def _period(text: str) -> tuple[float, bool]:
     number, relative = re.subn(r"(?i)\*?\s*T1?$", "", text.strip())
     try:
-        return positive("The period", float(number or "1" * relative)), bool(relative)
+        return require_positive("The period", float(number or "1" * relative)), bool(relative)
     except ValueError:
         raise InputError(
             f"Cannot read the period {text!r}. Give positive seconds, T1, or a band such as 0.2T1:3T1."
         ) from None
 
 
-def _spectra(motions: Sequence[Recorded], periods: Array) -> Array:
+def _spectra(motions: Sequence[GroundMotion], periods: Array) -> Array:
     spectra = np.array([motion.psa(periods) for motion in motions])
     for motion, spectrum in zip(motions, spectra, strict=True):
         if not spectrum.all():

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, damping_ratio, positive
+from .errors import InputError, require_damping_ratio, require_positive
 from .record import Record, linear_peaks
 from .spectrum import periods_of
 from .units import Array
@@ -37,7 +37,7 @@ class Oscillator:
     hardening: float = 0.0
 
     def __post_init__(self) -> None:
-        positive("The period", self.period)
+        require_positive("The period", self.period)
         if not (self.damping >= 0 and self.strength > 0 and self.hardening < 1):
             raise InputError(
                 "An oscillator needs damping of 0 or more, a positive strength and hardening under 1."
@@ -90,11 +90,11 @@ def ductility_spectrum(
     """
     import pandas as pd
 
-    if positive("The ductility", ductility) < 1:
+    if require_positive("The ductility", ductility) < 1:
         raise InputError(f"The ductility must be at least 1, not {ductility}.")
     period = periods_of(periods, zero=False)
     stiffness = (2 * np.pi / period) ** 2
-    elastic = stiffness * np.abs(linear_peaks(record, period, damping_ratio(damping))[0])
+    elastic = stiffness * np.abs(linear_peaks(record, period, require_damping_ratio(damping))[0])
 
     def strength(period: float, stiffness: float, high: float) -> float:
         def reaches(trial: float) -> bool:

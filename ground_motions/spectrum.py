@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, damping_ratio
+from .errors import InputError, require_damping_ratio
 from .units import Array
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Demand(ABC):
         import pandas as pd
 
         period = periods_of(self.usual_periods if periods is None else periods)
-        psa = self.psa(period, damping_ratio(damping))
+        psa = self.psa(period, require_damping_ratio(damping))
         return pd.DataFrame({"period": period, "sd": psa * (period / (2 * np.pi)) ** 2, "psa": psa})
 
     @property

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from .errors import choose, positive
+from .errors import choose, require_positive
 
 Array: TypeAlias = NDArray[Any]
 
@@ -23,6 +23,6 @@ def acceleration_unit(units: str | None) -> float | None:
         return None
     factor = re.match(FACTOR, units)
     name = units[factor.end() if factor else 0 :].replace("^", "").replace("²", "2")
-    return positive("The factor of --units", float(factor[1]) if factor else 1) * choose(
+    return require_positive("The factor of --units", float(factor[1]) if factor else 1) * choose(
         "unit", name, ACCELERATIONS
     )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ground_motions import InputError
-from ground_motions.errors import choose, positive, whole
+from ground_motions.errors import choose, require_int, require_positive
 
 from .damping import rayleigh
 from .model import Model
@@ -50,10 +50,14 @@ def arch_truss(
     >>> arch_truss(span=60, angle=45).length_unit
     'm'
     """
-    whole("panels", panels, 2, 998), whole("column_levels", column_levels, 1, 99)
+    require_int("panels", panels, 2, 998), require_int("column_levels", column_levels, 1, 99)
     for what, size in dict(span=span, depth=depth, column_height=column_height, column_width=column_width).items():
-        positive(what, size)
-    if positive("angle", angle) > 180 or not len(groups) == len(chord_areas) == len(strut_areas) or groups[-1] < 1:
+        require_positive(what, size)
+    if (
+        require_positive("angle", angle) > 180
+        or not len(groups) == len(chord_areas) == len(strut_areas)
+        or groups[-1] < 1
+    ):
         raise InputError(
             "An arch opens by at most 180°, and needs a chord and a strut area for each group, up to 1."
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate, count, product
 
 from ground_motions import G, InputError
-from ground_motions.errors import choose, positive, whole
+from ground_motions.errors import choose, require_int, require_positive
 
 from .commands import Commands
 from .damping import modal_damping
@@ -43,15 +43,21 @@ def rc_frame(
     >>> len(rc_frame(4, lock="short").floors)
     5
     """
-    whole("The number of storeys", storeys, most=200)
+    require_int("The number of storeys", storeys, most=200)
     sway, centre_lock, joint_lock = choose("lock", str(lock), LOCKS)
-    xs, ys = (list(accumulate((positive("A bay", bay) for bay in bays), initial=0.0)) for bays in (bays_x, bays_y))
-    zs = [0.0] + [positive("first_height", first_height) + positive("height", height) * k for k in range(storeys)]
+    xs, ys = (
+        list(accumulate((require_positive("A bay", bay) for bay in bays), initial=0.0))
+        for bays in (bays_x, bays_y)
+    )
+    zs = [0.0] + [
+        require_positive("first_height", first_height) + require_positive("height", height) * k
+        for k in range(storeys)
+    ]
     grid = {place: tag for tag, place in enumerate(product(range(len(xs)), range(len(ys))), 1)}
     if not bays_x or not bays_y or len(grid) > 999:
         raise InputError("A frame needs at least one bay each way, and at most 999 columns.")
-    mass = positive("floor_weight", floor_weight) / G
-    modulus = 57_000 * math.sqrt(positive("concrete", concrete) * PSI)
+    mass = require_positive("floor_weight", floor_weight) / G
+    modulus = 57_000 * math.sqrt(require_positive("concrete", concrete) * PSI)
 
     ops, tags = Commands(), count(1)
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -60,7 +66,7 @@ def rc_frame(
 
     def member(i: int, j: int, size: tuple[float, float], transformation: int) -> None:
         (b, d) = size
-        (thin, wide) = sorted(positive("A section's size", side) for side in size)
+        (thin, wide) = sorted(require_positive("A section's size", side) for side in size)
         torsion = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))  # St Venant's
         properties = b * d, modulus, modulus / 2.4, torsion, b * d**3 / 12, d * b**3 / 12
         ops.element("elasticBeamColumn", next(tags), i, j, properties, transformation)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ground_motions.errors import InputError, damping_ratio, positive, whole
+from ground_motions.errors import InputError, require_damping_ratio, require_int, require_positive
 
 from .commands import Command
 
@@ -42,9 +42,9 @@ def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ..
     """
     if len(modes) + len(periods) > 2:
         raise InputError("Rayleigh damping is fixed by two modes or periods. Give no more.")
-    numbers = [whole("A mode", mode) for mode in modes]
-    times = [positive("A period", t) for t in periods]
-    return Damping("rayleigh", damping_ratio(ratio), tuple(numbers), tuple(times))
+    numbers = [require_int("A mode", mode) for mode in modes]
+    times = [require_positive("A period", t) for t in periods]
+    return Damping("rayleigh", require_damping_ratio(ratio), tuple(numbers), tuple(times))
 
 
 def modal_damping(ratio: float) -> Damping:
@@ -53,7 +53,7 @@ def modal_damping(ratio: float) -> Damping:
     >>> print(modal_damping(0.05))
     5% damping in every mode
     """
-    return Damping("modal", damping_ratio(ratio))
+    return Damping("modal", require_damping_ratio(ratio))
 
 
 def is_damping(command: Command) -> bool:

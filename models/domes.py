@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ground_motions import InputError
-from ground_motions.errors import positive, whole
+from ground_motions.errors import require_int, require_positive
 
 from .damping import rayleigh
 from .model import Model
@@ -34,11 +34,11 @@ def dome(
     >>> dome(3, span=40).up
     'z'
     """
-    whole("rings", rings, 2, 60)
-    if positive("angle", angle) > 180:
+    require_int("rings", rings, 2, 60)
+    if require_positive("angle", angle) > 180:
         raise InputError("A dome opens by at most 180°.")
     half = math.radians(angle) / 2
-    radius = positive("span", span) / 2 / math.sin(half)
+    radius = require_positive("span", span) / 2 / math.sin(half)
 
     tags: dict[tuple[int, int], int] = {}
     for ring in range(rings + 1):
@@ -51,7 +51,7 @@ def dome(
     layer = len(tags)
     points = {
         tag + shift: tuple(r * np.array(normal) - (0, 0, radius * math.cos(half)))
-        for shift, r in ((0, radius + positive("depth", depth)), (layer, radius))
+        for shift, r in ((0, radius + require_positive("depth", depth)), (layer, radius))
         for tag, normal in normals.items()
     }
 
@@ -64,7 +64,7 @@ def dome(
         if not {i, j} <= rim:
             members.append((i + layer, j + layer, chord, STEEL))
 
-    total = positive("roof_mass", roof_mass) * 2 * math.pi * radius**2 * (1 - math.cos(half))
+    total = require_positive("roof_mass", roof_mass) * 2 * math.pi * radius**2 * (1 - math.cos(half))
     shares = {tag: 0.5 if tag in rim else 1.0 for tag in tags.values()}
     unit = total / sum(shares.values())
     masses = {tag: unit * share for tag, share in shares.items()}

@@ -6,7 +6,7 @@ from itertools import accumulate, count, pairwise
 from typing import NamedTuple
 
 from ground_motions import G, InputError
-from ground_motions.errors import choose, positive
+from ground_motions.errors import choose, require_positive
 
 from .commands import Commands
 from .damping import rayleigh
@@ -74,8 +74,10 @@ def steel_frame(
     if any(len(storey.columns) != len(lines) or len(storey.beams) != len(bays) for storey in storeys):
         raise InputError(f"Each storey needs {len(lines)} columns and {len(bays)} beams.")
     beam_yield, column_yield = choose("strength", strength, STRENGTHS)
-    xs = list(accumulate((positive("A bay's width", bay) for bay in bays), initial=0.0))
-    ys = list(accumulate((positive("A storey's height", storey.height) for storey in storeys), initial=0.0))
+    xs = list(accumulate((require_positive("A bay's width", bay) for bay in bays), initial=0.0))
+    ys = list(
+        accumulate((require_positive("A storey's height", storey.height) for storey in storeys), initial=0.0)
+    )
 
     held = {0, basements} if loose_basements else set(range(basements + 1))
     shares = [(left + right) / 2 / xs[-1] for left, right in pairwise((0.0, *bays, 0.0))]
@@ -91,7 +93,7 @@ def steel_frame(
             elif line > 1:
                 ops.equalDOF(100 * level + 1, 100 * level + line, 1)
         if level and (vertical_mass or level not in held):
-            mass = positive("A floor's mass", storeys[level - 1].mass)
+            mass = require_positive("A floor's mass", storeys[level - 1].mass)
             for line, share in zip(lines, shares if vertical_mass else [0.0], strict=False):
                 ops.mass(100 * level + line, mass * (line == 1 and level not in held), mass * share, 0.0)
 

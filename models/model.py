@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ground_motions.errors import InputError, choose, positive, unknown
+from ground_motions.errors import InputError, choose, require_positive, unknown
 from ground_motions.units import METRES
 
 from .commands import GRAVITY, Command
@@ -55,7 +55,7 @@ class Model:
         if len(self.floors) == 1 or len(set(self.floors)) < len(self.floors):
             raise InputError("Floors are two or more different nodes, one a level, starting at the ground.")
         if self.collapse_drift is not None and not (
-            positive("The collapse drift", self.collapse_drift) and self.floors
+            require_positive("The collapse drift", self.collapse_drift) and self.floors
         ):
             raise InputError("A collapse drift needs storeys. Give --floors.")
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ground_motions.errors import choose, positive, whole
+from ground_motions.errors import choose, require_int, require_positive
 from ground_motions.units import Array
 
 from .commands import command
@@ -65,7 +65,7 @@ def drift(
     'drift_ratio'
     """
     index = choose("degree of freedom", dof, DOFS)
-    factor = 1 if height is None else 1 / positive("height", height)
+    factor = 1 if height is None else 1 / require_positive("height", height)
     quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", RATIO)
     terms = Term(int(upper), index, factor), Term(int(lower), index, -factor)
     return Response(name or quantity, int(upper), unit, terms)
@@ -87,7 +87,7 @@ def element_response(
         "plastic" if "plastic" in last else "force" if re.search("force|stress", last) else "deformation"
     )
     choose("kind", kind, dict.fromkeys(("deformation", "force", "plastic")))
-    term = Term(int(element), whole("component", component) - 1, 1.0, words or ("forces",))
+    term = Term(int(element), require_int("component", component) - 1, 1.0, words or ("forces",))
     return Response(name, int(element), unit or "model units", (term,), kind if words else "force", total=True)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ground_motions import G
-from ground_motions.errors import positive
+from ground_motions.errors import require_positive
 
 from .commands import Commands
 
@@ -31,7 +31,7 @@ def truss(
     for node, mass in masses.items():
         ops.mass(node, [float(mass)] * ndm)
     for tag, (i, j, area, material) in enumerate(members, 1):
-        ops.element("Truss", tag, i, j, positive("A member's area", area), material, "-doRayleigh", 1)
+        ops.element("Truss", tag, i, j, require_positive("A member's area", area), material, "-doRayleigh", 1)
     if gravity:
         ops.weigh({node: (*[0.0] * (ndm - 1), -mass * G) for node, mass in masses.items()})
     return ops

@@ -2,7 +2,7 @@
 
 import re
 
-from ..errors import InputError, positive
+from ..errors import InputError, require_positive
 from .channel import Channel, NotAcceleration, first, stated_count, unit_in
 from .table import read_table
 from .text import DECIMAL, decimal, find, where
@@ -14,7 +14,9 @@ def recognises(lines: list[str]) -> bool:
 
 def read(lines: list[str]) -> list[Channel]:
     header = lines[:80]
-    rate = positive("the sampling rate", decimal(find(rf"SampleRate[^:]*:\W*{DECIMAL}", header, "the rate")[1]))
+    rate = require_positive(
+        "the sampling rate", decimal(find(rf"SampleRate[^:]*:\W*{DECIMAL}", header, "the rate")[1])
+    )
     length = decimal(find(rf"RecordLength[^:]*:\W*{DECIMAL}", header, "the length")[1])
     stated = find(r"AmplitudeUnit\s*:(.*)", header, "the unit")[1]
     if (unit := unit_in(stated)) is None:

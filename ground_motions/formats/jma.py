@@ -2,7 +2,7 @@
 
 import re
 
-from ..errors import InputError, positive
+from ..errors import InputError, require_positive
 from .channel import Channel, NotAcceleration, unit_in
 from .table import read_table
 from .text import find, where
@@ -14,7 +14,9 @@ def recognises(lines: list[str]) -> bool:
 
 def read(lines: list[str]) -> list[Channel]:
     header = lines[:30]
-    rate = positive("the sampling rate", float(find(r"SAMPLING RATE\s*=\s*(\d+\.?\d*)", header, "the rate")[1]))
+    rate = require_positive(
+        "the sampling rate", float(find(r"SAMPLING RATE\s*=\s*(\d+\.?\d*)", header, "the rate")[1])
+    )
     stated = find(r"UNIT\s*=(.*)", header, "the unit")[1]
     if (unit := unit_in(stated)) is None:
         raise NotAcceleration(

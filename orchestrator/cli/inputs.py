@@ -12,7 +12,7 @@ import ground_motions
 import models
 from ground_motions import DesignSpectrum, InputError, Record, named
 from ground_motions.codes import CODES
-from ground_motions.errors import choose, unknown, whole
+from ground_motions.errors import choose, require_int, unknown
 from ground_motions.files import Reader, on_disk
 from ground_motions.formats.channel import IsSpectrum
 from models import Model
@@ -132,7 +132,7 @@ def shaking(arguments: Namespace, required: bool = True) -> dict[str, Any]:
     if arguments.spectrum:
         target = spectrum(arguments.spectrum, arguments)
         if arguments.motions is not None:
-            made = artificial(target, axes * whole("The number of motions", arguments.motions), arguments)
+            made = artificial(target, axes * require_int("The number of motions", arguments.motions), arguments)
             found += made * (axes == 1)
             pairs += [made[start : start + axes] for start in range(0, len(made), axes)] * (axes > 1)
         found.append(target)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ground_motions import named
-from ground_motions.errors import InputError, choose, listed
+from ground_motions.errors import InputError, as_list, choose
 
 from . import (
     adaptive,
@@ -78,7 +78,7 @@ def as_methods(given: Methods) -> list[Method]:
     if isinstance(given, Mapping):
         methods = [replace(_method(method), name=str(name)) for name, method in given.items()]
     else:
-        methods = [_method(method) for method in dict.fromkeys(listed(given))]
+        methods = [_method(method) for method in dict.fromkeys(as_list(given))]
     names = [method.name for method in methods]
     if not names or len(set(names) - {"tha", "eigen", "static", "pushover", "strength"}) < len(names):
         cure = "Label them with a dict: {'mine': function}."

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ground_motions import Record
-from ground_motions.components import Components, Recorded, components_of
+from ground_motions.components import Components, GroundMotion, components_of
 from ground_motions.errors import Doubt, choose
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
@@ -68,7 +68,7 @@ class Estimate:
 class Suite(Demand):
     """Records taken together, by their mean spectrum."""
 
-    records: Sequence[Recorded]
+    records: Sequence[GroundMotion]
     name: str = "suite"
     _known: dict[bytes, Array] = field(default_factory=dict, init=False, repr=False)
 

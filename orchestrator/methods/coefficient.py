@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ground_motions.errors import InputError, choose, positive
+from ground_motions.errors import InputError, choose, require_positive
 
 from ..post.bilinear import Bilinear, secant_fit, up_to_peak
 from ..post.capacity import Curve
@@ -35,7 +35,7 @@ def coefficient(
         tabled = np.interp(storeys, (1, 2, 3, 5, 10), (1.0, 1.2, 1.3, 1.4, 1.5))
         over_gamma = float(tabled / abs(mode.pattern.shape[structure.control]))
     usual = MASS_FACTORS[case.model.system] if storeys >= 3 and mode.period <= 1 else 1.0
-    mass_factor = usual if cm is None else positive("cm", cm)
+    mass_factor = usual if cm is None else require_positive("cm", cm)
 
     def idealised(curve: Curve, position: float) -> tuple[Bilinear, float]:
         end = up_to_peak(curve, position)

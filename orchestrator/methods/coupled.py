@@ -6,7 +6,7 @@ oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced mod
 
 import numpy as np
 
-from ground_motions.components import Recorded
+from ground_motions.components import GroundMotion
 from ground_motions.errors import Doubt
 
 from ..post.capacity import Collapse
@@ -18,7 +18,7 @@ from .case import Case, Estimate
 def coupled(case: Case) -> Estimate:
     """Every response's history, from one reduced model that serves all the study's records and scales."""
     structure, record = case.structure, case.demand
-    assert isinstance(record, Recorded) and case.suite
+    assert isinstance(record, GroundMotion) and case.suite
     reduction = structure.reduction(case.suite.records)
     fit = f"coupled's fit misses {reduction.residual:.1%} of its cyclic pushovers' forces"
     case.note(Doubt(f"{fit}, so trust it less.") if reduction.doubtful else f"{fit}.")

@@ -7,7 +7,7 @@ correlation. Those α lie on an ellipsoid, and a few of them bring every respons
 import numpy as np
 
 from ground_motions.components import components_of
-from ground_motions.errors import InputError, positive
+from ground_motions.errors import InputError, require_positive
 from ground_motions.units import Array
 
 from ..post.capacity import Curve, Diagram, Push
@@ -24,7 +24,7 @@ def ellipsoid(case: Case, cover: float = 0.95) -> Estimate:
     """Push the few patterns that bring each significant response to `cover` times its CQC value; take the envelope."""
     suite, labels = case.demand, case.structure.labels
     assert isinstance(suite, Suite)
-    if positive("cover", cover) >= 1:
+    if require_positive("cover", cover) >= 1:
         raise InputError(f"cover is a share under 1, such as 0.95, not {cover}.")
     modal = np.nan_to_num(case.structure.modal_static * case.psa[:, None])
     coupling = correlation([mode.period for mode in case.modes], [mode.damping for mode in case.modes])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ground_motions import Record
-from ground_motions.errors import InputError, choose, positive
+from ground_motions.errors import InputError, choose, require_positive
 from ground_motions.units import Array
 
 from ..post.capacity import Curve, Pattern
@@ -110,7 +110,9 @@ def oscillator_targets(case: Case, record: Record, anchor: Anchor) -> list[Targe
     def rule(curve: Curve) -> Target:
         given = by_mode[int(curve.pattern.name)]
         per_unit = case.structure.control_per_unit(curve.pattern)
-        return oscillator_peak(curve, [record], None if given is None else positive("An anchor", given) / per_unit)
+        return oscillator_peak(
+            curve, [record], None if given is None else require_positive("An anchor", given) / per_unit
+        )
 
     return case.find(case.push(case.modal_patterns), rule)  # Eqs. 19 and 28
 

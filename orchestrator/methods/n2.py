@@ -1,7 +1,7 @@
 """The N2 method of Eurocode 8, Annex B."""
 
 from ground_motions import DesignSpectrum
-from ground_motions.errors import InputError, positive
+from ground_motions.errors import InputError, require_positive
 from ground_motions.spectrum import Demand
 
 from ..post.bilinear import Bilinear, plastic_fit
@@ -20,7 +20,7 @@ def n2(
     """
     if tc is None and not isinstance(case.demand, DesignSpectrum):
         raise InputError("n2 needs a corner period, which a record lacks. Give --spectrum, or write n2:tc=0.6.")
-    corner = positive("tc", getattr(case.demand, "corner", None) if tc is None else tc)
+    corner = require_positive("tc", getattr(case.demand, "corner", None) if tc is None else tc)
 
     case.note(f"n2 takes the corner period as {corner:.3g} s.")
 
@@ -32,7 +32,7 @@ def n2(
             )
             fit = plastic_fit(curve, curve.position(d))
         else:
-            mechanism = positive("The anchor", anchor) / case.structure.control_per_unit(curve.pattern)
+            mechanism = require_positive("The anchor", anchor) / case.structure.control_per_unit(curve.pattern)
             fit, note = plastic_fit(curve, curve.position(mechanism)), ""
             d = target(fit, case.demand, damping, corner)
         return Target(curve, d, fit.period, damping, fit, lambda t: case.demand.psa(t, damping), note)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ground_motions.errors import InputError, choose, whole
+from ground_motions.errors import InputError, choose, require_int
 from ground_motions.units import Array
 
 from ..post.bilinear import knee
@@ -40,7 +40,7 @@ def phase(
     convert = choose("diagram", diagram, {"modal": multimodal, "base-shear": mass_weighted})(modes)
     modal = structure.modal_static * case.psa[:, None]  # Eq. 9
     signs, kind = sign_patterns(modal)
-    angles = phase_angles(len(modes), whole("phases", phases, most=256))
+    angles = phase_angles(len(modes), require_int("phases", phases, most=256))
     alphas, own_loads = _loads(case, signs, angles)  # Eqs. 8, 10 and 11
     shaping = case._loading(loads)
     shaped, pushed = (alphas, own_loads) if shaping is case else _loads(shaping, signs, angles)

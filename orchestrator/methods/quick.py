@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ground_motions import Oscillator, Record
-from ground_motions.components import Components, Recorded, components_of
-from ground_motions.errors import InputError, positive
+from ground_motions.components import Components, GroundMotion, components_of
+from ground_motions.errors import InputError, require_positive
 from ground_motions.units import Array
 
 from ..post.capacity import NoEstimate
@@ -21,14 +21,14 @@ LONGEST = 2.0  # s; a step that suits a longer period would cut off shaking that
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
 
 
-def quick_tha(case: Case, steps: float = 50.0) -> Recorded:
+def quick_tha(case: Case, steps: float = 50.0) -> GroundMotion:
     """The motion that THA is to run under, at one step a sample.
 
     That is `steps` a period of the fundamental mode, or of `LONGEST`; and a sixth as many of the highest chosen one.
     """
     motion, structure = case.demand, case.structure
-    assert isinstance(motion, Recorded)
-    if positive("steps", steps) < FEWEST:
+    assert isinstance(motion, GroundMotion)
+    if require_positive("steps", steps) < FEWEST:
         raise InputError(f"Under {FEWEST} steps a period, THA's peaks mean little. Give more than {steps:g}.")
     case._note_fatigue("quick-tha")
     fundamental, records = structure.periods.fundamental, components_of(motion)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ground_motions import Oscillator, Record
-from ground_motions.components import Recorded, components_of
+from ground_motions.components import GroundMotion, components_of
 from ground_motions.units import Array
 
 from ..post.capacity import Collapse
@@ -33,7 +33,7 @@ def umrha(case: Case, anchor: Anchor = None, oscillator: str = "bilinear") -> Es
 def _motions(case: Case, oscillators: Sequence[Oscillator]) -> Array:
     """For each mode, rows of time, D, A and D̈."""
     motions = []
-    assert isinstance(case.demand, Recorded)
+    assert isinstance(case.demand, GroundMotion)
     for mode, oscillator in zip(case.modes, oscillators, strict=True):
         record = case.structure.felt_by(mode, case.demand)
         time, d, v, a = oscillator.history(record, case.structure.substeps(record)).to_numpy().T
@@ -62,7 +62,7 @@ def _superpose(case: Case, motions: Array) -> Estimate:
     static, force = structure.modal_static, structure.kinds == "force"
     per_d = np.where(force, 0.0, static) * np.array([[mode.omega**2] for mode in case.modes])
     # An absolute acceleration is ΣΓₙφₙD̈ₙ + üg.
-    assert isinstance(case.demand, Recorded)
+    assert isinstance(case.demand, GroundMotion)
     ground = np.array([np.interp(time[:, 0], one.time, one.acceleration) for one in components_of(case.demand)]).T
     drivers, absolute = np.hstack([d, a, relative, ground]), structure.kinds == "acceleration"
     gains = np.vstack([per_d * ~absolute, np.where(force, static, 0.0), per_d * absolute, structure.rigid])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ground_motions import DesignSpectrum, G
 from ground_motions.codes import UBC_SITE
-from ground_motions.errors import InputError, positive
+from ground_motions.errors import InputError, require_positive
 from ground_motions.units import METRES
 
 from .case import Case, Estimate
@@ -22,8 +22,10 @@ def ubc94(case: Case, ct: float | None = None, period: float | None = None) -> E
     if structure.mesh.ndm > 1 and structure.settings.direction == case.model.up:
         raise InputError("ubc94 gives lateral forces only. Choose a horizontal --direction.")
     height, mass, level = structure.patterns.levels()
-    ct = PERIOD_FACTORS.get(case.model.system, 0.020) if ct is None else positive("ct", ct)
-    period = code_period(height[-1] * case.model.metres, ct) if period is None else positive("period", period)
+    ct = PERIOD_FACTORS.get(case.model.system, 0.020) if ct is None else require_positive("ct", ct)
+    period = (
+        code_period(height[-1] * case.model.metres, ct) if period is None else require_positive("period", period)
+    )
     z, i, rw, s = (spectrum.site[name] for name in ("z", "i", "rw", "s"))
     c = max(min(1.25 * s / period ** (2 / 3), 2.75), 0.075 * rw)
     shear = spectrum.scale * z * i * c / rw * G * mass.sum()

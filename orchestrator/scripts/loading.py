@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from ground_motions.errors import InputError, choose, positive, unknown, warn, whole
+from ground_motions.errors import InputError, choose, require_int, require_positive, unknown, warn
 from ground_motions.files import FilePath
 from ground_motions.units import METRES
 from models import Damping, Model, Response
@@ -57,13 +57,13 @@ def load_model(
         raise unknown("length unit", length_unit, METRES)
     if (auto := isinstance(floors, str)) and floors != "auto":
         raise InputError(f"Floors are a list of nodes, or 'auto'; not {floors!r}.")
-    levels = () if auto else tuple(whole("A floor's node", node, least=0, most=2**31) for node in floors)
+    levels = () if auto else tuple(require_int("A floor's node", node, least=0, most=2**31) for node in floors)
     axis = None if up is None else choose("vertical axis", up, AXES)
     damping = None if damping is None else as_damping(damping)
     name, sources = _sources(source)
 
-    with closing(Workers(2, positive("The timeout", timeout))) as workers:
-        surveyor = Surveyor(name, workers, axis, levels, whole("The reading", reading))
+    with closing(Workers(2, require_positive("The timeout", timeout))) as workers:
+        surveyor = Surveyor(name, workers, axis, levels, require_int("The reading", reading))
         survey = surveyor.survey(sources)
         if reading > len(survey.readings):
             raise InputError(f"There is no reading {reading} of {name}: it has {len(survey.readings)}.")

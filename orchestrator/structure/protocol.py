@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground_motions import Record
-from ground_motions.components import Recorded
+from ground_motions.components import GroundMotion
 from ground_motions.units import Array
 
 from ..post.capacity import NoEstimate, Pattern, Push
@@ -28,7 +28,7 @@ LEADING, PARTNER = 3, 0.7  # the modes that are pushed; the share of a higher on
 STILL = 1e-3  # of the strongest axis's motion: an axis that is shaken less stays elastic
 
 
-def protocols(structure: Structure, records: Sequence[Recorded], alone: Mode | None) -> list[Protocol]:
+def protocols(structure: Structure, records: Sequence[GroundMotion], alone: Mode | None) -> list[Protocol]:
     """One for each shaken axis; but a building stays elastic vertically. A mode that leads one is in no other."""
     parts = structure.level if structure.model.floors else structure.parts
     felt = [

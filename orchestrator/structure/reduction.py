@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ground_motions.components import Recorded
+from ground_motions.components import GroundMotion
 from ground_motions.units import Array
 
 from ..driver.analysis import Analysis, Run
@@ -51,7 +51,7 @@ class Fitting(Analysis):
 class Reduction:
     """Fitted for `records`, at the largest scale of a study and in the model's units. It has one mode if `alone`."""
 
-    def __init__(self, structure: Structure, records: Sequence[Recorded], alone: Mode | None = None) -> None:
+    def __init__(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> None:
         self.structure, self.alone = structure, alone
         self.protocols = protocols(structure, records, alone)
         for extension in range(EXTENSIONS + 1):
@@ -64,7 +64,7 @@ class Reduction:
     def doubtful(self) -> bool:
         return self.residual > DOUBTFUL
 
-    def shaken(self, record: Recorded) -> Motion:
+    def shaken(self, record: GroundMotion) -> Motion:
         """Its motion under a scaled record; or else why there is no estimate."""
         if self.residual > POOR:
             raise NoEstimate(
@@ -121,7 +121,7 @@ class Reduction:
             protocol.push_mixed(self.protocols[number:])
         self.pushes = [push for protocol in self.protocols for push in protocol.pushes]
 
-    def _extend(self, records: Sequence[Recorded]) -> bool:
+    def _extend(self, records: Sequence[GroundMotion]) -> bool:
         """Whether any record goes so far beyond the cycles that they have been lengthened."""
         going = [protocol for protocol in self.protocols if not protocol.singles[0].end]
         if not going:
@@ -186,7 +186,7 @@ class Reduction:
         works = [(push.displacements, push.displacements @ push.pattern.forces) for push in self.pushes]
         return needed_modes(self.structure, np.array([u[work.argmax()] - u[work.argmin()] for u, work in works]))
 
-    def _shaken(self, record: Recorded) -> Motion:
+    def _shaken(self, record: GroundMotion) -> Motion:
         return self.model.shaken(self.structure.ground(record), record.dt)
 
     def _lead(self, motion: Motion, protocol: Protocol) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from ground_motions.errors import InputError, positive, unknown, whole
+from ground_motions.errors import InputError, require_int, require_positive, unknown
 from ground_motions.files import FilePath
 from models import Damping
 from models.damping import as_damping
@@ -60,18 +60,18 @@ class Settings:
             )
         if not isinstance(self.modes, str):
             object.__setattr__(
-                self, "modes", sorted({whole("A mode", mode, most=MOST_MODES) for mode in self.modes})
+                self, "modes", sorted({require_int("A mode", mode, most=MOST_MODES) for mode in self.modes})
             )
         if self.damping is not None:
             object.__setattr__(self, "damping", as_damping(self.damping))
         if self.time_step is not None:
-            positive("The time step", self.time_step)
-        if not 0.002 <= positive("The pushover step", self.push_step) <= 0.5:
+            require_positive("The time step", self.time_step)
+        if not 0.002 <= require_positive("The pushover step", self.push_step) <= 0.5:
             raise InputError(f"The pushover step is a share from 0.002 to 0.5, not {self.push_step}.")
-        positive("The timeout", self.timeout)
+        require_positive("The timeout", self.timeout)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         object.__setattr__(
-            self, "workers", whole("Workers", cores if self.workers is None else self.workers, most=512)
+            self, "workers", require_int("Workers", cores if self.workers is None else self.workers, most=512)
         )
 
     @property

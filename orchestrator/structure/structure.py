@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ground_motions import G, Record
-from ground_motions.components import Recorded, components_of, ground_of
+from ground_motions.components import GroundMotion, components_of, ground_of
 from ground_motions.errors import Doubt, InputError
 from ground_motions.scaling import Periods
 from ground_motions.spectrum import Demand
@@ -116,7 +116,7 @@ class Structure:
             return np.ones((len(modes), 1))
         return np.array([self.dynamics.influences[self.dynamics.axes] @ m.shape / m.participation for m in modes])
 
-    def felt_by(self, mode: Mode, motion: Recorded) -> Record:
+    def felt_by(self, mode: Mode, motion: GroundMotion) -> Record:
         """The record that shakes that mode's oscillator."""
         return replace(components_of(motion)[0], acceleration=self.felt([mode])[0] @ ground_of(motion))
 
@@ -126,7 +126,7 @@ class Structure:
         axes = [r.terms[0].position if r.kind == "acceleration" else -1 for r in self.responses]
         return 1.0 * np.equal.outer(self.dynamics.axes, axes)
 
-    def ground(self, motion: Recorded) -> Array:
+    def ground(self, motion: GroundMotion) -> Array:
         """Its accelerations, a row an axis; with time to come to rest, if a response needs that."""
         if "residual" not in self.kinds:
             return ground_of(motion)
@@ -185,7 +185,7 @@ class Structure:
                 )
         return values
 
-    def reduction(self, records: Sequence[Recorded], alone: Mode | None = None) -> "Reduction":
+    def reduction(self, records: Sequence[GroundMotion], alone: Mode | None = None) -> "Reduction":
         """The reduced model of the whole, or of one mode `alone`, fitted once for a study's strongest `records`."""
         from .reduction import Reduction  # it loads numba, which most studies need later or never
 
@@ -252,7 +252,7 @@ class Structure:
         """The shortest period that THA must follow: of the chosen modes, but of vertical ones only the fundamental."""
         return min((part.modes[-1] if part in self.level else part.fundamental).period for part in self.parts)
 
-    def substeps(self, record: Recorded) -> int:
+    def substeps(self, record: GroundMotion) -> int:
         """THA's steps a sample: 100 a period of the fundamental mode, and 30 of the shortest chosen; at most 20."""
         if wanted := self.settings.time_step:
             count = math.ceil(record.dt / wanted - 1e-9)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ground_motions.components import Recorded, components_of, ground_of
+from ground_motions.components import GroundMotion, components_of, ground_of
 from ground_motions.units import Array
 from models.responses import Term
 
@@ -29,7 +29,7 @@ class Shaken(NamedTuple):
 
 
 def shake(
-    structure: Structure, cases: Sequence[tuple[Recorded, float]], share: Mode | None = None, name: str = "tha"
+    structure: Structure, cases: Sequence[tuple[GroundMotion, float]], share: Mode | None = None, name: str = "tha"
 ) -> list[Shaken]:
     """THA under each (motion, scale).
 

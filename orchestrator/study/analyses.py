@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Never
 
-from ground_motions.errors import Doubt, InputError, listed, positive, warn, whole
+from ground_motions.errors import Doubt, InputError, as_list, require_int, require_positive, warn
 from ground_motions.files import FilePath
 from ground_motions.spectrum import Demand
 from models import Model
@@ -82,13 +82,15 @@ def pushover(
     [1, 'uniform']
     """
     request = Request.of(locals(), shaken=False)
-    to = None if to is None else positive("The displacement to push to", to)
-    sizes = None if amplitudes is None else [positive("An amplitude", size) for size in listed(amplitudes)]
+    to = None if to is None else require_positive("The displacement to push to", to)
+    sizes = (
+        None if amplitudes is None else [require_positive("An amplitude", size) for size in as_list(amplitudes)]
+    )
     if sizes is not None and (to or not cyclic or not 0 < len(sizes) <= 100):
         raise InputError("Give 1 to 100 amplitudes, with --cyclic and without --to.")
 
     def along(structure: Structure, demand: Demand | None) -> Findings:
-        names = listed(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
+        names = as_list(() if patterns is None else patterns) or [mode.number for mode in structure.modes]
         loads = [structure.patterns.named(name, demand) for name in names]
         return run_cycles(structure, loads, to, sizes) if cyclic else run_pushovers(structure, loads, to)
 
@@ -193,7 +195,7 @@ def ida(
     """
     request, traced = Request.of(locals()), traceable(methods)
     request.shaking.require_records("Incremental dynamic analysis")
-    design, runs = Design(category, design_shear, design_period), whole("The runs a record", runs, 0, 200)
+    design, runs = Design(category, design_shear, design_period), require_int("The runs a record", runs, 0, 200)
 
     def run(structure: Structure, shaking: Shaking) -> Findings:
         found = Hunt(structure, shaking, request.limits, runs).run(traced)

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ground_motions.components import Recorded
-from ground_motions.errors import InputError, listed
+from ground_motions.components import GroundMotion
+from ground_motions.errors import InputError, as_list
 
 from ..methods import Method, Methods, as_methods
 from ..methods.case import Case, Suite
@@ -26,13 +26,13 @@ SPAN = (
     1 / 2,
     1,
 )  # shares of the intensity that weakens the structure; calibrated on the steel benchmark
-Traces = dict[Recorded, dict[int, float]]
+Traces = dict[GroundMotion, dict[int, float]]
 
 
 def traceable(given: Methods) -> dict[str, Method | None]:
     """The methods by name, with None for THA itself."""
-    full = [name for name in listed(given) if str(name).lower() == "tha"]
-    rest = given if isinstance(given, Mapping) else [name for name in listed(given) if name not in full]
+    full = [name for name in as_list(given) if str(name).lower() == "tha"]
+    rest = given if isinstance(given, Mapping) else [name for name in as_list(given) if name not in full]
     methods = as_methods(rest) if rest or not full else []
     for method in methods:
         if "records" not in method.takes:
@@ -82,17 +82,17 @@ class Hunt:
                 traces[motion][rung] = drift
         return joined(rounds), traces
 
-    def _next(self, traces: Traces, guides: Traces, runs: int) -> Iterator[tuple[Recorded, int]]:
+    def _next(self, traces: Traces, guides: Traces, runs: int) -> Iterator[tuple[GroundMotion, int]]:
         for motion, trace in traces.items():
             if (rung := hunt.next_rung(trace, guides.get(motion, {}), self.limits, runs)) is not None:
                 yield motion, rung
 
-    def _shaken(self, method: Method | None, cases: Sequence[tuple[Recorded, float]]) -> Findings:
+    def _shaken(self, method: Method | None, cases: Sequence[tuple[GroundMotion, float]]) -> Findings:
         if method is None:
             return run_tha(self.structure, cases)
         metres, span = self.structure.model.metres, self._span
 
-        def case(motion: Recorded, scale: float) -> tuple[Case, float]:
+        def case(motion: GroundMotion, scale: float) -> tuple[Case, float]:
             suffix, suite = f" {motion.name}", Suite(span.records)
             return Case(self.structure, motion.scaled(scale / metres), span.strongest, suffix, suite=suite), scale
 
@@ -101,7 +101,7 @@ class Hunt:
         return Findings(found.outcomes, found.peaks, kept, notes=found.notes)
 
     @cached_property
-    def _sizes(self) -> dict[Recorded, float]:
+    def _sizes(self) -> dict[GroundMotion, float]:
         """Each motion's own intensity."""
         sizes = {motion: float(motion.psa(self.structure.periods.first)) for motion in self.shaking.records}
         for motion in (motion for motion, size in sizes.items() if not size):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ground_motions.components import Components
-from ground_motions.errors import Doubt, choose, positive
+from ground_motions.errors import Doubt, choose, require_positive
 
 from ..post import fragility, margins
 from ..structure import Structure
@@ -30,7 +30,7 @@ class Design:
         object.__setattr__(self, "category", choose("seismic design category", self.category, names))
         for name, value in (("shear", self.shear), ("period", self.period)):
             if value is not None:
-                positive(f"The design {name}", value)
+                require_positive(f"The design {name}", value)
 
 
 def run_margins(structure: Structure, shaking: Shaking, design: Design, found: Findings) -> Findings:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
-from ground_motions.errors import InputError, listed, positive
+from ground_motions.errors import InputError, as_list, require_positive
 from models import Model
 
 from ..structure import Settings
@@ -24,11 +24,11 @@ class Request(NamedTuple):
         """From a call's `arguments`."""
         settings, shaking, model = Settings.of(arguments), Shaking.of(arguments, shaken), arguments["model"]
         added, limits = (
-            listed(() if arguments.get(name) is None else arguments[name]) for name in ("quantity", "limit")
+            as_list(() if arguments.get(name) is None else arguments[name]) for name in ("quantity", "limit")
         )
         if added and isinstance(model, Model):
             model = replace(model, quantities=(*model.quantities, *added))
-        limits = sorted({positive("A limit", limit) for limit in limits})
+        limits = sorted({require_positive("A limit", limit) for limit in limits})
         if limits and limits[-1] >= 0.5:
             raise InputError(
                 f"A limit is a storey drift ratio, not a percentage. For {limits[-1]:g}%, give {limits[-1] / 100:g}."

@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any, Self
 
 from ground_motions import DesignSpectrum, G, InputError, Record
-from ground_motions.components import MEASURES, Components, Recorded, components_of
-from ground_motions.errors import Doubt, listed, positive
+from ground_motions.components import MEASURES, Components, GroundMotion, components_of
+from ground_motions.errors import Doubt, as_list, require_positive
 from ground_motions.orientation import VERTICAL
 from ground_motions.pairing import paired, together
 from ground_motions.plausible import STRONG, check_size, check_step, peak
@@ -29,7 +29,7 @@ MOST_CASES = 1_000_000
 class Shaking:
     """`records` are the motions: each one record, or its components. `factors` are those that `scaling` has applied."""
 
-    records: list[Recorded]
+    records: list[GroundMotion]
     spectrum: DesignSpectrum | None
     scales: list[float]
     scaling: Scaling | None = None
@@ -40,7 +40,7 @@ class Shaking:
     def of(cls, arguments: dict[str, Any], needed: bool = True) -> Self:
         """From a call's `arguments`. A scaling that needs the model's periods is left for `scaled_for`."""
         demand, pairs, angle = (arguments.get(name) for name in ("demand", "pair", "angle"))
-        given, scale_to = [] if demand is None else listed(demand), arguments.get("scale_to")
+        given, scale_to = [] if demand is None else as_list(demand), arguments.get("scale_to")
         if not (needed or demand is not None or pairs or angle or scale_to):
             return cls([], None, [])
         records = [item for item in given if isinstance(item, Record)]
@@ -50,13 +50,15 @@ class Shaking:
                 "Give records (as from read_records or el_centro), one design spectrum, or a list of both."
             )
         motions = _motions(
-            records, listed(pairs or ()), angle, arguments["model"], arguments.get("direction") or "x"
+            records, as_list(pairs or ()), angle, arguments["model"], arguments.get("direction") or "x"
         )
         for motion in motions:
             if not any(record.pga for record in components_of(motion)):
                 raise InputError(f"The record {motion.name} is zero throughout. Leave it out.")
             check_step(motion.dt, f"The time step of {motion.name}")
-        scales = list(dict.fromkeys(positive("A scale", scale) for scale in listed(arguments.get("scales", 1.0))))
+        scales = list(
+            dict.fromkeys(require_positive("A scale", scale) for scale in as_list(arguments.get("scales", 1.0)))
+        )
         if not 0 < len(scales) * (len(motions) + len(spectra)) <= MOST_CASES:
             raise InputError(
                 f"A study takes at least one scale, and at most {MOST_CASES:,} pairs of record and scale."
@@ -88,7 +90,7 @@ class Shaking:
         return [*self.records, *([self.spectrum] if self.spectrum else [])]
 
     @property
-    def cases(self) -> list[tuple[Recorded, float]]:
+    def cases(self) -> list[tuple[GroundMotion, float]]:
         return [(record, scale) for scale in self.scales for record in self.records]
 
     @cached_property
@@ -156,7 +158,7 @@ class Shaking:
 
 def _motions(
     records: list[Record], pairs: list[Any], angle: float | None, model: Any, direction: str
-) -> list[Recorded]:
+) -> list[GroundMotion]:
     """Along several axes, the `pairs` as they are given, and those that the other `records` make up."""
     up = getattr(model, "up", None)
     upright = [axis == up for axis in direction]
@@ -184,11 +186,11 @@ def _motions(
     if up is None and isinstance(model, Model):
         raise InputError("Several components need to know which way is up. Give --up y or --up z.")
     given = [pairs] if pairs and isinstance(pairs[0], Record) else pairs
-    motions = [*paired(records, upright), *(together(listed(pair), upright) for pair in given)]
+    motions = [*paired(records, upright), *(together(as_list(pair), upright) for pair in given)]
     return [replace(motion, angle=float(angle or 0)) for motion in motions]
 
 
-def _distinct(motions: list[Recorded], taken: list[str]) -> list[Recorded]:
+def _distinct(motions: list[GroundMotion], taken: list[str]) -> list[GroundMotion]:
     """Tables tell motions apart by name."""
     seen, named = Counter(taken), []
     for motion in motions:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ground_motions.errors import Doubt, InputError, whole
+from ground_motions.errors import Doubt, InputError, require_int
 from ground_motions.units import Array
 
 from ..methods import Method
@@ -20,8 +20,8 @@ from .tha import run_tha
 
 def correctable(methods: Sequence[Method], shaking: Shaking, count: int, seed: int) -> list[str]:
     """The names of the methods that `count` spot checks can correct: those that run record by record."""
-    whole("The seed", seed, 0, 2**63)
-    if whole("Spot checks", count, 0) < 3:
+    require_int("The seed", seed, 0, 2**63)
+    if require_int("Spot checks", count, 0) < 3:
         raise InputError(
             f"{count} spot checks are too few to give an interval. Give at least 3; 7 is a good start."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ground_motions.components import Recorded
+from ground_motions.components import GroundMotion
 
 from ..methods import Method
 from ..methods.case import Case
@@ -12,7 +12,9 @@ from ..structure.tha import Shaken, shake
 from .findings import Findings, history_rows, joined
 
 
-def run_tha(structure: Structure, cases: Sequence[tuple[Recorded, float]], share: Mode | None = None) -> Findings:
+def run_tha(
+    structure: Structure, cases: Sequence[tuple[GroundMotion, float]], share: Mode | None = None
+) -> Findings:
     """THA under each (record, scale); with `share`, under that mode's part of the earthquake forces alone."""
     steps = ", ".join(
         f"{dt:.3g}" for dt in sorted({record.dt / structure.substeps(record) for record, _ in cases})
