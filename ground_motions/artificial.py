@@ -10,6 +10,8 @@ from .units import Array
 
 DAMPING = 0.05
 BAND = 0.05, 5.0  # the periods that are matched, s
+ACCEPTED = 0.09  # the worst error at which a draw of phases is kept, so that a motion is within 10% of its target
+DRAWS = 4  # of phases, since a few cannot be corrected that well
 
 
 def artificial_motions(
@@ -46,14 +48,16 @@ def artificial_motions(
         np.random.SeedSequence(require_int("The seed", seed, 0, 2**63)).spawn(count), 1
     ):
         random = np.random.default_rng(entropy)
-        tries = []
-        for _ in range(4):  # a few draws of phases cannot be corrected well
-            start, envelope = _like(phases, time, random) if phases else _enveloped(time, random)
-            values = _correct(_rescale(start, dt, period, spectrum), envelope, dt, period, spectrum.sd(period))
-            tries.append((misfit(Record(values, dt), spectrum)[1], values))
-            if tries[-1][0] < 0.09:
+        attempts = []
+        for _ in range(DRAWS):
+            values, envelope = _phased_like(phases, time, random) if phases else _enveloped(time, random)
+            values = _rescale(values, dt, period, spectrum)
+            values = _correct(values, envelope, dt, period, spectrum.sd(period))
+            _, worst = misfit(Record(values, dt), spectrum)
+            attempts.append((worst, values))
+            if worst < ACCEPTED:
                 break
-        values = min(tries, key=lambda attempt: attempt[0])[1]
+        _, values = min(attempts, key=lambda attempt: attempt[0])
         motions.append(
             Record(values, dt, f"artificial-{seed}-{number:02d}", notes=(account,), orientation=HORIZONTAL)
         )
@@ -68,18 +72,22 @@ def misfit(record: Record, spectrum: DesignSpectrum) -> tuple[float, float]:
 
 
 def _covered(spectrum: DesignSpectrum, shortest: float, longest: float, count: int) -> Array:
+    """`count` periods from `shortest` to `longest`, in s, as far as the spectrum reaches."""
     return np.geomspace(max(shortest, spectrum.span[0]), min(longest, spectrum.span[1]), count)
 
 
 def _enveloped(time: Array, random: np.random.Generator) -> tuple[Array, Array]:
-    """Sinusoids of random phase under an envelope of Jennings's type."""
+    """Sinusoids of random phase, and their envelope of Jennings's type.
+
+    It builds up over the first eighth of the time, is steady until half way, and then decays to a tenth.
+    """
     s = time / time[-1]
     envelope = np.minimum(s / 0.125, 1) ** 2 * np.exp(np.log(0.1) * np.maximum(2 * s - 1, 0))
     phase = random.uniform(0, 2 * np.pi, len(time) // 2 + 1)
     return envelope * np.fft.irfft(np.exp(1j * phase), len(time)), envelope
 
 
-def _like(record: Record, time: Array, random: np.random.Generator) -> tuple[Array, Array]:
+def _phased_like(record: Record, time: Array, random: np.random.Generator) -> tuple[Array, Array]:
     """Sinusoids whose phase differences are the record's, shuffled among neighbouring frequencies.
 
     A phase difference is the time at which its frequency arrives, so the motion keeps the record's envelope.
@@ -112,8 +120,10 @@ def _correct(values: Array, envelope: Array, dt: float, period: Array, target: A
     least change under the envelope that moves every peak to its target is a sum of those responses. Further
     rows hold the final velocity and displacement at zero.
     """
-    count, omega = len(values), 2 * np.pi / period[:, None]
-    time, weight = np.arange(count) * dt, envelope * _taper(count, dt)
+    count = len(values)
+    omega = 2 * np.pi / period[:, None]
+    time = np.arange(count) * dt
+    weight = envelope * _taper(count, dt)
     damped = omega * np.sqrt(1 - DAMPING**2)
     impulse = -dt * np.exp(-DAMPING * omega * time) * np.sin(damped * time) / damped / target[:, None]
     # Waves far longer than any matched period would only make the ground wander, so they are held at zero too.
@@ -126,7 +136,8 @@ def _correct(values: Array, envelope: Array, dt: float, period: Array, target: A
         values = values - (rest @ values) @ to_rest
         peak, when = linear_peaks(Record(values, dt), period, DAMPING)
         error = np.sign(peak) - peak / target
-        if (worst := np.abs(error).max()) < least:
+        worst = np.abs(error).max()
+        if worst < least:
             best, least = values, worst
         if worst < 0.03:
             break
@@ -136,7 +147,8 @@ def _correct(values: Array, envelope: Array, dt: float, period: Array, target: A
         rows -= rows @ basis.T @ basis
         gram = rows @ rows.T
         stride = 0.9 if iteration < 20 else 0.4  # late on, full steps only trade one peak for another
-        values = values + weight * (np.linalg.solve(gram + 0.02 * np.diag(np.diag(gram)), stride * error) @ rows)
+        ridge = 0.02 * np.diag(np.diag(gram))  # oscillators of near periods have almost the same row
+        values = values + weight * (np.linalg.solve(gram + ridge, stride * error) @ rows)
     return best
 
 

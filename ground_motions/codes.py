@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import named
 from .design import DesignSpectrum
 from .errors import InputError, choose, require_positive
-from .spectrum import oscillators, periods_of
+from .spectrum import oscillator_arrays, periods_of
 from .units import Array, G
 
 UBC_SITE = {1: 1.0, 2: 1.2, 3: 1.5, 4: 2.0}  # the coefficient S of each soil type
@@ -33,7 +33,8 @@ def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
     0.3
     """
     name, written = named.parse(name)
-    code, settings = choose("spectrum", name, CODES), written | settings
+    code = choose("spectrum", name, CODES)
+    settings = written | settings
     named.check(name, code, settings)
     label = ",".join(f"{key}={value}" for key, value in settings.items())
     return replace(code(**settings), name=f"{name}:{label}" if label else name)
@@ -83,7 +84,7 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
     class Eurocode(DesignSpectrum):
         def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
             # Damping scales the plateau, but not the ground's own peak at T = 0.
-            period, damping = oscillators(period, damping)
+            period, damping = oscillator_arrays(period, damping)
             t = np.maximum(period, 1e-12)
             eta = np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55)
             return self.scale * peak * _plateau(t, rise, corner, long, 2.5 * eta)
@@ -93,7 +94,8 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
 
 def asce7(sds: float, sd1: float, tl: float = 8.0) -> DesignSpectrum:
     """ASCE 7's two-period spectrum, `sds` and `sd1` in g."""
-    corner, long = require_positive("sd1", sd1) / require_positive("sds", sds), require_positive("tl", tl)
+    corner = require_positive("sd1", sd1) / require_positive("sds", sds)
+    long = require_positive("tl", tl)
     return DesignSpectrum("asce7", lambda t: 0.4 * sds * G * _plateau(t, 0.2 * corner, corner, long), corner)
 
 
@@ -103,7 +105,8 @@ def fit_tail(periods: ArrayLike, ordinates: ArrayLike) -> tuple[float, float]:
     >>> [round(value, 3) for value in fit_tail([0.5, 1, 2], [4, 2, 1])]
     [2.0, -1.0]
     """
-    period, ordinate = periods_of(periods), np.asarray(ordinates, float)
+    period = periods_of(periods)
+    ordinate = np.asarray(ordinates, float)
     tail = (period >= period[ordinate == ordinate.max()].max()) & (period > 0)
     if tail.sum() < 2 or not (ordinate[tail] > 0).all():
         raise InputError(
@@ -114,13 +117,14 @@ def fit_tail(periods: ArrayLike, ordinates: ArrayLike) -> tuple[float, float]:
 
 
 def _plateau(t: Array, rise: float, corner: float, long: float = np.inf, top: Array | float = 2.5) -> Array:
-    """From 1 up to `top` at `rise`, flat to `corner`, then as 1/T, and as 1/T² beyond `long`."""
+    """A spectrum's shape at periods `t`: from 1 up to `top` at `rise`, flat to `corner`, then as 1/T, and as 1/T² beyond `long`."""
     return (1 + (top - 1) * np.minimum(t / rise, 1)) * np.minimum(1, corner / t) * np.minimum(1, long / t)
 
 
 def _zoned(
     shape: Callable[[Array], Array], corner: float, soil: int, z: float, i: float, rw: float
 ) -> DesignSpectrum:
+    """The spectrum Z·I/Rw·g times `shape`, with the site's factors that the static procedure reads."""
     if require_positive("z", z) > 1:
         raise InputError(f"z is the zone factor, not the zone's number: give 0.4 for zone 4, not {z}.")
     site = {

@@ -9,7 +9,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(function: F) -> F:
-    """Kept on disk for the next run, if numba finds a folder that it may write to."""
+    """`function` compiled by numba. It is kept on disk for the next run, if numba finds a folder that it may write to."""
     try:
         return cast(F, njit(cache=True, nogil=True)(function))
     except (RuntimeError, OSError):

@@ -11,16 +11,18 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .record import MOST_POINTS, Record
-from .spectrum import Demand, oscillators
+from .spectrum import Demand, oscillator_arrays
 from .units import Array
 
 MEASURES = {"rotd50": "RotD50", "rotd100": "RotD100", "geomean": "geometric mean"}
 ANGLES = np.radians(np.arange(180))
+SAMPLES_A_PERIOD = 50  # of an oscillator's orbit, which then misses its peak by under 0.2%
+MOST_SUBSTEPS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Components(Demand):
-    """`records` are as recorded, one for each axis; `level` are the positions of the horizontal ones.
+    """`records` are as recorded, one for each axis, and `horizontal` has the positions of the horizontal ones.
 
     The first of those acts at `angle` degrees from its axis, towards the second's. The spectrum is that of the
     horizontal ones: by `measure`, where there are two.
@@ -28,18 +30,21 @@ class Components(Demand):
 
     records: tuple[Record, ...]
     name: str
-    level: tuple[int, ...]
+    horizontal: tuple[int, ...]
     angle: float = 0.0
     measure: str = "rotd50"
 
     @cached_property
     def along(self) -> list[Record]:
-        """The shaking along each axis."""
+        """The shaking along each axis, once the horizontal pair has been turned."""
         along = [replace(record, name=self.name) for record in self.records]
         if self.angle:
-            (first, second), turn = self.level, math.radians(self.angle)
-            cos, sin = round(math.cos(turn), 15), round(math.sin(turn), 15)
-            a, b = along[first].acceleration, along[second].acceleration
+            first, second = self.horizontal
+            # Rounding makes a quarter turn exact.
+            cos = round(math.cos(math.radians(self.angle)), 15)
+            sin = round(math.sin(math.radians(self.angle)), 15)
+            a = along[first].acceleration
+            b = along[second].acceleration
             along[first] = replace(along[first], acceleration=cos * a - sin * b)
             along[second] = replace(along[second], acceleration=sin * a + cos * b)
         return along
@@ -61,14 +66,14 @@ class Components(Demand):
         return tuple(note for record in self.records for note in record.notes)
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
-        first, *others = (self.records[position] for position in self.level)
+        first, *others = (self.records[position] for position in self.horizontal)
         if not others:
             return first.psa(period, damping)
         if self.measure == "geomean":
             return np.sqrt(first.psa(period, damping) * others[0].psa(period, damping))
         statistic = np.median if self.measure == "rotd50" else np.max
-        each = np.vectorize(lambda t, zeta: statistic(_rotated(first, others[0], t, zeta)), [float])
-        return each(*oscillators(period, damping))[()]
+        each = np.vectorize(lambda t, zeta: statistic(_rotated_psa(first, others[0], t, zeta)), [float])
+        return each(*oscillator_arrays(period, damping))[()]
 
     def scaled(self, factor: float) -> Self:
         return replace(self, records=tuple(record.scaled(factor) for record in self.records))
@@ -78,50 +83,56 @@ GroundMotion = Record | Components
 
 
 def components_of(motion: GroundMotion) -> list[Record]:
+    """The record that acts along each axis."""
     return motion.along if isinstance(motion, Components) else [motion]
 
 
-def ground_of(motion: GroundMotion) -> Array:
-    """The accelerations, a row an axis."""
+def accelerations_of(motion: GroundMotion) -> Array:
+    """The ground's accelerations, of shape (axes, samples)."""
     return np.array([record.acceleration for record in components_of(motion)])
 
 
 def aligned(records: Sequence[Record]) -> tuple[Record, ...]:
-    """At the shortest of their steps, from a common start; the ground is at rest once a shorter one has ended."""
+    """The records at the shortest of their steps, from a common start. A shorter one ends in zeros."""
     dt = min(record.dt for record in records)
     count = round(max(record.time[-1] for record in records) / dt) + 1
     if count > MOST_POINTS:
         raise InputError(
             f"{records[0].name} and its other components have very unlike steps or lengths. Check them."
         )
-    time = np.arange(count) * dt
-    return tuple(
-        record
-        if (record.dt, record.npts) == (dt, count)
-        else replace(
-            record, acceleration=np.interp(time * (1 - 1e-14), record.time, record.acceleration, right=0), dt=dt
-        )
-        for record in records
-    )
+    time = np.arange(count) * dt * (1 - 1e-14)  # so that rounding cannot put the last sample beyond a record's end
+
+    def resampled(record: Record) -> Record:
+        if (record.dt, record.npts) == (dt, count):
+            return record
+        return replace(record, acceleration=np.interp(time, record.time, record.acceleration, right=0), dt=dt)
+
+    return tuple(map(resampled, records))
 
 
-def _rotated(first: Record, second: Record, period: float, damping: float) -> Array:
+def _rotated_psa(first: Record, second: Record, period: float, damping: float) -> Array:
     """The pseudo-acceleration along each whole degree (Boore 2010). Those under the median may come out too low."""
+    orbit = _orbit(first, second, period, damping)
+    # Half of the directions lie within 45° of the furthest point, so points within cos 45° of its radius cannot
+    # reach the median.
+    radius = np.hypot(*orbit)
+    far = orbit[:, radius >= 0.7 * radius.max()]
+    return np.abs(np.column_stack([np.cos(ANGLES), np.sin(ANGLES)]) @ far).max(axis=1)
+
+
+def _orbit(first: Record, second: Record, period: float, damping: float) -> Array:
+    """An oscillator's pseudo-acceleration under each of two records, of shape (2, times)."""
     from .kernels import linear_history
 
     if period <= first.dt / 2:  # anything stiffer moves with the ground
-        points = np.array([first.acceleration, second.acceleration])
-    else:
-        omega, parts = 2 * np.pi / period, min(math.ceil(50 * first.dt / period), 8)
-        time, split = (
-            np.arange((first.npts - 1) * parts + 1) / parts,
-            math.ceil(omega * first.dt / parts * max(1, 2 * damping)),
-        )
-        grounds = (np.interp(time, np.arange(first.npts), one.acceleration) for one in (first, second))
-        points = np.array(
-            [linear_history(ground, first.dt / parts, omega, float(damping), split)[2] for ground in grounds]
-        )
-    # Half of the directions lie within 45° of the furthest point, so nearer points cannot reach the median.
-    radius = np.hypot(*points)
-    far = points[:, radius >= 0.7 * radius.max()]
-    return np.abs(np.column_stack([np.cos(ANGLES), np.sin(ANGLES)]) @ far).max(axis=1)
+        return np.array([first.acceleration, second.acceleration])
+    omega = 2 * np.pi / period
+    substeps = min(math.ceil(SAMPLES_A_PERIOD * first.dt / period), MOST_SUBSTEPS)
+    samples = np.arange((first.npts - 1) * substeps + 1) / substeps
+    split = math.ceil(omega * first.dt / substeps * max(1, 2 * damping))  # at most a radian a step
+    orbit = []
+    for record in (first, second):
+        ground = np.interp(samples, np.arange(first.npts), record.acceleration)
+        _, _, restoring = linear_history(ground, first.dt / substeps, omega, float(damping), split)
+        orbit.append(restoring)
+    return np.array(orbit)

@@ -12,8 +12,8 @@ from .errors import InputError, require_positive, warn
 from .files import FilePath, naming
 from .formats import ordinates
 from .formats.text import read_lines
-from .spectrum import Demand, oscillators, periods_of
-from .units import Array, acceleration_unit
+from .spectrum import Demand, oscillator_arrays, periods_of
+from .units import Array, acceleration_unit, give_units
 
 
 def damping_factor(damping: Array) -> Array:
@@ -38,10 +38,12 @@ class DesignSpectrum(Demand):
     site: Mapping[str, float] = field(default_factory=dict, repr=False)  # what a code's static procedure reads
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
-        period, damping = oscillators(period, damping)
-        if (outside := period[(period < self.span[0] * (1 - 1e-9)) | (period > self.span[1] * (1 + 1e-9))]).size:
+        period, damping = oscillator_arrays(period, damping)
+        shortest, longest = self.span
+        outside = period[(period < shortest * (1 - 1e-9)) | (period > longest * (1 + 1e-9))]
+        if outside.size:
             raise InputError(
-                f"The spectrum {self.name} covers {self.span[0]:g} to {self.span[1]:g} s, but {outside[0]:.3g} s is "
+                f"The spectrum {self.name} covers {shortest:g} to {longest:g} s, but {outside[0]:.3g} s is "
                 "needed. Extend its table."
             )
         return self.scale * self.ordinate(np.maximum(period, 1e-12)) * self.factor(damping)
@@ -60,7 +62,8 @@ def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") 
     >>> print(tabulated_spectrum([0, 0.5, 2], [4, 10, 2.5]).psa(0.25))
     7.0
     """
-    period, ordinate = periods_of(periods), np.asarray(psa, float)
+    period = periods_of(periods)
+    ordinate = np.asarray(psa, float)
     if ordinate.shape != period.shape or len(period) < 2 or not (np.isfinite(ordinate) & (ordinate > 0)).all():
         raise InputError("A spectrum needs at least two periods, and a positive ordinate for each.")
     period, ordinate = np.unique([period, ordinate], axis=1)
@@ -69,8 +72,9 @@ def tabulated_spectrum(periods: ArrayLike, psa: ArrayLike, name: str = "table") 
     # Without a plateau, the corner is where the peak velocity meets the peak acceleration. With one, it is read
     # from the ordinate that follows, which is exact for a 1/T branch.
     plateau = np.flatnonzero(ordinate > 0.999 * ordinate.max())
-    corner = float((ordinate * period)[: plateau[-1] + 2 if len(plateau) > 1 else None].max() / ordinate.max())
-    span = float(period[0]), float(period[-1])
+    end = plateau[-1] + 2 if len(plateau) > 1 else len(period)
+    corner = float((ordinate * period)[:end].max() / ordinate.max())
+    span = (float(period[0]), float(period[-1]))
     return DesignSpectrum(name, lambda t: np.interp(t, period, ordinate), corner, span=span)
 
 
@@ -85,8 +89,9 @@ def read_spectrum(path: FilePath, *, units: str | None = None) -> DesignSpectrum
     given = acceleration_unit(units)
     with naming(path):
         periods, values, stated = ordinates.read(read_lines(path))
-        if (unit := stated or given) is None:
-            raise InputError("it does not state the units of its ordinates. Give --units g|m/s2|cm/s2|gal|in/s2.")
+        unit = stated or given
+        if unit is None:
+            raise InputError(f"it does not state the units of its ordinates. Give {give_units()}.")
         if given and not np.isclose(given, unit):
             warn(f"{path.name} states its own units, so those given were not used.")
         return tabulated_spectrum(periods, values * unit, path.stem)

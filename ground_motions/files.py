@@ -6,18 +6,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from . import formats
-from .channels import Wanted, oriented, select, stem, to_record
-from .errors import InputError, require_positive, warn
+from .channels import ChannelChoice, oriented, select, stem, to_record
+from .errors import InputError, as_list, require_positive, warn
 from .formats import archive, workbook
 from .formats.channel import Channel, NotAcceleration, is_other_quantity
 from .formats.text import lines_of, read_bytes
 from .orientation import HORIZONTAL, UNKNOWN, VERTICAL
 from .plausible import check_step
 from .record import Record
+from .spelling import option
 from .units import acceleration_unit
 
 FilePath = str | os.PathLike[str]
@@ -66,19 +68,21 @@ def read_records(
 
 @dataclass(frozen=True)
 class Reader:
-    """It reads with the options of `read_records`."""
+    """Reads files, folders and archives, with the options of `read_records`."""
 
     dt: float | None
     units: str | None
-    channel: Wanted
+    channel: ChannelChoice
     peer_factors: bool
 
     def __post_init__(self) -> None:
         acceleration_unit(self.units)  # to refuse a wrong name at once
         if self.dt is not None:
-            check_step(require_positive("The time step (--dt)", self.dt), "The time step (--dt)")
+            what = f"The time step ({option('dt')})"
+            check_step(require_positive(what, self.dt), what)
 
     def read(self, path: Path) -> list[Record]:
+        """The records of a file, a folder or a zip archive."""
         if path.is_dir():
             return self.collection(on_disk(path.iterdir()), str(path), path.resolve().name)
         with naming(path):
@@ -86,82 +90,107 @@ class Reader:
             packed = data.startswith(archive.ZIP) and not workbook.recognises(data)
             members = archive.members(data) if packed else {}
         if packed:
-            files = {Path(f"{path}/{name}"): partial(bytes, held) for name, held in members.items()}
+            files = {Path(f"{path}/{name}"): partial(bytes, contents) for name, contents in members.items()}
             return self.collection(files, str(path), path.name)
-        beside = on_disk(_helpers(path.parent))
-        with naming(path):
-            channels = oriented(formats.read(data, _stations(beside)), path)
-            if not (chosen := select(channels, self.channel)):
-                raise InputError(f"it has no {self.channel} channel. `modalpush record` lists those that it has.")
-            records = self._records(path, channels, chosen)
-        doubt = self._unsure(records) if len(channels) > 1 and self.channel == HORIZONTAL else []
-        return _noted(self._scaled({path: records}, beside) if self.peer_factors else records, doubt)
+        return self._file(path, data)
 
     def collection(self, files: Files, where: str, name: str) -> list[Record]:
-        """The records among `files`, whatever else lies beside them."""
-        beside = {path for folder in {file.parent for file in files} for path in _helpers(folder)}
-        helpers = {**on_disk(beside), **files}
-        found, passed, way = dict[Path, list[Record]](), [], self.channel or HORIZONTAL
+        """The records among `files`, whatever else lies beside them. Errors call them `where`, and notes `name`."""
+        beside = {path for folder in {file.parent for file in files} for path in _companions(folder)}
+        companions = {**on_disk(beside), **files}
+        wanted = self.channel or HORIZONTAL
+        found: dict[Path, list[Record]] = {}
+        passed_over = []
         for file in sorted((file for file in files if not file.name.startswith(".")), key=str):
             try:
-                with naming(file):
-                    channels = oriented(_accelerations(file, helpers), file)
-                    wanted = way if len(channels) > 1 or way in ("all", VERTICAL) else HORIZONTAL
-                    found[file] = self._records(file, channels, chosen := select(channels, wanted))
+                found[file], others = self._member(file, companions, wanted)
+                passed_over += others
             except NotAcceleration as error:
-                passed.append(f"{file.name} ({str(error).removeprefix(f'{file}: ').split('. ')[0].rstrip('.')})")
-                continue
-            for one in channels if wanted in (HORIZONTAL, VERTICAL) else ():
-                if not any(one is other for other in chosen):
-                    passed.append(f"{file.name}{f', channel {one.name}' * bool(one.name)} ({one.orientation})")
-        note = f"Passed over in {name}: {'; '.join(passed) or 'nothing'}."
+                first_sentence = str(error).removeprefix(f"{file}: ").split(". ")[0].rstrip(".")
+                passed_over.append(f"{file.name} ({first_sentence})")
+        note = f"Passed over in {name}: {'; '.join(passed_over) or 'nothing'}."
         if not any(found.values()):
-            kind = VERTICAL if way == VERTICAL else HORIZONTAL
-            cure = "Name the folder that has the files, or give --channel vertical."
+            kind = VERTICAL if wanted == VERTICAL else HORIZONTAL
+            cure = f"Name the folder that has the files, or give {option('channel', 'vertical')}."
             raise InputError(f"{where} holds no {kind} accelerogram. {cure} {note}")
-        records = self._scaled(found, helpers)
-        unsure = self._unsure(records) if way == HORIZONTAL else []
-        return _noted(records, [note] * bool(passed) + unsure)
+        records = self._with_peer_factors(found, companions)
+        notes = [note] if passed_over else []
+        if wanted == HORIZONTAL:
+            notes += _unoriented(records)
+        return _noted(records, notes)
+
+    def _file(self, path: Path, data: bytes) -> list[Record]:
+        """The records of a file that the user named."""
+        companions = on_disk(_companions(path.parent))
+        with naming(path):
+            channels = oriented(formats.read(data, _stations(companions)), path)
+            chosen = select(channels, self.channel)
+            if not chosen:
+                raise InputError(f"it has no {self.channel} channel. `modalpush record` lists those that it has.")
+            records = self._records(path, channels, chosen)
+        notes = _unoriented(records) if len(channels) > 1 and self.channel == HORIZONTAL else []
+        if self.peer_factors:
+            records = self._with_peer_factors({path: records}, companions)
+        return _noted(records, notes)
+
+    def _member(self, file: Path, companions: Files, wanted: str | int) -> tuple[list[Record], list[str]]:
+        """The records of one file of a collection, and a phrase for each channel that points another way."""
+        with naming(file):
+            channels = oriented(_accelerations(file, companions), file)
+            if len(channels) == 1 and wanted not in ("all", VERTICAL):  # a name or number picks among several
+                wanted = HORIZONTAL
+            chosen = select(channels, wanted)
+            records = self._records(file, channels, chosen)
+        if wanted not in (HORIZONTAL, VERTICAL):
+            return records, []
+        phrases = []
+        for channel in channels:
+            if not any(channel is other for other in chosen):
+                place = f"{file.name}, channel {channel.name}" if channel.name else file.name
+                phrases.append(f"{place} ({channel.orientation})")
+        return records, phrases
 
     def _records(self, path: Path, channels: list[Channel], chosen: list[Channel]) -> list[Record]:
-        names = (f"{stem(path)} {one.name}".strip() if len(channels) > 1 else stem(path) for one in chosen)
-        return [to_record(one, name, self.dt, self.units) for one, name in zip(chosen, names, strict=True)]
+        """The `chosen` of a file's `channels`, each named for the file, and for itself if there are several."""
+        records = []
+        for channel in chosen:
+            name = f"{stem(path)} {channel.name}".strip() if len(channels) > 1 else stem(path)
+            records.append(to_record(channel, name, self.dt, self.units))
+        return records
 
-    def _unsure(self, records: list[Record]) -> list[str]:
-        names = [record.name for record in records if record.orientation == UNKNOWN]
-        listing = ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
-        doubt = f"Nothing says which way these point, so they are taken as horizontal: {listing}."
-        return [f"{doubt} Leave out any that is vertical."] * bool(names)
-
-    def _scaled(self, found: dict[Path, list[Record]], files: Files) -> list[Record]:
-        """With PEER's scale factors, if they are asked for; and a note that says whether they are applied."""
-        factors: dict[Path, float] = {}
-        for results in (file for file in files if file.name.lower() == archive.RESULTS):
-            with naming(results):
-                factors |= {
-                    results.with_name(name): factor
-                    for name, factor in archive.scale_factors(lines_of(files[results]()))
-                }
+    def _with_peer_factors(self, found: dict[Path, list[Record]], files: Files) -> list[Record]:
+        """All the records, scaled by PEER's factors if those are asked for, with a note either way."""
+        factors = _peer_factors(files)
+        if not self.peer_factors:
+            records = [record for own in found.values() for record in own]
+            if set(factors.values()) <= {1.0}:
+                return records
+            cure = f"To apply the scale factors of _SearchResults.csv, give {option('peer_factors', True)}."
+            return _noted(records, [f"The records are as recorded. {cure}"])
         records = []
         for file, own in found.items():
-            factor = factors.get(file.with_name(file.name.lower()))
-            if own and self.peer_factors and factor is None:
-                raise InputError(
-                    f"{file}: no _SearchResults.csv beside it gives its scale factor. Leave out --peer-factors."
-                )
             for record in own:
-                if self.peer_factors and factor is not None:
-                    note = f"{record.name} is multiplied by PEER's scale factor, {factor:g}."
-                    record = replace(record.scaled(factor), notes=(*record.notes, note))
-                records.append(record)
-        unused = not self.peer_factors and set(factors.values()) - {1.0}
-        note = (
-            "The records are as recorded. To apply the scale factors of _SearchResults.csv, give --peer-factors."
-        )
-        return _noted(records, [note] * bool(unused))
+                factor = factors.get(file.with_name(file.name.lower()))
+                if factor is None:
+                    raise InputError(
+                        f"{file}: no _SearchResults.csv beside it gives its scale factor. Leave out "
+                        f"{option('peer_factors')}."
+                    )
+                note = f"{record.name} is multiplied by PEER's scale factor, {factor:g}."
+                records.append(replace(record.scaled(factor), notes=(*record.notes, note)))
+        return records
+
+
+def as_records(given: Any) -> list[Any]:
+    """One thing or several as a list, in which each path has given way to the records that it holds."""
+    found: list[Any] = []
+    for item in as_list(given):
+        found += read_records(item) if isinstance(item, str | os.PathLike) else [item]
+    return found
 
 
 def on_disk(paths: Iterable[Path]) -> Files:
+    """Files that are read from the disk when they are needed."""
     return {path: partial(_contents, path) for path in paths}
 
 
@@ -183,7 +212,7 @@ def naming(path: Path) -> Iterator[None]:
         raise type(error)(f"{path}: {str(error).removeprefix(f'{path.stem}: ')}") from None
 
 
-def _helpers(folder: Path) -> list[Path]:
+def _companions(folder: Path) -> list[Path]:
     """The files there that may hold a record's calibration or scale factor."""
     return [file for pattern in ("*.[xX][mM][lL]", "_[sS]earch[rR]esults.csv") for file in folder.glob(pattern)]
 
@@ -195,7 +224,7 @@ def _contents(path: Path) -> bytes:
 
 
 def _accelerations(file: Path, files: Files) -> list[Channel]:
-    """Where a file does not say what it holds, its name may: kobe_vel.txt."""
+    """The channels of `file`. Where it does not say what it holds, its name may: kobe_vel.txt."""
     channels = formats.read(files[file](), _stations(files))
     if channels[0].unit is None and (
         is_other_quantity(file.name) or file.suffix.lower() in (".vt2", ".dt2", ".dsp")
@@ -205,11 +234,37 @@ def _accelerations(file: Path, files: Files) -> list[Channel]:
 
 
 def _stations(files: Files) -> Iterator[bytes]:
+    """The contents of whatever may be a StationXML file."""
     return (files[file]() for file in files if file.suffix.lower() == ".xml")
 
 
+def _peer_factors(files: Files) -> dict[Path, float]:
+    """The scale factors that any _SearchResults.csv gives, by the path of each record, with its name in lower case."""
+    factors = {}
+    for file in files:
+        if file.name.lower() == archive.RESULTS:
+            with naming(file):
+                for name, factor in archive.scale_factors(lines_of(files[file]())):
+                    factors[file.with_name(name)] = factor
+    return factors
+
+
+def _unoriented(records: list[Record]) -> list[str]:
+    """A note on the records that were taken as horizontal with nothing to say so, if there are any."""
+    names = [record.name for record in records if record.orientation == UNKNOWN]
+    if not names:
+        return []
+    listing = ", ".join(names[:4])
+    if len(names) > 4:
+        listing += f" and {len(names) - 4} more"
+    return [
+        f"Nothing says which way these point, so they are taken as horizontal: {listing}. Leave out any that is "
+        "vertical."
+    ]
+
+
 def _noted(records: list[Record], notes: list[str]) -> list[Record]:
-    """The first record carries the notes on them all into a study."""
+    """Warn of `notes` on all the records, and let the first record carry them into a study."""
     for note in notes:
         warn(note)
     return [replace(records[0], notes=(*records[0].notes, *notes)), *records[1:]] if notes else records

@@ -31,14 +31,17 @@ def check(name: str, function: Callable[..., Any], settings: dict[str, Any], ski
     for key in settings.keys() - named.keys():
         raise unknown(f"setting of {name}", key, named)
     for key, value in settings.items():
-        kinds = KINDS.get(type(usual := named[key].default))
+        usual = named[key].default
+        kinds = KINDS.get(type(usual))
         if kinds and not isinstance(value, kinds):
             raise InputError(f"Cannot use {key}={value!r} for {name}. Write it like {key}={usual!r}.")
-    if missing := [key for key, p in named.items() if p.default is p.empty and key not in settings]:
+    missing = [key for key, p in named.items() if p.default is p.empty and key not in settings]
+    if missing:
         raise InputError(f"{name} needs more settings. Write {name}:{','.join(f'{key}=…' for key in missing)}.")
 
 
 def _literal(value: str) -> Any:
+    """`value` as Python reads it, with true and false in any case; or the text itself."""
     try:
         return ast.literal_eval(value.capitalize() if value.lower() in ("true", "false") else value)
     except (ValueError, SyntaxError, TypeError):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError, require_positive, unknown
 from .orientation import HORIZONTAL, UNKNOWN, VERTICAL
-from .spectrum import Demand, oscillators
+from .spectrum import Demand, oscillator_arrays
 from .units import Array
 
 MOST_POINTS = 10_000_000
@@ -35,7 +35,8 @@ class Record(Demand):
             raise InputError(
                 f"{self.name}: a record is one series of 2 to {MOST_POINTS:,} values, not {values.shape}."
             )
-        if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        bad = np.flatnonzero(~np.isfinite(values))
+        if bad.size:
             raise InputError(f"{self.name}: value {bad[0] + 1} is NaN or infinite. Repair or remove it.")
         if self.orientation not in (HORIZONTAL, VERTICAL, UNKNOWN):
             raise unknown("orientation", self.orientation, (HORIZONTAL, VERTICAL, UNKNOWN))
@@ -58,7 +59,7 @@ class Record(Demand):
 
     def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
         """Pseudo-acceleration in m/s², counting the peaks that fall between samples."""
-        period, damping = np.broadcast_arrays(*oscillators(period, damping))
+        period, damping = np.broadcast_arrays(*oscillator_arrays(period, damping))
         flexible = period > self.dt / 100  # anything stiffer moves with the ground
         psa = np.full(period.shape, self.pga)
         peaks = linear_peaks(self, period[flexible], damping[flexible])[0]
@@ -69,14 +70,14 @@ class Record(Demand):
         return replace(self, acceleration=require_positive("The scale", factor) * self.acceleration)
 
     def scaled_to(self, psa: float, period: float = 0.0, damping: float = 0.05) -> Self:
-        """Scaled so that its pseudo-acceleration at `period` is `psa` (m/s²). Period 0 is the peak acceleration."""
+        """The record, scaled so that its pseudo-acceleration at `period` is `psa` (m/s²). Period 0 is the peak acceleration."""
         if period < 0 or self.pga == 0:
             raise InputError(f"{self.name} cannot be scaled: it needs some motion, and a period of 0 or more.")
         return self.scaled(require_positive("The target acceleration", psa) / float(self.psa(period, damping)))
 
 
 def linear_peaks(record: Record, period: Array, damping: ArrayLike) -> Array:
-    """Two rows: each linear oscillator's signed peak displacement (m), and its time (s)."""
+    """Each linear oscillator's signed peak displacement (m) and its time (s), of shape (2, periods)."""
     from . import kernels
 
     omega = 2 * np.pi / period

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STEPS_A_PERIOD = 200  # Newmark's period error is then under 0.01%
+MOST_SUBSTEPS = 400  # in a sample; an oscillator that needs more only follows the ground
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,19 @@ class Oscillator:
         return pd.DataFrame({"time": time, "displacement": rows[0], "velocity": rows[1], "acceleration": rows[2]})
 
     def _bilinear(self, ground: Array, dt: float) -> tuple[Array, float]:
+        """Rows of D, Ḋ and A at each sample of `ground`, and the peak |D|."""
         from .kernels import bilinear_history
 
-        split = min(math.ceil(STEPS_A_PERIOD * dt / self.period), 400)
-        law = float(self.damping), float(self.strength), float(self.hardening)
-        return bilinear_history(np.array(ground), dt, 2 * math.pi / self.period, *law, split)
+        split = min(math.ceil(STEPS_A_PERIOD * dt / self.period), MOST_SUBSTEPS)
+        return bilinear_history(
+            ground=np.array(ground),
+            dt=dt,
+            omega=2 * math.pi / self.period,
+            zeta=float(self.damping),
+            strength=float(self.strength),
+            hardening=float(self.hardening),
+            split=split,
+        )
 
 
 def ductility_spectrum(
@@ -97,6 +106,8 @@ def ductility_spectrum(
     elastic = stiffness * np.abs(linear_peaks(record, period, require_damping_ratio(damping))[0])
 
     def strength(period: float, stiffness: float, high: float) -> float:
+        """The largest that gives the ductility: it steps down by 2% from the elastic `high`, and then bisects."""
+
         def reaches(trial: float) -> bool:
             return Oscillator(period, damping, trial, hardening).peak(record) * stiffness >= ductility * trial
 
@@ -104,7 +115,10 @@ def ductility_spectrum(
             high = low
         for _ in range(14):
             middle = (low + high) / 2
-            low, high = (middle, high) if reaches(middle) else (low, middle)
+            if reaches(middle):
+                low = middle
+            else:
+                high = middle
         return high
 
     psa = np.array([strength(*row) for row in zip(period, stiffness, elastic, strict=True)])

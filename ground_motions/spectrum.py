@@ -42,12 +42,14 @@ class Demand(ABC):
 
     @property
     def usual_periods(self) -> Array:
+        """The periods in s at which its spectrum is tabulated, unless others are asked for."""
         return periods_of(None)
 
 
-def oscillators(period: ArrayLike, damping: ArrayLike) -> tuple[Array, Array]:
-    """As arrays. High modes can be overdamped, so damping has no upper limit here."""
-    period, damping = np.asarray(period, float), np.asarray(damping, float)
+def oscillator_arrays(period: ArrayLike, damping: ArrayLike) -> tuple[Array, Array]:
+    """Oscillators' periods and damping as checked arrays. High modes can be overdamped, so damping has no limit."""
+    period = np.asarray(period, float)
+    damping = np.asarray(damping, float)
     if not ((period >= 0).all() and (damping >= 0).all()):
         raise InputError(
             "Periods and damping cannot be negative or NaN. Give seconds, and a fraction such as 0.05."
@@ -56,6 +58,7 @@ def oscillators(period: ArrayLike, damping: ArrayLike) -> tuple[Array, Array]:
 
 
 def periods_of(periods: ArrayLike | None, zero: bool = True) -> Array:
+    """`periods` as a checked array, or the usual ones for None. `zero` says whether a period of 0 is allowed."""
     period = np.geomspace(0.02, 10, 200) if periods is None else np.atleast_1d(np.asarray(periods, float))
     if not period.size or not (np.isfinite(period) & (period >= 0 if zero else period > 0)).all():
         raise InputError("Periods must be positive numbers of seconds, such as 0.1,0.5,1.")

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from .errors import choose, require_positive
+from .spelling import either, option
 
 Array: TypeAlias = NDArray[Any]
 
@@ -18,11 +19,15 @@ FACTOR = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*\*?\s*"
 
 
 def acceleration_unit(units: str | None) -> float | None:
-    """Its size in m/s². It may start with a factor, as in 2.4e-6m/s2."""
+    """The size of `units` in m/s². They may start with a factor, as in 2.4e-6m/s2."""
     if units is None:
         return None
     factor = re.match(FACTOR, units)
     name = units[factor.end() if factor else 0 :].replace("^", "").replace("²", "2")
-    return require_positive("The factor of --units", float(factor[1]) if factor else 1) * choose(
-        "unit", name, ACCELERATIONS
-    )
+    size = require_positive(f"The factor of {option('units')}", float(factor[1]) if factor else 1)
+    return size * choose("unit", name, ACCELERATIONS)
+
+
+def give_units() -> str:
+    """How the user states the units of a file that has none."""
+    return either(python="`units` (g, m/s2, cm/s2, gal or in/s2)", shell="--units g|m/s2|cm/s2|gal|in/s2")

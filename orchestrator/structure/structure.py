@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ground_motions import G, Record
-from ground_motions.components import GroundMotion, components_of, ground_of
+from ground_motions.components import GroundMotion, accelerations_of, components_of
 from ground_motions.errors import Doubt, InputError
 from ground_motions.scaling import Periods
 from ground_motions.spectrum import Demand
@@ -118,7 +118,7 @@ class Structure:
 
     def felt_by(self, mode: Mode, motion: GroundMotion) -> Record:
         """The record that shakes that mode's oscillator."""
-        return replace(components_of(motion)[0], acceleration=self.felt([mode])[0] @ ground_of(motion))
+        return replace(components_of(motion)[0], acceleration=self.felt([mode])[0] @ accelerations_of(motion))
 
     @property
     def rigid(self) -> Array:
@@ -129,8 +129,8 @@ class Structure:
     def ground(self, motion: GroundMotion) -> Array:
         """Its accelerations, a row an axis; with time to come to rest, if a response needs that."""
         if "residual" not in self.kinds:
-            return ground_of(motion)
-        return with_free_vibration(ground_of(motion), motion.dt, max(self.periods.fundamental))
+            return accelerations_of(motion)
+        return with_free_vibration(accelerations_of(motion), motion.dt, max(self.periods.fundamental))
 
     def rows(self, *quantities: str) -> Array:
         """Which responses are of these quantities, along any of its own axes."""

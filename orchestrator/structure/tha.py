@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ground_motions.components import GroundMotion, components_of, ground_of
+from ground_motions.components import GroundMotion, accelerations_of, components_of
 from ground_motions.units import Array
 from models.responses import Term
 
@@ -52,7 +52,7 @@ def shake(
         else {}
     )
     motions = dict.fromkeys(motion for motion, _ in cases)
-    grounds = {motion: structure.ground(motion) if full else ground_of(motion) for motion in motions}
+    grounds = {motion: structure.ground(motion) if full else accelerations_of(motion) for motion in motions}
     # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
     elastic = {
         m: max(one.sd([leads[0].period, 2, 5, 10], 0.02).max() for one in components_of(m)) for m in motions

@@ -41,7 +41,9 @@ def run_margins(structure: Structure, shaking: Shaking, design: Design, found: F
 
     # The records are scaled together, so the intensity is the set's median when half of them have collapsed.
     level = [
-        r for m in shaking.records for r in ([m.records[k] for k in m.level] if isinstance(m, Components) else [m])
+        r
+        for m in shaking.records
+        for r in ([m.records[k] for k in m.horizontal] if isinstance(m, Components) else [m])
     ]
     median = float(np.exp(np.mean(np.log([max(float(record.psa(period)), 1e-300) for record in level]))))
     curves = drift_curves(structure, shaking, found)

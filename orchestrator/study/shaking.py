@@ -12,7 +12,7 @@ from ground_motions.components import MEASURES, Components, GroundMotion, compon
 from ground_motions.errors import Doubt, as_list, require_positive
 from ground_motions.orientation import VERTICAL
 from ground_motions.pairing import paired, together
-from ground_motions.plausible import STRONG, check_size, check_step, peak
+from ground_motions.plausible import IMPLAUSIBLE_PEAK, check_size, check_step, peak_acceleration
 from ground_motions.scaling import Periods, Scaling
 from ground_motions.spectrum import Demand
 from models import Model
@@ -128,14 +128,16 @@ class Shaking:
         notes = [*(note for record in self.records for note in record.notes), *self._pairs(), *self.account]
         said = {record.name for record in self.records if any("implausible peak" in note for note in record.notes)}
         peaks = {
-            demand.name: max(self.scales) * peak(demand) for demand in self.demands if demand.name not in said
+            demand.name: max(self.scales) * peak_acceleration(demand)
+            for demand in self.demands
+            if demand.name not in said
         }
         return notes + [
             Doubt(
                 f"{name} has an implausible peak of {size / G:.3g} g at scale {max(self.scales):g}. Check its units."
             )
             for name, size in peaks.items()
-            if size > STRONG
+            if size > IMPLAUSIBLE_PEAK
         ]
 
     def _pairs(self) -> Iterator[str]:
@@ -143,7 +145,7 @@ class Shaking:
             first, listing = several[0], "; ".join(" + ".join(r.name for r in one.records) for one in several[:50])
             turned = f", and turned by {first.angle:g}°" * bool(first.angle)
             yield f"These components act together, in the order of the axes{turned}: {listing}{'; …' * (len(several) > 50)}."
-            if len(first.level) == 2:
+            if len(first.horizontal) == 2:
                 yield f"A pair's intensity is its {MEASURES[first.measure]}, and T₁ is the mean of the two axes' fundamental periods."
 
     def mismatch(self, methods: Sequence[Method], period: float) -> Iterator[str]:
