@@ -9,9 +9,11 @@ from ground_motions.errors import choose, require_int, require_positive
 from .damping import rayleigh
 from .model import Model
 from .responses import displacement
-from .trusses import ELASTIC, STEEL, truss
+from .trusses import ELASTIC, STEEL, Member, Points, truss
 
 LOWER, UPPER, LEFT, RIGHT = 1000, 2000, 3000, 4000  # the first node tag of each part
+# Whether the diagonals of the even and of the odd panels fall towards the crown.
+BRACINGS = {"alternating": (False, True), "falling": (True, True), "rising": (False, False)}
 
 
 def arch_truss(
@@ -50,44 +52,46 @@ def arch_truss(
     >>> arch_truss(span=60, angle=45).length_unit
     'm'
     """
-    require_int("panels", panels, 2, 998), require_int("column_levels", column_levels, 1, 99)
+    require_int("panels", panels, 2, 998)
+    require_int("column_levels", column_levels, 1, 99)
     for what, size in dict(span=span, depth=depth, column_height=column_height, column_width=column_width).items():
         require_positive(what, size)
-    if (
-        require_positive("angle", angle) > 180
-        or not len(groups) == len(chord_areas) == len(strut_areas)
-        or groups[-1] < 1
-    ):
+    grouped = len(groups) == len(chord_areas) == len(strut_areas) and groups[-1] >= 1
+    if require_positive("angle", angle) > 180 or not grouped:
         raise InputError(
             "An arch opens by at most 180°, and needs a chord and a strut area for each group, up to 1."
         )
-    falls = choose(
-        "bracing", bracing, {"alternating": (False, True), "falling": (True, True), "rising": (False, False)}
-    )
+    falls = choose("bracing", bracing, BRACINGS)
     offset = choose("supports", supports, {"inner": 0.0, "outer": column_width})
     half = math.radians(angle) / 2
     radius = span / 2 / math.sin(half)
 
-    points: dict[int, tuple[float, ...]] = {}
-    members, masses = [], {}
+    points: Points = {}
+    members: list[Member] = []
+    masses = {}
 
     def group(position: float) -> int:
-        return next(
-            k for k, end in enumerate(groups) if min(position, panels - position) <= end * panels / 2 + 1e-9
-        )
+        """The index of the member group that lies `position` panels from the left."""
+        from_support = min(position, panels - position)
+        return next(index for index, end in enumerate(groups) if from_support <= end * panels / 2 + 1e-9)
 
+    # The chords' nodes, and the radial struts between them.
     for i in range(panels + 1):
         theta = half * (2 * i / panels - 1)
         for first, r, mass in ((LOWER, radius, lower_mass), (UPPER, radius + depth, upper_mass)):
             points[first + i] = r * math.sin(theta), column_height + r * math.cos(theta) - radius * math.cos(half)
             masses[first + i] = mass
         members.append((LOWER + i, UPPER + i, strut_areas[group(i)], STEEL))
+
+    # Each panel's two chords, and its diagonal.
     for i in range(panels):
-        k, (near, far) = group(i + 0.5), (i, i + 1) if 2 * i < panels else (i + 1, i)  # near the support
+        k = group(i + 0.5)
+        near, far = (i, i + 1) if 2 * i < panels else (i + 1, i)  # from the support
         members += [(first + i, first + i + 1, chord_areas[k], STEEL) for first in (LOWER, UPPER)]
         ends = (UPPER + near, LOWER + far) if falls[min(i, panels - 1 - i) % 2] else (LOWER + near, UPPER + far)
         members.append((*ends, strut_areas[k], STEEL))
 
+    # The two columns, each with an inner and an outer line.
     vertical, brace = column_areas
     for pin, side, end in ((LEFT, -1, 0), (RIGHT, 1, panels)):
         points[pin] = side * (span / 2 + offset), 0.0
@@ -108,7 +112,8 @@ def arch_truss(
             below = inner, outer
         members.append((below[1], UPPER + end, vertical, STEEL))
 
-    ops = truss(points, members, (LEFT, RIGHT), {n: m for n, m in masses.items() if m}, inelastic, gravity)
+    masses = {node: mass for node, mass in masses.items() if mass}
+    ops = truss(points, members, pins=(LEFT, RIGHT), masses=masses, inelastic=inelastic, gravity=gravity)
     free = sorted(points.keys() - {LEFT, RIGHT})
     return Model(
         name,

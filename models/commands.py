@@ -1,5 +1,6 @@
 """OpenSees commands as data."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -11,21 +12,22 @@ GRAVITY: Command = ("gravity",)  # not OpenSees's: here the loads defined so far
 
 
 def command(name: str, *arguments: Any) -> Command:
-    """With plain numbers, since NumPy's have crashed OpenSees or silently emptied its commands."""
+    """A command with plain numbers, since NumPy's have crashed OpenSees or silently emptied its commands."""
     return (name, *_plain(arguments))
 
 
 def kinds(commands: Iterable[Command]) -> set[str]:
-    """The names of the commands, with its type in place of each "element"."""
-    return {command[command[0] == "element"] for command in commands}
+    """The names of the commands that are used, and the types of the elements."""
+    return {command[1] if command[0] == "element" else command[0] for command in commands}
 
 
 def _plain(arguments: Any) -> Iterator[Any]:
+    """The arguments as text and Python's own numbers, with lists and arrays unpacked."""
     for argument in arguments:
         if isinstance(argument, str):
             yield str(argument)
         elif isinstance(argument, Real):
-            if argument != argument:
+            if math.isnan(argument):
                 raise InputError("one of its numbers is NaN")
             yield int(argument) if isinstance(argument, Integral) else float(argument)
         elif hasattr(argument, "tolist"):
@@ -44,7 +46,7 @@ class Commands(list[Command]):
             raise AttributeError(name)
         return lambda *arguments: self.append(command(name, *arguments))
 
-    def weigh(self, loads: dict[int, tuple[float, ...]]) -> None:
+    def apply_gravity(self, loads: dict[int, tuple[float, ...]]) -> None:
         """Apply gravity `loads`, by node, and hold them."""
         self.timeSeries("Linear", 1)
         self.pattern("Plain", 1, 1)

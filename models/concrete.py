@@ -45,10 +45,8 @@ def rc_frame(
     """
     require_int("The number of storeys", storeys, most=200)
     sway, centre_lock, joint_lock = choose("lock", str(lock), LOCKS)
-    xs, ys = (
-        list(accumulate((require_positive("A bay", bay) for bay in bays), initial=0.0))
-        for bays in (bays_x, bays_y)
-    )
+    xs = _grid_lines(bays_x)
+    ys = _grid_lines(bays_y)
     zs = [0.0] + [
         require_positive("first_height", first_height) + require_positive("height", height) * k
         for k in range(storeys)
@@ -57,18 +55,20 @@ def rc_frame(
     if not bays_x or not bays_y or len(grid) > 999:
         raise InputError("A frame needs at least one bay each way, and at most 999 columns.")
     mass = require_positive("floor_weight", floor_weight) / G
-    modulus = 57_000 * math.sqrt(require_positive("concrete", concrete) * PSI)
+    modulus = 57_000 * math.sqrt(require_positive("concrete", concrete) * PSI)  # ACI 318's, for normal weight
 
-    ops, tags = Commands(), count(1)
+    ops = Commands()
+    tags = count(1)
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     ops.geomTransf("Linear", 1, 1.0, 0.0, 0.0)
     ops.geomTransf("Linear", 2, 0.0, 0.0, 1.0)
 
     def member(i: int, j: int, size: tuple[float, float], transformation: int) -> None:
-        (b, d) = size
-        (thin, wide) = sorted(require_positive("A section's size", side) for side in size)
+        b, d = size
+        thin, wide = sorted(require_positive("A section's size", side) for side in size)
         torsion = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))  # St Venant's
-        properties = b * d, modulus, modulus / 2.4, torsion, b * d**3 / 12, d * b**3 / 12
+        shear_modulus = modulus / 2.4  # for a Poisson's ratio of 0.2
+        properties = b * d, modulus, shear_modulus, torsion, b * d**3 / 12, d * b**3 / 12
         ops.element("elasticBeamColumn", next(tags), i, j, properties, transformation)
 
     for floor, z in enumerate(zs):
@@ -87,7 +87,8 @@ def rc_frame(
         else:
             ops.rigidDiaphragm(3, centre, [centre + tag for tag in grid.values()])
         for (i, j), tag in grid.items():
-            node, tributary = centre + tag, mass * _share(xs, i) * _share(ys, j)
+            node = centre + tag
+            tributary = mass * _share(xs, i) * _share(ys, j)
             ops.mass(node, tributary, tributary, mass / len(grid), 0.0, 0.0, 0.0)
             member(node - 1000, node, column, 1)
             for neighbour, size in (((i - 1, j), beam_x), ((i, j - 1), beam_y)):
@@ -103,6 +104,11 @@ def rc_frame(
         system="concrete-frame",
         notes=("rc-frame is linear elastic: it never cracks, yields or collapses.",),
     )
+
+
+def _grid_lines(bays: Sequence[float]) -> list[float]:
+    """The positions of the column lines, from 0."""
+    return list(accumulate((require_positive("A bay", bay) for bay in bays), initial=0.0))
 
 
 def _share(lines: list[float], k: int) -> float:

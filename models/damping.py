@@ -12,7 +12,7 @@ DASHPOTS = ("Maxwell", "MaxwellMaterial", "Viscous", "ViscousDamper", "BilinearO
 
 @dataclass(frozen=True)
 class Damping:
-    """Made by `rayleigh` or `modal_damping`, or a script's own, which stands among the model's commands.
+    """A model's damping, made by `rayleigh` or `modal_damping`, or a script's own, which stands among the model's commands.
 
     `commands` are given after those. A script's `modalDamping` is there, since THA must find the modes for it.
     """
@@ -33,7 +33,7 @@ class Damping:
 
 
 def rayleigh(ratio: float, modes: tuple[int, ...] = (), periods: tuple[float, ...] = ()) -> Damping:
-    """Proportional to mass and initial stiffness, with `ratio` at two `modes` or `periods` (s), or one of each.
+    """Damping in proportion to mass and initial stiffness, with `ratio` at two `modes` or `periods` (s), or one of each.
 
     With neither, the two are the first and the last of the modes that a study chooses.
 
@@ -57,14 +57,22 @@ def modal_damping(ratio: float) -> Damping:
 
 
 def is_damping(command: Command) -> bool:
-    named = command[0] in ("rayleigh", "damping", "modalDamping", "modalDampingQ") or command[0].startswith(
+    """Whether a command gives a model damping of any kind."""
+    name = command[0]
+    if name == "region":
+        return "-rayleigh" in command
+    return name in ("rayleigh", "damping", "modalDamping", "modalDampingQ") or name.startswith(
         "setElementRayleigh"
     )
-    return named or (command[0] == "region" and "-rayleigh" in command)
+
+
+def is_dashpot(command: Command) -> bool:
+    """Whether a command defines a material that resists velocity."""
+    return command[0] == "uniaxialMaterial" and command[1] in DASHPOTS
 
 
 def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
-    """With stiffness-proportional damping switched on in trusses and springs, which ignore it by default."""
+    """The commands with stiffness-proportional damping switched on in trusses and springs, which ignore it by default."""
 
     def switch(command: Command) -> Command:
         kind = str(command[1]).lower() if command[0] == "element" else ""
@@ -78,22 +86,24 @@ def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
 
 
 def without_damping_objects(commands: tuple[Command, ...]) -> tuple[Command, ...]:
-    """With no `-damp` on any element or region. Rayleigh factors need no removing, since later ones replace them."""
+    """The commands with no `-damp` on any element or region. Rayleigh factors stay, since later ones replace them."""
 
     def strip(command: Command) -> Command:
-        at = command.index("-damp") if command[0] in ("element", "region") and "-damp" in command else len(command)
-        return command[:at] + command[at + 2 :]
+        if command[0] not in ("element", "region") or "-damp" not in command:
+            return command
+        flag = command.index("-damp")
+        return command[:flag] + command[flag + 2 :]
 
     return tuple(strip(command) for command in commands if command[0] != "damping")
 
 
 def without_dashpots(commands: tuple[Command, ...]) -> tuple[Command, ...]:
-    """As a slow push finds them: with no force in the dampers. Some would take its load factor for the time."""
-    slack = (
-        ("uniaxialMaterial", "Elastic", c[2], 1e-9) if c[0] == "uniaxialMaterial" and c[1] in DASHPOTS else c
-        for c in commands
-    )
-    return tuple(slack)
+    """The commands with no force in any dashpot, as in a slow push. Some would take its load factor for the time."""
+
+    def slacken(command: Command) -> Command:
+        return ("uniaxialMaterial", "Elastic", command[2], 1e-9) if is_dashpot(command) else command
+
+    return tuple(map(slacken, commands))
 
 
 def as_damping(value: Damping | float | str) -> Damping:

@@ -46,9 +46,10 @@ def dome(
             tags[ring, place] = len(tags) + 1
     normals = {}
     for (ring, place), tag in tags.items():
-        polar, azimuth = half * ring / rings, 2 * math.pi * place / max(6 * ring, 1)
+        polar = half * ring / rings
+        azimuth = 2 * math.pi * place / max(6 * ring, 1)
         normals[tag] = math.sin(polar) * math.cos(azimuth), math.sin(polar) * math.sin(azimuth), math.cos(polar)
-    layer = len(tags)
+    layer = len(tags)  # what a lower node's tag adds to that of the upper one
     points = {
         tag + shift: tuple(r * np.array(normal) - (0, 0, radius * math.cos(half)))
         for shift, r in ((0, radius + require_positive("depth", depth)), (layer, radius))
@@ -56,7 +57,8 @@ def dome(
     }
 
     spacing = radius * half / rings
-    chord, web = chord_area * spacing, web_area * spacing
+    chord = chord_area * spacing
+    web = web_area * spacing
     members = [(tag, tag + layer, web, STEEL) for tag in tags.values()]
     rim = {tags[rings, place] for place in range(6 * rings)}
     for i, j in _edges(tags, rings):
@@ -68,7 +70,8 @@ def dome(
     shares = {tag: 0.5 if tag in rim else 1.0 for tag in tags.values()}
     unit = total / sum(shares.values())
     masses = {tag: unit * share for tag, share in shares.items()}
-    ops = truss(points, members, [tag + layer for tag in sorted(rim)], masses, inelastic, gravity)
+    pins = [tag + layer for tag in sorted(rim)]
+    ops = truss(points, members, pins=pins, masses=masses, inelastic=inelastic, gravity=gravity)
     return Model("dome", tuple(ops), up="z", damping=rayleigh(0.02))
 
 

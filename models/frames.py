@@ -23,7 +23,7 @@ Shape = str | tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Storey:
-    """`height` in m; the `mass` in kg and the `beams` (one a bay) of the floor above it; `columns`, one a line.
+    """One storey of a `steel_frame`: its `height` in m; the `mass` in kg and the `beams` (one a bay) of the floor above it; `columns`, one a line.
 
     A member is a listed W shape, or (area, inertia, plastic modulus). "W14x370/W14x283" is a spliced column.
     """
@@ -95,16 +95,16 @@ def steel_frame(
         if level and (vertical_mass or level not in held):
             mass = require_positive("A floor's mass", storeys[level - 1].mass)
             for line, share in zip(lines, shares if vertical_mass else [0.0], strict=False):
-                ops.mass(100 * level + line, mass * (line == 1 and level not in held), mass * share, 0.0)
+                horizontal = mass if line == 1 and level not in held else 0.0
+                ops.mass(100 * level + line, horizontal, mass * share, 0.0)
 
     members = _Members(ops, hardening, inelastic)
     for level, storey in enumerate(storeys, 1):
         for line, shape in zip(lines, storey.columns, strict=True):
             node = 100 * level + line
-            parts = [
-                section(s, line in weak_columns) for s in (shape.split("/") if isinstance(shape, str) else [shape])
-            ]
-            members.add(node - 100, node, storey.height, parts, column_yield, (False, False))
+            spliced: Sequence[Shape] = shape.split("/") if isinstance(shape, str) else [shape]
+            parts = [section(part, weak=line in weak_columns) for part in spliced]
+            members.add(node - 100, node, storey.height, parts, column_yield, pinned=(False, False))
         for bay, shape in enumerate(storey.beams, 1):
             node = 100 * level + bay
             loose = level < basements and loose_basements
@@ -115,7 +115,7 @@ def steel_frame(
     hinges = _with_onsets(members, basements)
     floors = tuple(100 * level + 1 for level in range(basements, len(ys)))
     if gravity:
-        _lean(ops, members.tags, floors, xs[-1] + bays[-1] / 2, storeys[basements:])
+        _add_leaning_column(ops, members.tags, floors, xs[-1] + bays[-1] / 2, storeys[basements:])
     return Model(
         name,
         tuple(ops),
@@ -130,6 +130,8 @@ def steel_frame(
 
 
 class _End(NamedTuple):
+    """A member's end that can yield, with its plastic moment as its `strength`."""
+
     node: int
     of_beam: bool
     strength: float
@@ -148,12 +150,16 @@ class _Members:
     def add(
         self, i: int, j: int, length: float, parts: list[Section], fy: float, pinned: tuple[bool, bool]
     ) -> None:
-        ops, tag, share = self.ops, next(self.tags), min(SPLICE / length, 1)
+        """A member from node `i` to `j`, of one section or of two `parts` that are spliced. `pinned` is for each end."""
+        ops = self.ops
+        tag = next(self.tags)
+        share = min(SPLICE / length, 1)  # of the length that the lower part has
         area, inertia, _ = (
             share * low + (1 - share) * high for low, high in zip(parts[0], parts[-1], strict=True)
         )
         if not self.inelastic or all(pinned):
-            ops.element("elasticBeamColumn", tag, i, j, area, E, inertia, 1, "-release", pinned[0] + 2 * pinned[1])
+            release = pinned[0] + 2 * pinned[1]  # OpenSees's code: 1 for end i, 2 for end j, 3 for both
+            ops.element("elasticBeamColumn", tag, i, j, area, E, inertia, 1, "-release", release)
             return
         # The section's hardening that gives the member its own, whatever the hinge's length.
         hinge = length / 20
@@ -171,14 +177,19 @@ class _Members:
                     "plastic_rotation", tag, "plasticDeformation", component=1 + end, unit="rad"
                 )
                 self.hinges.append(replace(rotation, location=inner + end))
-                self.ends.append(_End((i, j)[end - 1], j == i + 1, fy * part.plastic_modulus, 1 / stiffness))
+                node = i if end == 1 else j
+                strength = fy * part.plastic_modulus
+                self.ends.append(_End(node, of_beam=j == i + 1, strength=strength, flexibility=1 / stiffness))
             ops.section("Aggregator", inner + end, inner, "P", inner + end, "Mz")
         ops.beamIntegration("HingeRadau", tag, inner + 1, hinge, inner + 2, hinge, inner)
         ops.element("forceBeamColumn", tag, i, j, 1, tag)
 
 
 def _with_onsets(members: _Members, basements: int) -> Iterator[Response]:
-    """θy = Mp·L/6EIb + Mc·h/6EIc, with the columns at a joint sharing its beams' Mp (Gupta and Krawinkler 1999)."""
+    """The hinges, and for each beam's the storey drift ratio at which it yields (Gupta and Krawinkler 1999).
+
+    That is θy = Mp·L/6EIb + Mc·h/6EIc, with the columns at a joint sharing its beams' Mp.
+    """
     for hinge, end in zip(members.hinges, members.ends, strict=True):
         joint = [other for other in members.ends if other.node == end.node]
         columns = [other for other in joint if not other.of_beam]
@@ -189,11 +200,11 @@ def _with_onsets(members: _Members, basements: int) -> Iterator[Response]:
         yield hinge
 
 
-def _lean(
+def _add_leaning_column(
     ops: Commands, tags: Iterator[int], floors: tuple[int, ...], x: float, storeys: Sequence[Storey]
 ) -> None:
     """A pin-jointed column, tied to the floors, that carries their weight."""
-    nodes = [floor + 98 for floor in floors]
+    nodes = [floor + 98 for floor in floors]  # line 99
     ops.geomTransf("PDelta", 2)
     ops.node(nodes[0], x, 0.0)
     ops.fix(nodes[0], 1, 1, 1)
@@ -202,4 +213,6 @@ def _lean(
         ops.fix(nodes[level], 0, 0, 1)
         ops.equalDOF(floors[level], nodes[level], 1)
         ops.element("elasticBeamColumn", next(tags), nodes[level - 1], nodes[level], 1.0, E, 1.0, 2, "-release", 3)
-    ops.weigh({node: (0.0, -storey.mass * G, 0.0) for node, storey in zip(nodes[1:], storeys, strict=True)})
+    ops.apply_gravity(
+        {node: (0.0, -storey.mass * G, 0.0) for node, storey in zip(nodes[1:], storeys, strict=True)}
+    )

@@ -25,7 +25,13 @@ class Mesh:
 
     @property
     def ndm(self) -> int:
+        """The number of dimensions."""
         return self.coordinates.shape[1]
+
+    @property
+    def size(self) -> float:
+        """The model's largest extent along any axis."""
+        return float(np.ptp(self.coordinates, axis=0).max())
 
     @cached_property
     def row(self) -> dict[tuple[int, int], int]:
@@ -34,20 +40,24 @@ class Mesh:
 
     @cached_property
     def ndf(self) -> dict[int, int]:
+        """Each node's number of degrees of freedom."""
         return Counter(self.dofs[:, 0].tolist())
 
     @cached_property
     def points(self) -> dict[int, Array]:
+        """Each node's coordinates."""
         return dict(zip(self.nodes.tolist(), self.coordinates, strict=True))
 
     @cached_property
     def elements(self) -> dict[int, list[int]]:
+        """Each element's nodes."""
         nodes = defaultdict(list)
         for element, node in self.joints.tolist():
             nodes[element].append(node)
         return dict(nodes)
 
     def point(self, node: int) -> Array:
+        """The coordinates of a node that the user has named."""
         if node not in self.points:
             raise InputError(
                 f"The model has no node {node}. Its tags run from {self.nodes.min()} to {self.nodes.max()}."
@@ -58,37 +68,44 @@ class Mesh:
         """The influence vector ι: 1 for each translation along `axis`."""
         return (self.dofs[:, 1] == axis).astype(float)
 
+    def supported(self, axis: int) -> list[int]:
+        """The nodes that are fixed along `axis`."""
+        return self.supports[self.supports[:, 1] == axis, 0].tolist()
+
+    def tied_pairs(self, axis: int) -> list[list[int]]:
+        """The retained and the constrained node of each tie along `axis`."""
+        return self.ties[self.ties[:, 2] == axis, :2].tolist()
+
     def tied(self, nodes: Iterable[int], axis: int) -> set[int]:
         """`nodes`, and all that constraints make move with them along `axis`."""
-        return reach(nodes, self.ties[self.ties[:, 2] == axis, :2].tolist())
+        return reachable(nodes, self.tied_pairs(axis))
 
     def ground(self, axis: int) -> set[int]:
         """The nodes that are held along `axis`, by a support or by a tie to one, unless that is an arm that can swing."""
         fixed = set(map(tuple, self.supports.tolist()))
-        turning = [
-            (master, node)
-            for master, node, dof in self.ties.tolist()
-            if dof >= self.ndm and (master, dof) not in fixed
-        ]
-        arms = {(master, node) for master, node in turning if (self.points[master] != self.points[node]).any()}
-        links = [pair for pair in self.ties[self.ties[:, 2] == axis, :2].tolist() if tuple(pair) not in arms]
-        return reach(self.supports[self.supports[:, 1] == axis, 0].tolist(), links)
+        arms = set()
+        for retained, node, dof in self.ties.tolist():
+            turns = dof >= self.ndm and (retained, dof) not in fixed
+            if turns and (self.points[retained] != self.points[node]).any():
+                arms.add((retained, node))
+        links = [pair for pair in self.tied_pairs(axis) if tuple(pair) not in arms]
+        return reachable(self.supported(axis), links)
+
+    def heights(self, up: int, floors: tuple[int, ...]) -> Array:
+        """Each degree of freedom's height along `up` above the ground floor, or else above the lowest node."""
+        base = self.point(floors[0])[up] if floors else self.coordinates[:, up].min()
+        return np.array([self.points[node][up] for node in self.dofs[:, 0].tolist()]) - base
 
 
-def reach(start: Iterable[int], links: Iterable[list[int]]) -> set[int]:
+def reachable(start: Iterable[int], links: Iterable[list[int]]) -> set[int]:
     """The nodes that can be reached from `start` along `links`, each of which joins a few nodes."""
     neighbours: dict[int, list[int]] = defaultdict(list)
     for link in links:
         for node in link:
             neighbours[node] += link
-    found, frontier = set(), set(start)
+    found: set[int] = set()
+    frontier = set(start)
     while frontier:
         found |= frontier
         frontier = {other for node in frontier for other in neighbours[node]} - found
     return found
-
-
-def heights(mesh: Mesh, up: int, floors: tuple[int, ...]) -> Array:
-    """Each row's height above the ground floor, or else above the lowest node."""
-    base = mesh.point(floors[0])[up] if floors else mesh.coordinates[:, up].min()
-    return np.array([mesh.points[node][up] for node in mesh.dofs[:, 0].tolist()]) - base

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ground_motions.errors import InputError, choose, require_positive, unknown
+from ground_motions.spelling import option
 from ground_motions.units import METRES
 
 from .commands import GRAVITY, Command
@@ -19,7 +20,7 @@ SYSTEMS = ("steel-frame", "concrete-frame", "braced-frame", "concrete-wall", "ot
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Made by a builder, or by `orchestrator.load_model`. Change a field with `dataclasses.replace`.
+    """A structure, made by a builder or by `orchestrator.load_model`. Change a field with `dataclasses.replace`.
 
     Time is in seconds, and the other units are any consistent set.
     """
@@ -41,23 +42,17 @@ class Model:
     account: tuple[str, tuple[tuple[str, str], ...]] = field(default=("", ()), repr=False)
 
     def __post_init__(self) -> None:
-        checks: list[tuple[str, str, Collection[str]]] = [
-            ("length unit", self.length_unit, METRES),
-            ("system", self.system, SYSTEMS),
-        ]
-        checks += [
-            ("vertical axis", self.up or "x", AXES),
-            *(("quantity", name, QUANTITIES) for name in self.quantities),
-        ]
-        for what, value, choices in checks:
-            if value not in choices:
-                raise unknown(what, value, choices)
+        _check_choice("length unit", self.length_unit, METRES)
+        _check_choice("system", self.system, SYSTEMS)
+        _check_choice("vertical axis", self.up or "x", AXES)
+        for name in self.quantities:
+            _check_choice("quantity", name, QUANTITIES)
         if len(self.floors) == 1 or len(set(self.floors)) < len(self.floors):
             raise InputError("Floors are two or more different nodes, one a level, starting at the ground.")
-        if self.collapse_drift is not None and not (
-            require_positive("The collapse drift", self.collapse_drift) and self.floors
-        ):
-            raise InputError("A collapse drift needs storeys. Give --floors.")
+        if self.collapse_drift is not None:
+            require_positive("The collapse drift", self.collapse_drift)
+            if not self.floors:
+                raise InputError(f"A collapse drift needs storeys. Give {option('floors')}.")
 
     @property
     def metres(self) -> float:
@@ -74,9 +69,11 @@ class Model:
         return hashlib.sha256(repr(self.commands).encode()).hexdigest()
 
     def unit(self, template: str) -> str:
+        """A response's unit, with the model's own in place of {length} and {force}."""
         return template.replace("{length}", self.length_unit).replace("{force}", self.force_unit)
 
     def _rows(self) -> Iterator[tuple[str, str]]:
+        """The titles and texts that `modalpush inspect` and a notebook show of it."""
         digest, rows = self.account
         if digest == self.digest:
             yield from rows
@@ -95,3 +92,8 @@ class Model:
             f"<tr><th {cell}>{html.escape(a)}</th><td {cell}>{html.escape(b)}</td></tr>" for a, b in rows
         )
         return f"<p><b>{html.escape(self.name)}</b></p><table>{body}</table>"
+
+
+def _check_choice(what: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise unknown(what, value, choices)

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ground_motions.errors import choose, require_int, require_positive
+from ground_motions.errors import choose, one_of, require_int, require_positive
 from ground_motions.units import Array
 
 from .commands import command
@@ -16,6 +17,49 @@ AXES = {"x": 0, "y": 1, "z": 2}
 DOFS = AXES | {dof: dof - 1 for dof in range(1, 7)}
 RATIO = "{length}/{length}"
 Kind: TypeAlias = Literal["deformation", "force", "plastic", "acceleration", "residual"]
+
+
+class Quantity(StrEnum):
+    """The standard quantities. Tables name each by its value, followed by its axis where that is needed.
+
+    Code that treats one specially asks `Quantity.of` a name, so that a user's own name is never taken for one of
+    these because of a word in it.
+    """
+
+    FLOOR_DISPLACEMENT = auto()
+    FLOOR_ACCELERATION = auto()
+    FLOOR_ROTATION = auto()
+    STOREY_DRIFT_RATIO = auto()
+    STOREY_DRIFT = auto()  # of a storey that has no height
+    LEFT_EDGE_DRIFT_RATIO = auto()
+    RIGHT_EDGE_DRIFT_RATIO = auto()
+    RESIDUAL_DRIFT_RATIO = auto()
+    STOREY_SHEAR = auto()
+    BASE_SHEAR = auto()
+    OVERTURNING_MOMENT = auto()
+    DISPLACEMENT = auto()
+    REACTION = auto()
+    STRESS = auto()
+    PLASTIC_ROTATION = auto()
+
+    def along(self, axis: str) -> str:
+        """Its name in tables for `axis`, which is "x", "y", "z", or empty if the study needs none."""
+        return f"{self}_{axis}" if axis else str(self)
+
+    @staticmethod
+    def of(name: str) -> "Quantity | None":
+        """The standard quantity that has exactly this name in tables, along any axis; or None."""
+        return _NAMED.get(name, (None, ""))[0]
+
+    @staticmethod
+    def axis_of(name: str) -> str:
+        """The axis that a standard quantity's name gives, if it gives one."""
+        return _NAMED.get(name, (None, ""))[1]
+
+
+_NAMED = {quantity.along(axis): (quantity, axis) for quantity in Quantity for axis in ("", *AXES)}
+STOREY_DRIFTS = Quantity.STOREY_DRIFT_RATIO, Quantity.STOREY_DRIFT
+EDGE_DRIFTS = Quantity.LEFT_EDGE_DRIFT_RATIO, Quantity.RIGHT_EDGE_DRIFT_RATIO
 
 
 class Term(NamedTuple):
@@ -29,7 +73,7 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Response:
-    """Made by `displacement`, `drift` or `element_response`.
+    """The sum of its `terms`. It is made by `displacement`, `drift` or `element_response`.
 
     `unit` may hold {length} and {force}, which stand for the model's. A `total` response includes gravity's part;
     any other is measured from the gravity state. `kind` tells modal methods how it grows after yield; or else that
@@ -43,6 +87,12 @@ class Response:
     kind: Kind = "deformation"
     total: bool = False
     onset: tuple[int, float] | None = None  # of a beam's hinge: its storey, and the drift ratio at which it yields
+    is_drift: bool = False  # whether it is one node's movement from another's, along which a structure may yield
+
+    @property
+    def is_nodal(self) -> bool:
+        """Whether the nodes' displacements alone decide it."""
+        return not any(term.request for term in self.terms)
 
 
 def displacement(node: int, dof: str | int, name: str | None = None) -> Response:
@@ -59,7 +109,7 @@ def displacement(node: int, dof: str | int, name: str | None = None) -> Response
 def drift(
     lower: int, upper: int, dof: str | int, height: float | None = None, name: str | None = None
 ) -> Response:
-    """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Located at `upper`.
+    """The displacement of node `upper` less that of `lower`; a ratio if `height` is given. Its location is `upper`.
 
     >>> drift(1, 21, "x", height=312).quantity
     'drift_ratio'
@@ -68,7 +118,7 @@ def drift(
     factor = 1 if height is None else 1 / require_positive("height", height)
     quantity, unit = ("drift", "{length}") if height is None else ("drift_ratio", RATIO)
     terms = Term(int(upper), index, factor), Term(int(lower), index, -factor)
-    return Response(name or quantity, int(upper), unit, terms)
+    return Response(name or quantity, int(upper), unit, terms, is_drift=True)
 
 
 def element_response(
@@ -76,21 +126,26 @@ def element_response(
 ) -> Response:
     """One `component`, from 1, of what `eleResponse(element, *request)` returns. It includes gravity's part.
 
-    `kind` is "force", "deformation" or "plastic"; by default it is read from the request's last word.
+    `kind` is "force", "deformation" or "plastic". By default it is what OpenSees's request says that it returns.
 
     >>> element_response("base_moment", 11, "forces", component=3, unit="kip in").kind
     'force'
     """
     words = command("", *request)[1:]
-    last = str(words[-1]).lower() if words else ""
-    kind = kind or (
-        "plastic" if "plastic" in last else "force" if re.search("force|stress", last) else "deformation"
-    )
-    choose("kind", kind, dict.fromkeys(("deformation", "force", "plastic")))
+    kinds: tuple[Kind, ...] = ("deformation", "force", "plastic")
+    kind = one_of("kind", kind or _kind_of(words), kinds)
     term = Term(int(element), require_int("component", component) - 1, 1.0, words or ("forces",))
     return Response(name, int(element), unit or "model units", (term,), kind if words else "force", total=True)
 
 
 def read_binary(path: Path, width: int) -> Array:
-    """What a binary recorder wrote: rows of `width` doubles, each followed by a newline."""
+    """What a binary recorder wrote, of shape (steps, `width`). In the file a newline follows each row of doubles."""
     return np.fromfile(path, np.dtype([("row", float, (width,)), ("end", "u1")]))["row"]
+
+
+def _kind_of(request: tuple[Any, ...]) -> Kind:
+    """What OpenSees returns for a request such as `plasticRotation` or `section 1 force`."""
+    last = str(request[-1]).lower() if request else ""
+    if "plastic" in last:
+        return "plastic"
+    return "force" if re.search("force|stress", last) else "deformation"

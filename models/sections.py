@@ -8,7 +8,7 @@ from ground_motions.units import METRES
 
 
 class Section(NamedTuple):
-    """About the bending axis, in m², m⁴ and m³."""
+    """A section's properties about its bending axis, in m², m⁴ and m³."""
 
     area: float
     inertia: float
@@ -49,9 +49,12 @@ def section(shape: str | tuple[float, float, float], weak: bool = False) -> Sect
     if not isinstance(shape, str):
         return Section(*shape)
     if box := re.fullmatch(r"box([\d.]+)x([\d.]+)", shape):
-        side, hollow = float(box[1]), float(box[1]) - 2 * float(box[2])
-        area, *rest = side**2 - hollow**2, *[(side**4 - hollow**4) / 12, (side**3 - hollow**3) / 4] * 2
+        side = float(box[1])
+        hollow = side - 2 * float(box[2])
+        area = side**2 - hollow**2
+        inertia = (side**4 - hollow**4) / 12
+        modulus = (side**3 - hollow**3) / 4
     else:
-        area, *rest = choose("section", shape, W_SHAPES)
-    inertia, modulus = rest[2:] if weak else rest[:2]
+        area, ix, zx, iy, zy = choose("section", shape, W_SHAPES)
+        inertia, modulus = (iy, zy) if weak else (ix, zx)
     return Section(area * METRES["in"] ** 2, inertia * METRES["in"] ** 4, modulus * METRES["in"] ** 3)

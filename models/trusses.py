@@ -7,22 +7,33 @@ from ground_motions.errors import require_positive
 
 from .commands import Commands
 
-E, FY, HARDENING = 205e9, 235e6, 0.01
+E, FY, HARDENING = 205e9, 235e6, 0.01  # the steel of both arch papers
 STEEL, ELASTIC = 1, 2  # material tags
 
 
+Points = dict[int, tuple[float, ...]]  # each node's coordinates
+Member = tuple[int, int, float, int]  # two nodes, an area and a material
+
+
 def truss(
-    points: dict[int, tuple[float, ...]],
-    members: Iterable[tuple[int, int, float, int]],
+    points: Points,
+    members: Iterable[Member],
     pins: Iterable[int],
     masses: dict[int, float],
     inelastic: bool,
     gravity: bool,
 ) -> Commands:
-    """`members` are (node, node, area, material), tagged from 1. Masses act in every direction; the last is up."""
-    ops, ndm = Commands(), len(next(iter(points.values())))
+    """The commands of a truss whose `members` are (node, node, area, material), tagged from 1.
+
+    Masses act along every axis, and the last axis is up.
+    """
+    ops = Commands()
+    ndm = len(next(iter(points.values())))
     ops.model("basic", "-ndm", ndm, "-ndf", ndm)
-    ops.uniaxialMaterial(*(("Steel01", STEEL, FY, E, HARDENING) if inelastic else ("Elastic", STEEL, E)))
+    if inelastic:
+        ops.uniaxialMaterial("Steel01", STEEL, FY, E, HARDENING)
+    else:
+        ops.uniaxialMaterial("Elastic", STEEL, E)
     ops.uniaxialMaterial("Elastic", ELASTIC, E)
     for node, point in points.items():
         ops.node(node, [float(x) for x in point])
@@ -33,5 +44,5 @@ def truss(
     for tag, (i, j, area, material) in enumerate(members, 1):
         ops.element("Truss", tag, i, j, require_positive("A member's area", area), material, "-doRayleigh", 1)
     if gravity:
-        ops.weigh({node: (*[0.0] * (ndm - 1), -mass * G) for node, mass in masses.items()})
+        ops.apply_gravity({node: (*[0.0] * (ndm - 1), -mass * G) for node, mass in masses.items()})
     return ops

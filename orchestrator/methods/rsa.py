@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models.quantities import above, floor_heights
+from models.quantities import floor_heights, nodes_above
 
 from ..post.combination import combine
 from .case import Case, Estimate
@@ -31,7 +31,9 @@ def floor_forces(case: Case) -> pd.DataFrame:
     mesh = structure.mesh
     rule = structure.settings.combination
     free = structure.dynamics.free[axis]
-    over = np.array([np.isin(mesh.dofs[:, 0], list(nodes)) * free for nodes in above(case.model, mesh, axis)])
+    over = np.array(
+        [np.isin(mesh.dofs[:, 0], list(nodes)) * free for nodes in nodes_above(case.model, mesh, axis)]
+    )
     shear = case.psa[:, None] * np.array([over @ pattern.forces for pattern in case.modal_patterns])  # Eq. 6
     rows = [mesh.row[node, axis] for node in case.model.floors[1:]]
     levels = floor_heights(case.model, mesh)

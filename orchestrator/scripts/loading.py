@@ -15,7 +15,7 @@ from ground_motions.files import FilePath
 from ground_motions.units import METRES
 from models import Damping, Model, Response
 from models.damping import as_damping
-from models.floors import find_floors, vertical
+from models.floors import find_floors, vertical_axis
 from models.responses import AXES
 
 from ..driver.inspection import Facts, Inspection
@@ -73,7 +73,7 @@ def load_model(
     model, facts = taken.model, taken.facts
     if axis is not None and axis >= facts.mesh.ndm:
         raise InputError(f"A {facts.mesh.ndm}D model has no {up} axis. Leave out --up.")
-    taken = taken._replace(model=(model := replace(model, up=model.up or vertical(facts.mesh, levels, auto))))
+    taken = taken._replace(model=(model := replace(model, up=model.up or vertical_axis(facts.mesh, levels, auto))))
     notes = [account.summary(survey, read, taken), *account.doubts(survey, read, taken)]
     for doubt in notes[1:]:
         warn(doubt)
@@ -115,7 +115,7 @@ def _sources(source: FilePath | Callable[[], object]) -> tuple[str, list[Source]
 
 def _floors(model: Model, facts: Facts, auto: bool) -> tuple[tuple[int, ...], list[str]]:
     """The floors to use, and what to say of those that were found."""
-    up = model.up or vertical(facts.mesh, (), guess=True)
+    up = model.up or vertical_axis(facts.mesh, (), guess=True)
     found = find_floors(facts.mesh, facts.masses, AXES[up], model.metres) if up and len(facts.masses) else ()
     listing = ",".join(map(str, found))
     if not auto:

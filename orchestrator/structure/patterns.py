@@ -7,7 +7,6 @@ import numpy as np
 from ground_motions.errors import InputError, unknown
 from ground_motions.spectrum import Demand
 from ground_motions.units import Array
-from models.mesh import heights
 from models.responses import AXES
 
 from ..post.capacity import Pattern
@@ -62,7 +61,7 @@ class Patterns:
         model = self.dynamics.model
         if model.up is None:
             raise InputError("This load pattern needs to know which way is up. Give --up y or --up z.")
-        above = np.maximum(heights(self.dynamics.mesh, AXES[model.up], model.floors), 0)
+        above = np.maximum(self.dynamics.mesh.heights(AXES[model.up], model.floors), 0)
         if not (above * self.dynamics.influences[self.axis]).any():
             raise InputError(
                 "This load pattern needs heights, and the model's nodes have none. Give them coordinates."
