@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
 
-PACKAGES = ("ground_motions", "models", "orchestrator")
+PACKAGES = ("ground_motions", "models", "orchestrator", "modalpush")
 MOST_LISTED = 30  # choices that an error names; more would bury its cure
 
 
@@ -51,9 +51,7 @@ class Doubt(str):
 
     cause: Cause
 
-    def __new__(cls, cause: Any, text: str = "") -> Self:
-        if not text:  # TRANSITION
-            cause, text = Cause.OTHER, cause
+    def __new__(cls, cause: Cause, text: str) -> Self:
         doubt = super().__new__(cls, text)
         doubt.cause = cause
         return doubt
@@ -69,7 +67,7 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
         frame = frame.f_back
         level += 1
-    warnings.warn(message, ModalpushWarning, stacklevel=level)
+    warnings.warn(ModalpushWarning(message), stacklevel=level)
 
 
 def abridged(items: Sequence[object], most: int, separator: str = ", ") -> str:

@@ -181,11 +181,11 @@ class Reader:
         return records
 
 
-def as_records(given: Any) -> list[Any]:
-    """One thing or several as a list, in which each path has given way to the records that it holds."""
+def as_records(given: Any, channel: ChannelChoice = None) -> list[Any]:
+    """One thing or several as a list, in which each path has given way to its records, as `read_records` finds them."""
     found: list[Any] = []
     for item in as_list(given):
-        found += read_records(item) if isinstance(item, str | os.PathLike) else [item]
+        found += read_records(item, channel=channel) if isinstance(item, str | os.PathLike) else [item]
     return found
 
 

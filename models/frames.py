@@ -23,7 +23,8 @@ Shape = str | tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Storey:
-    """One storey of a `steel_frame`: its `height` in m; the `mass` in kg and the `beams` (one a bay) of the floor above it; `columns`, one a line.
+    """One storey of a `steel_frame`: its `height` in m; its `columns`, one a line; and the `mass` in kg and the
+    `beams`, one a bay, of the floor above it.
 
     A member is a listed W shape, or (area, inertia, plastic modulus). "W14x370/W14x283" is a spliced column.
     """

@@ -68,6 +68,11 @@ class Mesh:
         """The influence vector ι: 1 for each translation along `axis`."""
         return (self.dofs[:, 1] == axis).astype(float)
 
+    @property
+    def support_rows(self) -> list[int]:
+        """The position in a vector of each fixed degree of freedom."""
+        return [self.row[node, dof] for node, dof in self.supports.tolist()]
+
     def supported(self, axis: int) -> list[int]:
         """The nodes that are fixed along `axis`."""
         return self.supports[self.supports[:, 1] == axis, 0].tolist()

@@ -63,7 +63,8 @@ def sac20(*, inelastic: bool = True, strength: str = "expected", gravity: bool =
     >>> len(sac20().floors) - 1
     20
     """
-    heights, tonnes = [12, 12, 18, *[13] * 19], [265.61, 265.61, 281.66, *[275.82] * 18, 291.88]
+    heights = [12, 12, 18, *[13] * 19]  # ft, from the lower basement up
+    tonnes = [265.61, 265.61, 281.66, *[275.82] * 18, 291.88]
     members = [row for count, *row in TWENTY for _ in range(count)]
     storeys = []
     for height, mass, (walls, inner, beam) in zip(heights, tonnes, members, strict=True):

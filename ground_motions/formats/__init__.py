@@ -49,8 +49,9 @@ def _text(lines: list[str]) -> list[Channel]:
 
 
 def _sheets(sheets: dict[str, list[str]]) -> list[Channel]:
-    """A sheet that holds no record, such as one of remarks or spectra, is passed over."""
-    found, refusal = {}, NotAcceleration("it is an empty workbook. Check that it is the right file.")
+    """The channels of a workbook. A sheet that holds no record, such as one of remarks or spectra, is passed over."""
+    found = {}
+    refusal = NotAcceleration("it is an empty workbook. Check that it is the right file.")
     for name, lines in reversed(sheets.items()):
         try:
             require_acceleration(name)
@@ -61,10 +62,10 @@ def _sheets(sheets: dict[str, list[str]]) -> list[Channel]:
             raise InputError(f"on its sheet {name!r}, {error}") from None
     if not found:
         raise refusal
+    if len(found) == 1:
+        return found.popitem()[1]
     return [
         replace(channel, name=f"{name} {channel.name}".strip(), pointing=_pointing(channel, name))
-        if len(found) > 1
-        else channel
         for name, channels in reversed(found.items())
         for channel in channels
     ]

@@ -18,7 +18,8 @@ def read(lines: list[str]) -> list[Channel]:
     dt = decimal(find(rf"SAMPLING INTERVAL[^:]*:[\s,;]*{DECIMAL}", header, "the sampling interval")[1])
     peaks = find(r"(\w*)\s*PGA VALUES([^:]*)", header, "its peaks")  # their unit is also the values'
     titles = find(r"^\W*(N-S|E-W|U-D)\W+(N-S|E-W|U-D)", header, "the components").string
-    names, series = re.findall(r"\w-\w", titles), read_table(lines, lines.index(titles)).columns()
+    names = re.findall(r"\w-\w", titles)
+    series = read_table(lines, lines.index(titles)).columns()
     if len(series) != len(names):
         raise InputError(f"it names {len(names)} components but has {len(series)} columns. Get it again.")
     return [

@@ -28,7 +28,9 @@ class IsSpectrum(NotAcceleration):
 
 @dataclass(frozen=True)
 class Channel:
-    """`unit` is the size of one unit of `values` in m/s². It and `dt` are None where the file does not say.
+    """One series of a file.
+
+    `unit` is the size of one unit of `values` in m/s². It and `dt` are None where the file does not say.
 
     `pointing` is its orientation, where the file gives that apart from the name. It is `raw` if it is uncorrected, and
     `counts` if its values are the digitiser's.
@@ -83,6 +85,7 @@ def unit_of_header(lines: list[str]) -> float | None:
 
 
 def is_other_quantity(text: str) -> bool:
+    """Whether `text` names velocity or displacement, or their units, and not acceleration."""
     other = re.search(
         r"(?i)(?<![a-z])(vel(oc(ity)?)?|disp(l(acement)?)?)(?![a-z])|[(\[](mm|cm|m|in)(/s(ec)?)?[)\]]", text
     )
@@ -110,9 +113,10 @@ def even_step(time: Array, lines: list[int] | None = None) -> float:
     """The step of a column of times, allowing for the rounding of its last digit. `lines` are their line numbers."""
     if not (np.abs(time) < 1e12).all() or len(time) < 2:
         raise InputError("its time column holds NaN or an absurd value. Repair it.")
-    dt, steps = (time[-1] - time[0]) / (len(time) - 1), np.diff(time)
-    digit = next((10.0**-n for n in range(7) if np.allclose(time, time.round(n), rtol=0, atol=1e-9)), 0.0)
-    allowed = max(0.02 * dt, 1.01 * digit if digit < 0.45 * dt else 0.0)
+    dt = (time[-1] - time[0]) / (len(time) - 1)
+    steps = np.diff(time)
+    last_digit = next((10.0**-n for n in range(7) if np.allclose(time, time.round(n), rtol=0, atol=1e-9)), 0.0)
+    allowed = max(0.02 * dt, 1.01 * last_digit if last_digit < 0.45 * dt else 0.0)
     if not dt > 0 or np.abs(time - time[0] - dt * np.arange(len(time))).max() > allowed:
         worst = int(np.abs(steps - np.median(steps)).argmax())
         raise InputError(
@@ -123,6 +127,7 @@ def even_step(time: Array, lines: list[int] | None = None) -> float:
 
 
 def stated_count(count: float) -> int:
+    """The number of points that a header states, if a record can have so many."""
     if not 2 <= count <= MOST_POINTS:
         raise InputError(
             f"its header states {count:,.0f} points; a record has 2 to {MOST_POINTS:,}. Check or cut it."

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..orientation import UNKNOWN, is_bare, orientation
+from ..spelling import either
 from .channel import (
     Channel,
     IsSpectrum,
@@ -24,51 +25,92 @@ from .table import EMPTY, Table, read_table
 from .text import where
 from .titles import TIME, rises
 
+# A time step in a header, such as "dt = 1/200" or "Time step (ms): 5".
 STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
 
 
 def read(lines: list[str]) -> list[Channel]:
+    """The channels of a file that is in no other format."""
+    _refuse_other_files(lines)
+    table, dt = _without_size(read_table(lines))
+    table = _unpaired(table)
+    titles = table.titles()
+    clocks = [k for k, title in enumerate(titles) if _is_clock(title, len(titles), _column_head(table, k))]
+    if len(clocks) == 1 and clocks[0] > 0:  # time goes first
+        k = clocks[0]
+        titles.insert(0, titles.pop(k))
+        table = replace(table, rows=[row[k : k + 1] + row[:k] + row[k + 1 :] for row in table.rows])
+        clocks = [0]
+    if _titles_a_spectrum(titles):
+        raise IsSpectrum(f"it holds a spectrum, not a record. {_give_as_spectrum()}.")
+    timed = len(table.rows[0]) > 1 and (0 in clocks or rises(_column_head(table, 0)))
+    if not timed and _is_wrapped(table, titles):
+        return [_wrapped_series(table, dt)]
+    if not timed:
+        refuse_gaps(table.lines, table.source)
+
+    series = _series(table, titles or [""] * len(table.rows[0]), clocks, timed, dt)
+    speaks_of_time = re.search(r"(?i)time|zeit|temp|時", "\n".join(table.header))
+    all_positive = all((channel.values[1:] > 1e-6 * channel.values.max()).all() for channel in series)
+    if timed and series and all_positive and not speaks_of_time:
+        raise IsSpectrum(
+            f"its values never change sign, so it looks like a spectrum. {_give_as_spectrum()}; or, if it is a record, "
+            "title its first column time."
+        )
+    channels = _accelerations(series)
+    if not channels:
+        raise NotAcceleration(
+            f"it holds only {'velocity or displacement' if series else 'time'}. Give the acceleration file."
+        )
+    return channels
+
+
+def _refuse_other_files(lines: list[str]) -> None:
     if where(r"Summary of (Metadata|PEER)|Search Criteria", lines[:60]):
         raise NotAcceleration("it is a list of search results. Give the records themselves.")
     if where(r"^\s*<(\?xml|html|!doctype)", [line[:20] for line in lines[:5]]):
         raise NotAcceleration("it is XML or a web page. Give the record itself.")
     if where(r"FILE\s+\d+\s+OF\s.*ACCELEROGRAM", lines[:3]):
         raise InputError("it is in the format of the USC network, which is not read. Get the record from PEER.")
-    table, dt = _without_size(read_table(lines))
-    table = _unpaired(table)
-    titles, header = table.titles(), "\n".join(table.header)
-    clocks = [
-        k
-        for k, title in enumerate(titles)
-        if _is_clock(title, len(titles), [x for row in table.rows[:200] for x in row[k : k + 1]])
-    ]
-    if len(clocks) == 1 and (k := clocks[0]) > 0:  # time goes first
-        titles.insert(0, titles.pop(k))
-        table, clocks = replace(table, rows=[row[k : k + 1] + row[:k] + row[k + 1 :] for row in table.rows]), [0]
-    spectral = r"(?i)period|freq|p?sa(?![a-z])" + r"|se(?![a-z])" * (not re.match("(?i)time", "".join(titles)))
-    if len(titles) > 1 and any(re.match(spectral, title) for title in titles):
-        raise IsSpectrum("it holds a spectrum, not a record. Give it to --spectrum.")
-    timed = len(table.rows[0]) > 1 and (0 in clocks or rises([row[0] for row in table.rows[:200]]))
-    if not timed and _is_wrapped(table, titles):
-        require_accelerogram(table.header)
-        for column in table.columns() if EMPTY in "".join(table.source) else ():
-            table.filled(np.append(column, 0), "value's")
-        return [Channel(table.values(), dt, unit_of_header(table.header))]
-    if not timed:
-        refuse_gaps(table.lines, table.source)
 
-    titles = titles or [""] * len(table.rows[0])
+
+def _give_as_spectrum() -> str:
+    return either(python="Give it to design_spectrum()", shell="Give it to --spectrum")
+
+
+def _column_head(table: Table, column: int) -> list[float]:
+    """The first values of a column, which are enough to tell what it is."""
+    return [row[column] for row in table.rows[:200] if column < len(row)]
+
+
+def _titles_a_spectrum(titles: list[str]) -> bool:
+    spectral = r"(?i)period|freq|p?sa(?![a-z])"
+    if not re.match("(?i)time", "".join(titles)):
+        spectral += r"|se(?![a-z])"  # Eurocode 8's ordinate, which after a time column is the south-east
+    return len(titles) > 1 and any(re.match(spectral, title) for title in titles)
+
+
+def _wrapped_series(table: Table, dt: float | None) -> Channel:
+    """The one series of a table that is read across its rows."""
+    require_accelerogram(table.header)
+    if EMPTY in "".join(table.source):
+        for column in table.columns():
+            table.filled(np.append(column, 0), "value's")  # which refuses a gap
+    return Channel(table.values(), dt, unit_of_header(table.header))
+
+
+def _series(table: Table, titles: list[str], clocks: list[int], timed: bool, dt: float | None) -> list[Channel]:
+    """Each column that is not time or a count of samples. `clocks` are the columns whose titles say that they are time."""
     columns = [
         table.filled(values, title.partition(" (")[0] or f"column {number}")
         for number, (values, title) in enumerate(zip(table.columns(), titles, strict=True), 1)
     ]
     if not any(re.search("(?i)acc", title) or unit_of_column(title) for title in titles):
         require_accelerogram(table.header)
-    if (
-        {"a", "v"} <= {title.partition(" (")[0].lower() for title in titles} <= {"time", *"tavdux"}
-    ):  # so v is no vertical channel
+    if {"a", "v"} <= {title.partition(" (")[0].lower() for title in titles} <= {"time", *"tavdux"}:
+        # These are the symbols of kinematics, so v is no vertical channel.
         titles = [re.sub(r"(?i)^[dux](?!\w)", "disp", re.sub(r"(?i)^v(?!\w)", "vel", title)) for title in titles]
-    shared = None if any(map(unit_in, titles)) else unit_of_header(table.header)
+    header_unit = None if any(map(unit_in, titles)) else unit_of_header(table.header)
     series: list[Channel] = []
     for k, (values, title) in enumerate(zip(columns, titles, strict=True)):
         steps = np.diff(values)
@@ -80,10 +122,15 @@ def read(lines: list[str]) -> list[Channel]:
         if k in clocks or (timed and climbs and not last and not unit_of_column(title)):
             dt = even_step(values, table.lines) / (1000 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", title) else 1)
         else:
-            series.append(Channel(values, dt, unit_of_column(title) or shared, title))
+            series.append(Channel(values, dt, unit_of_column(title) or header_unit, title))
+    return series
+
+
+def _accelerations(series: list[Channel]) -> list[Channel]:
+    """The `series` that are not velocity or displacement, with their names and orientations."""
     # One word among others, as in "scaled up", is a direction only if every column has one.
     all_named = len(series) > 1 and UNKNOWN not in (channel.orientation for channel in series)
-    channels = [
+    return [
         replace(
             channel,
             name=(channel.name or str(number)) if len(series) > 1 else "",
@@ -92,21 +139,6 @@ def read(lines: list[str]) -> list[Channel]:
         for number, channel in enumerate(series, 1)
         if not is_other_quantity(channel.name)
     ]
-    if (
-        timed
-        and series
-        and not re.search(r"(?i)time|zeit|temp|時", header)
-        and all((c.values[1:] > 1e-6 * c.values.max()).all() for c in series)
-    ):
-        raise IsSpectrum(
-            "its values never change sign, so it looks like a spectrum. Give it to --spectrum; or, if it is a record, "
-            "title its first column time."
-        )
-    if not channels:
-        raise NotAcceleration(
-            f"it holds only {'velocity or displacement' if series else 'time'}. Give the acceleration file."
-        )
-    return channels
 
 
 def _without_size(table: Table) -> tuple[Table, float | None]:
@@ -131,16 +163,17 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
             f"the numbers above line {table.lines[0]} do not fit the rows below. Repair or remove them."
         )
     if step := re.search(STEP, header):
-        return table, float(step[2].replace(",", ".")) / int(step[3] or 1) / (
-            1000 if "ms" in (step[1], step[4]) else 1
-        )
+        unit_before, number, divisor, unit_after = step.groups()
+        per_second = 1000 if "ms" in (unit_before, unit_after) else 1
+        return table, float(number.replace(",", ".")) / int(divisor or 1) / per_second
     steps = [value for value in stated if 0 < value <= 0.1]
     return table, steps[0] if len(steps) == 1 else None
 
 
 def _unpaired(table: Table) -> Table:
     """Several (time, value) pairs a line are one series, if their times run on across the line."""
-    width, head = len(table.rows[0]), [time for row in table.rows[:50] for time in row[::2]]
+    width = len(table.rows[0])
+    head = [time for row in table.rows[:50] for time in row[::2]]
     with np.errstate(invalid="ignore", over="ignore"):
         if width < 4 or any(len(row) % 2 for row in table.rows) or not (np.diff(head) > 0).all():
             return table

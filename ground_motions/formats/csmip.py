@@ -27,6 +27,7 @@ def read(lines: list[str]) -> list[Channel]:
         width = re.search(r"(?i)\(\d+[fe](\d+)\.", rest)
         npts = stated_count(int(count))
         values = first(block(lines, start + 1, npts, int(width[1]) if width else 10), npts)
-        name, raw = f"CHAN {title[1]}: {title[2].upper()}", bool(where("uncorrected", lines[:1]))
+        name = f"CHAN {title[1]}: {title[2].upper()}"
+        raw = bool(where("uncorrected", lines[:1]))
         channels.append(Channel(values, float(dt), unit_in(rest), name, raw=raw))
     return channels

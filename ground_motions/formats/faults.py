@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from .text import COMMENT, numbers
 
-STRAYS = 3  # other numbers in such a column, such as a count or a first 0.0
+STRAYS = 3  # other numbers that a column of whole ones may hold, such as a count or a first 0.0
 THOUSANDS = r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+"
 
 
@@ -20,7 +20,7 @@ def not_numbers(number: int, lines: list[str]) -> InputError:
 
 
 def thousands(number: int, lines: list[str]) -> InputError | None:
-    """If a number on that line seems to have a separator of thousands."""
+    """The error for line `number`, from 1, if a number on it seems to have a separator of thousands."""
     line = lines[number - 1][:500]
     marks = ",. " if re.search("[;\t]", line) or line.count(" ") == 1 else ",."
     grouped = rf'(?:^|[\s;"])([+-]?[1-9]\d{{0,2}}[{marks}]\d{{3}})(?![\deE])'
@@ -32,13 +32,14 @@ def thousands(number: int, lines: list[str]) -> InputError | None:
 
 
 def refuse_doubtful_thousands(lines: list[str], start: int) -> None:
-    """1,507 or 1.507 in a column of whole numbers may be either."""
+    """Refuse 1,507 or 1.507 in a column of whole numbers, since its mark may part thousands or decimals."""
     for cell_of in (r'[^\s;"]+', r'[^\s;",]+'):
-        whole, other, grouped = Counter[int](), Counter[int](), dict[int, tuple[int, str]]()
+        whole = Counter[int]()  # in each column, the cells that are whole numbers of two or three digits
+        other = Counter[int]()
+        grouped: dict[int, tuple[int, str]] = {}  # each column's first doubtful cell, with its line
         for number, line in enumerate(lines[start:], start + 1):
-            for column, cell in (
-                enumerate(re.findall(cell_of, line)) if re.fullmatch(r'[-+\d\s.,;"]+', line) else ()
-            ):
+            cells = re.findall(cell_of, line) if re.fullmatch(r'[-+\d\s.,;"]+', line) else []
+            for column, cell in enumerate(cells):
                 if re.fullmatch(THOUSANDS, cell):
                     grouped.setdefault(column, (number, cell))
                 elif re.fullmatch(r"[+-]?\d{2,3}", cell):
@@ -47,8 +48,9 @@ def refuse_doubtful_thousands(lines: list[str], start: int) -> None:
                     other[column] += 1
             if other and len(other) >= len(whole | other) and min(other.values()) > STRAYS:
                 break
-        for column in (column for column in grouped if other[column] <= min(STRAYS, whole[column] / 10 - 0.1)):
-            raise _doubtful(*grouped[column])
+        for column in grouped:
+            if other[column] <= STRAYS and 10 * other[column] < whole[column]:
+                raise _doubtful(*grouped[column])
 
 
 def refuse_gaps(numbers: list[int], lines: list[str]) -> None:

@@ -23,21 +23,23 @@ def read(lines: list[str]) -> tuple[Array, Array, float | None]:
     periods = [k for k, title in enumerate(titles) if re.search(PERIOD, title) and k not in ordinates]
     if len(columns) == 2:
         first = periods[0] if periods else 1 - ordinates[0] if ordinates else 0
-        periods, ordinates = [first], [1 - first]
+        periods = [first]
+        ordinates = [1 - first]
     if len(periods) != 1 or len(ordinates) != 1:
         raise InputError("a spectrum needs two columns, or else one titled period and one titled psa.")
     header = " ".join(table.header)
-    across, up = titles[periods[0]], titles[ordinates[0]]
-    axis = across or header
+    period_title = titles[periods[0]]
+    ordinate_title = titles[ordinates[0]]
+    axis = period_title or header
     if re.search(r"(?i)freq|(?<![a-z])(f|hz|rad|time)(?![a-z])", axis) and not re.search("(?i)period", axis):
         raise InputError(f"its first column is {axis!r}. Give periods in seconds.")
     # A larger share in a title is a percentile.
-    stated = re.search(r"\b(1?[0-5](?:\.\d+)?|[6-9])\s*%(?!\s*(?:g|in|of|/))", up) or re.search(
-        DAMPING, up if len(columns) > 2 else header
-    )
+    in_title = re.search(r"\b(1?[0-5](?:\.\d+)?|[6-9])\s*%(?!\s*(?:g|in|of|/))", ordinate_title)
+    stated = in_title or re.search(DAMPING, ordinate_title if len(columns) > 2 else header)
     if stated and float(stated[stated.lastindex or 1]) not in (5, 0.05):
         raise InputError(
             f"its ordinates are for {stated[0]!r}. Give those for 5% damping; others follow from them."
         )
-    seconds = 1e-3 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", across) else 1.0
-    return seconds * columns[periods[0]], columns[ordinates[0]], unit_of_column(up) or unit_of_header(table.header)
+    seconds = 1e-3 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", period_title) else 1.0
+    unit = unit_of_column(ordinate_title) or unit_of_header(table.header)
+    return seconds * columns[periods[0]], columns[ordinates[0]], unit

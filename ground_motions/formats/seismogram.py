@@ -87,12 +87,14 @@ def _inventory(text: bytes) -> Any:
 
 
 def _channel(trace: Any, inventories: list[Any], located: bool) -> Channel | None:
-    """None for a trace of velocity or displacement."""
+    """A trace as a channel, or None if it is not acceleration. If `located`, its name includes its station."""
     stats, sac = trace.stats, trace.stats.get("sac", {})
     if trace.data.dtype.kind not in "iuf" or not len(trace.data):
         return None
-    values, kind = np.array(trace.data, float), sac.get("idep")
-    counts, unit = kind == VOLTS or bool((values == values.round()).all()), None
+    values = np.array(trace.data, float)
+    kind = sac.get("idep")
+    counts = kind == VOLTS or bool((values == values.round()).all())
+    unit = None
     tilt = sac.get("cmpinc")  # degrees from the vertical
     if sensor := _sensor(stats, inventories):
         tilt = tilt if sensor.dip is None else 90 + sensor.dip
@@ -107,8 +109,11 @@ def _channel(trace: Any, inventories: list[Any], located: bool) -> Channel | Non
     elif counts and "kinemetrics_evt" in stats:
         unit = float(stats.calib)
     pointing = {0.0: VERTICAL, 90.0: HORIZONTAL}.get(-1 if tilt is None else round(float(tilt), 0) % 180, "")
-    name, dt = trace.id if located else stats.channel, float(f"{stats.delta:.7g}")
-    return Channel(values - counts * values.mean(), dt, unit, name, pointing, raw=counts, counts=counts)
+    name = trace.id if located else stats.channel
+    dt = float(f"{stats.delta:.7g}")
+    if counts:  # a digitiser has an offset
+        values -= values.mean()
+    return Channel(values, dt, unit, name, pointing, raw=counts, counts=counts)
 
 
 def _sensor(stats: Any, inventories: list[Any]) -> Any:

@@ -27,11 +27,13 @@ def read(lines: list[str]) -> list[Channel]:
     header = block([lines[index] for index in body[:16]], 0, 98)
     if len(header) != 98 or len(body) < 17:
         raise InputError("its header does not hold 48 integers and 50 reals. It is damaged: get it again.")
-    count, rate = stated_count(header[16]), header[49]
+    count = stated_count(header[16])
+    rate = header[49]  # samples a second
     if not 0 < rate < UNSET:
         raise InputError("its samples are unevenly spaced. Give the corrected accelerogram.")
     start = next((index for index in body[16:] if not lines[index].lstrip().startswith("|")), len(lines))
     component = re.search(r"(?i)component\s*=\s*(\S+)", "\n".join(lines[: rows[0]]))
     name = "UP" if header[12] in (0, 180) else component[1] if component else ""  # 12: the angle from vertical
-    values, pointing = first(block(lines, start, count, 10), count), HORIZONTAL if header[12] == 90 else ""
+    values = first(block(lines, start, count, 10), count)
+    pointing = HORIZONTAL if header[12] == 90 else ""
     return [Channel(values, 1 / rate, ACCELERATIONS["cm/s2"], name, pointing, raw="uncorrected" in kind.lower())]

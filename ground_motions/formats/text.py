@@ -101,7 +101,8 @@ def ungrouped(text: str) -> str:
 def respaced(lines: list[str]) -> list[str]:
     """A file of fixed format as it was before a spreadsheet saved it, with a delimiter or quotes in its lines."""
     sample = [line for line in lines[:: len(lines) // 200 + 1] if line.strip()]
-    marks = ";\t" + "," * (2 * sum("." in line for line in sample) > len(sample))  # or else commas are decimal
+    has_decimal_points = 2 * sum("." in line for line in sample) > len(sample)
+    marks = ";\t," if has_decimal_points else ";\t"
     mark = next((mark for mark in marks if sum(mark in line for line in sample) > 0.8 * len(sample)), "\t")
     return [(ungrouped(line) if '"' in line else line).replace('"', "").replace(mark, " ") for line in lines]
 
@@ -134,7 +135,9 @@ def block(lines: list[str], start: int, count: int | None = None, width: int = 0
         line = lines[index].rstrip(",; \t")
         row = numbers(line, width)
         if row is None:  # a spreadsheet's delimiters, or decimal commas
-            plain = line if "," in (plain := ungrouped(line)) and "." in plain else plain
+            plain = ungrouped(line)
+            if "," in plain and "." in plain:  # then its commas are delimiters, and not thousands
+                plain = line
             row = numbers(re.sub('[;"]', " ", plain).replace(",", " " if "." in plain else "."), width)
         if row is None:
             if count is not None and (len(values) >= count or re.search(r"(?i)end|points|pts|^/&", line)):

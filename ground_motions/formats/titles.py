@@ -9,9 +9,8 @@ from .text import COMMENT
 
 TIME = r"(?i)^(t|time|zeit|temps|tiempo|tempo|sec|seconds|時刻|時間)(?![a-z])"
 CLIMBING = rf"{TIME}|^(period|per[ií]od|p[ée]riode|freq|f\b|t[n1]\b|周期|no\b|n\b|i\b|step|sample|index|x\b|$)"
-STATEMENT = (
-    r"\b\w+( \(\w+\))?\s*(=|:\s)\s*\d[\d.]*( ?(g|gal|s|sec|%|\w+/s\S*)(?!\w))?"  # of a value, which is no title
-)
+# A statement of a value, such as "dt = 0.01 s", which is no title.
+STATEMENT = r"\b\w+( \(\w+\))?\s*(=|:\s)\s*\d[\d.]*( ?(g|gal|s|sec|%|\w+/s\S*)(?!\w))?"
 SPLITS = ";", "\t", ",", r"\s{2,}", r"\s+(?![\s(\[]|[^(\[]*[)\]])"
 
 
@@ -25,9 +24,7 @@ def titles(header: list[str], rows: list[list[float]]) -> list[str]:
         elif cells:
             found.insert(0, cells)
             break
-        elif not (
-            line.startswith(COMMENT) or re.search(r"[:=]|^[-_\s]+$", line)
-        ):  # these may lie below the titles
+        elif not _may_follow_titles(line):
             break
     return [" ".join(parts) for parts in zip(*found, strict=True)]
 
@@ -42,7 +39,8 @@ def rises(values: list[float]) -> bool:
 
 def _cells(line: str, rows: list[list[float]]) -> list[str]:
     """The line as a title a column. A comment's or a sentence's words may be as many, so they must read as titles."""
-    width, comment = len(rows[0]), line.startswith(COMMENT)
+    width = len(rows[0])
+    comment = line.startswith(COMMENT)
     line = re.sub(STATEMENT, "", line).lstrip("#%!/ ")
     numbered = width > 2 and all(row[0] == rows[0][0] + k for k, row in enumerate(rows[:9]))
     splits = [[cell.strip("\"' \t") for cell in re.split(mark, line) if cell.strip("\"' \t")] for mark in SPLITS]
@@ -56,6 +54,11 @@ def _cells(line: str, rows: list[list[float]]) -> list[str]:
             if (named or not (comment or climbs)) and not any(cell.endswith(":") for cell in cells):
                 return cells
     return []
+
+
+def _may_follow_titles(line: str) -> bool:
+    """Whether it is a comment, a statement or a rule, any of which may lie between the titles and the numbers."""
+    return line.startswith(COMMENT) or bool(re.search(r"[:=]|^[-_\s]+$", line))
 
 
 def _is_channel(cell: str) -> bool:

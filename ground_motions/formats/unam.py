@@ -16,10 +16,8 @@ def read(lines: list[str]) -> list[Channel]:
         raise InputError("it ends within its header. It is truncated: get it again.")
     header = lines[: rules[-1]]
     names = _each("ORIENTACION", r"([^/\s,]+)", header)
-    steps, counts = (
-        _each("INTERVALO DE MUESTREO", DECIMAL, header),
-        _each(r"NUM\. TOTAL DE MUESTRAS", r"(\d+)", header),
-    )
+    steps = _each("INTERVALO DE MUESTREO", DECIMAL, header)
+    counts = _each(r"NUM\. TOTAL DE MUESTRAS", r"(\d+)", header)
     unit = unit_in(find(r"UNIDADES DE LOS DATOS.*", header, "the unit")[0])
     values = block(lines, rules[-1] + 1, width=10)
     if not 0 < len(names) == len(steps) == len(counts) or len(values) % len(names):

@@ -29,7 +29,8 @@ def _channel(lines: list[str]) -> Channel:
     name = (title[3] or f"CHAN {title[1]}: {title[2]}").upper()
     if starts := where(SIZE, header):
         points, rate, rest = find(SIZE, header, "the size").groups()
-        count, width = stated_count(int(points)), re.search(r"(?i)\(\d+[fe](\d+)\.", rest)
+        count = stated_count(int(points))
+        width = re.search(r"(?i)\(\d+[fe](\d+)\.", rest)
         values = first(block(lines, starts[0] + 1, count, int(width[1]) if width else 9), count)
         return Channel(values, 1 / decimal(rate) if decimal(rate) else None, unit_in(rest), name, raw=True)
 
