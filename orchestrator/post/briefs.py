@@ -1,82 +1,130 @@
 """A study at a glance: its title, and its main table in familiar units."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
-from .results import Results, main_table
-from .wording import method_name, model_name, readable
+from .results import Results, StudyKind, kind_of, main_table
+from .wording import familiar_unit, model_name
 
-SCREENFUL = 20  # rows
+SCREENFUL = 20  # modes
+MOST_PEAKS = 60  # rows; a longer table of peaks shows only each quantity's largest
 VALUES = "value", "largest", "estimate", "low", "high", "tha"  # the columns that a row's `unit` is that of
+TITLES = {
+    StudyKind.MODES: "Modes of {model}",
+    StudyKind.PUSHOVER: "Pushovers of {model}",
+    StudyKind.HISTORY: "THA of {model}",
+    StudyKind.ESTIMATE: "{methods} on {model}",
+    StudyKind.COMPARE: "{methods} against THA on {model}",
+    StudyKind.IDA: "Incremental dynamic analysis by {methods} of {model}",
+}
 
 
 def title(results: Results) -> str:
+    """Such as "MPA against THA on the 9-storey SAC frame"."""
     settings = results.settings
-    if settings["analysis"] == "paper":
+    if kind_of(results) is StudyKind.PAPER:
         return str(settings["title"])
-    methods, model = ", ".join(map(method_name, settings.get("methods", ()))), model_name(settings["model"])
-    what = dict(modes="Modes of", pushover="Pushovers of", history="THA of", estimate=f"{methods} on")
-    what |= dict(compare=f"{methods} against THA on", ida=f"Incremental dynamic analysis by {methods} of")
-    return f"{what[settings['analysis']]} {'the ' * (model != settings['model'])}{model}"
+    methods = ", ".join(results.legend(method).title for method in settings.get("methods", ()))
+    model = model_name(settings["model"])
+    if model != settings["model"]:
+        model = f"the {model}"
+    return TITLES[kind_of(results)].format(methods=methods, model=model)
 
 
 def with_units(table: pd.DataFrame, results: Results, familiar: bool = True) -> pd.DataFrame:
-    """Each column that has one unit gets it in its name: a `familiar` one, or else the one that it is stored in."""
-    settings, table, names = results.settings, table.copy(), {}
+    """A copy of one of a study's tables, in which each column that has one unit has it in its name.
+
+    With `familiar`, values are converted to the units that engineers print. Otherwise they stay as they are stored.
+    """
+    settings = results.settings
     if {"pga", "sd"} & set(table):  # tables of motions are in SI
         settings = settings | {"length_unit": "m"}
-    length, force = settings.get("length_unit"), settings.get("force_unit")
-    units = {"period": "s", "time": "s", "dt": "s", "frequency": "Hz", "intensity": "m/s2"}
-    if "limit" in table:
-        units |= dict.fromkeys(("median", "low", "high"), "m/s2")
-    if length:  # a paper's tables carry their own
-        units |= dict.fromkeys(("displacement", "sd", "amplitude"), length) | dict.fromkeys(
-            ("shear", "force"), str(force)
-        )
-        units |= dict.fromkeys(("acceleration", "psa", "pga"), f"{length}/s2")
-        units |= dict.fromkeys(("moment", "energy"), f"{force} {length}") | {"stiffness": f"{force}/{length}"}
+    units = _stored_units(table, settings)
+    table = table.copy()
+    names = {}
     for name in table:
-        if unit := units.get(str(name).rpartition("_")[2]):
-            factor, unit = readable(unit, settings) if familiar else (1, unit)
-            table[name], names[name] = table[name] if factor == 1 else factor * table[name], f"{name} ({unit})"
+        unit = units.get(str(name).rpartition("_")[2])
+        if unit:
+            factor, unit = familiar_unit(unit, settings) if familiar else (1, unit)
+            if factor != 1:
+                table[name] = factor * table[name]
+            names[name] = f"{name} ({unit})"
     if familiar and "unit" in table and len(table):
-        factors, table["unit"] = zip(*(readable(unit, settings) for unit in table.unit), strict=True)
+        factors, table["unit"] = zip(*(familiar_unit(unit, settings) for unit in table.unit), strict=True)
         table = table.assign(**{name: table[name] * list(factors) for name in VALUES if name in table})
     if familiar and "limit" in table:
-        table["limit"] = [limit if isinstance(limit, str) else f"{100 * limit:g}% drift" for limit in table.limit]
+        table["limit"] = [limit_name(limit) for limit in table.limit]
     return table.rename(columns=names)
 
 
-def brief(results: Results, kind: str = "") -> pd.DataFrame:
-    """The study's main table, cut down to what can be read at a glance."""
-    kind = kind or results.settings["analysis"]
+def limit_name(limit: float | str) -> str:
+    """Such as "2% drift" or "collapse"."""
+    return limit if isinstance(limit, str) else f"{100 * limit:g}% drift"
+
+
+def brief(results: Results, kind: StudyKind | None = None) -> pd.DataFrame:
+    """The main table of a study of this `kind`, by default its own, cut down to what can be read at a glance."""
+    kind = kind or kind_of(results)
     table = main_table(results, kind)
-    if kind == "paper" or table.empty:
+    if kind is StudyKind.PAPER or table.empty:
         return table
-    if kind == "modes":  # of many, the first few and those with most mass
-        shown = {*table.index[:6], *table.nlargest(SCREENFUL - 6, "mass_ratio").query("chosen").index}
-        table = table if len(table) <= SCREENFUL else table.loc[sorted(shown)]
-        table = table[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]].round(6)
-    elif kind == "pushover":
-        table = results.cycles if "cycles" in results.tables else _fits(results)
-    elif kind == "compare":
-        return _summary(results)
-    elif kind in ("history", "estimate") and len(table) > 60:  # each quantity where it is largest
-        value = "value" if kind == "history" else "estimate"
-        groups = table.groupby(
-            [name for name in ("method", "motion", "scale", "quantity") if name in table], sort=False
-        )
-        table = table.loc[groups[value].idxmax()].rename(columns={value: "largest"})
-    return with_units(table.dropna(axis=1, how="all") if kind == "estimate" else table, results)
+    match kind:
+        case StudyKind.COMPARE:
+            return _summary(results)
+        case StudyKind.MODES:
+            table = _main_modes(table)
+        case StudyKind.PUSHOVER:
+            table = results.cycles if "cycles" in results.tables else _fits(results)
+        case StudyKind.HISTORY:
+            table = _largest(table, "value")
+        case StudyKind.ESTIMATE:
+            table = _largest(table, "estimate").dropna(axis=1, how="all")
+    return with_units(table, results)
+
+
+def _stored_units(table: pd.DataFrame, settings: Mapping[str, Any]) -> dict[str, str]:
+    """The unit in which a column is stored, by the last word of its name."""
+    units = {"period": "s", "time": "s", "dt": "s", "frequency": "Hz", "intensity": "m/s2"}
+    if "limit" in table:  # a table of fragilities or capacities
+        units |= dict.fromkeys(("median", "low", "high"), "m/s2")
+    length = settings.get("length_unit")
+    force = str(settings.get("force_unit"))
+    if length:  # a paper's tables carry their own
+        units |= dict.fromkeys(("displacement", "sd", "amplitude"), length)
+        units |= dict.fromkeys(("acceleration", "psa", "pga"), f"{length}/s2")
+        units |= dict.fromkeys(("shear", "force"), force)
+        units |= dict.fromkeys(("moment", "energy"), f"{force} {length}")
+        units["stiffness"] = f"{force}/{length}"
+    return units
+
+
+def _main_modes(modes: pd.DataFrame) -> pd.DataFrame:
+    """The modes; or of many, the first six and the chosen ones with most mass."""
+    if len(modes) > SCREENFUL:
+        heaviest = modes.nlargest(SCREENFUL - 6, "mass_ratio").query("chosen")
+        modes = modes.loc[sorted({*modes.index[:6], *heaviest.index})]
+    return modes[["mode", "period", "participation", "mass_ratio", "damping", "chosen"]].round(6)
+
+
+def _largest(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A table of peaks; or of a long one, the row at which each quantity's `column` is largest."""
+    if len(table) <= MOST_PEAKS:
+        return table
+    keys = [name for name in ("method", "motion", "scale", "quantity") if name in table]
+    return table.loc[table.groupby(keys, sort=False)[column].idxmax()].rename(columns={column: "largest"})
 
 
 def _fits(results: Results) -> pd.DataFrame:
+    """Each pushover's bilinear fit, with its number of steps and its strength."""
     curves = results.capacity.groupby("pattern", sort=False)
     ends = curves.agg(steps=("step", "max"), largest_base_shear=("base_shear", "max"))
     return results.fits.drop(columns="diagram").join(ends, on="pattern")
 
 
 def _summary(results: Results) -> pd.DataFrame:
-    """It says over how many motions the means are taken, and that `count` counts locations."""
+    """The table `summary` with plainer headings, and with the number of motions that its means are over."""
     keys = ["method", "scale", "quantity"]
     table = results.summary.merge(results.ratios.groupby(keys, as_index=False).motions.min())
     table["mean_abs_error"] *= 100

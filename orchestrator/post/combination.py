@@ -1,12 +1,15 @@
 """Combining peaks: of modes, and of the components of the shaking."""
 
+from typing import Literal, get_args
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ground_motions.errors import unknown
 from ground_motions.units import Array
 
-RULES = ("cqc", "srss", "abs")
+Combination = Literal["cqc", "srss", "abs"]
+RULES = get_args(Combination)
 
 
 def correlation(periods: ArrayLike, damping: ArrayLike) -> Array:
@@ -18,9 +21,11 @@ def correlation(periods: ArrayLike, damping: ArrayLike) -> Array:
     0.47
     """
     period, zeta = np.broadcast_arrays(np.asarray(periods, float), np.maximum(damping, 1e-9))
-    r, zi, zj = period[:, None] / period, zeta[:, None], zeta
-    below = (1 - r**2) ** 2 + 4 * zi * zj * r * (1 + r**2) + 4 * (zi**2 + zj**2) * r**2
-    return 8 * np.sqrt(zi * zj) * (zi + r * zj) * r**1.5 / below
+    r = period[:, None] / period
+    zi = zeta[:, None]
+    zj = zeta
+    denominator = (1 - r**2) ** 2 + 4 * zi * zj * r * (1 + r**2) + 4 * (zi**2 + zj**2) * r**2
+    return 8 * np.sqrt(zi * zj) * (zi + r * zj) * r**1.5 / denominator
 
 
 def combine(peaks: ArrayLike, periods: ArrayLike, damping: ArrayLike, rule: str = "cqc") -> Array:

@@ -14,9 +14,12 @@ from ground_motions.units import Array
 
 from .hunt import bracket
 
-COLLAPSE = "collapse"
+COLLAPSE = "collapse"  # what the `limit` column calls it
 FRACTILES = 16, 50, 84
+FEW_RECORDS = 7  # codes accept a mean response from no fewer than this
 DROP = 2.705543 / 2  # of the log-likelihood at a 90% bound: half of χ² with one degree of freedom
+MOST_DISPERSION = 3  # beyond it, the share of the records that reach a limit does not grow with the intensity
+NEVER = 1e300  # stands for the capacity of a record that has none, since percentiles cannot interpolate infinity
 
 
 class Fragility(NamedTuple):
@@ -28,15 +31,22 @@ class Fragility(NamedTuple):
     high: float = math.nan
 
 
+class Capacity(NamedTuple):
+    """The bracket (`low`, `high`] of the intensity at which a record reaches a limit, and its best estimate."""
+
+    low: float
+    high: float = math.nan
+    intensity: float = math.nan
+
+
 def capacities(curves: pd.DataFrame, limits: Sequence[float]) -> pd.DataFrame:
-    """Each record's bracket and best estimate of the intensity at which it first reaches each limit, and collapses."""
-    rows = [
-        (method, motion, COLLAPSE if limit == math.inf else limit, *_capacity(curve, limit))
-        for method, motion, curve in _each(curves)
-        for limit in (*limits, math.inf)
-    ]
-    table = pd.DataFrame(rows, columns=["method", "motion", "limit", "low", "high", "intensity"], dtype=object)
-    return table.astype(dict(method=str, motion=str, low=float, high=float, intensity=float))
+    """Each record's `Capacity` for each of the drift ratios `limits`, and for collapse."""
+    rows: list[tuple[object, ...]] = []
+    for method, motion, curve in _each_curve(curves):
+        rows += [(method, motion, limit, *_capacity(curve, limit)) for limit in limits]
+        rows.append((method, motion, COLLAPSE, *_capacity(curve, math.inf)))
+    table = pd.DataFrame(rows, columns=["method", "motion", "limit", *Capacity._fields], dtype=object)
+    return table.astype(dict(method=str, motion=str) | dict.fromkeys(Capacity._fields, float))
 
 
 def fragilities(capacities: pd.DataFrame) -> pd.DataFrame:
@@ -44,9 +54,8 @@ def fragilities(capacities: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (method, limit), group in capacities.groupby(["method", "limit"], sort=False):
         known = group[(group.low > 0) | group.high.notna()]
-        rows.append(
-            (method, limit, *fit(known.low.to_numpy(), known.high.fillna(math.inf).to_numpy()), len(known))
-        )
+        fitted = fit(known.low.to_numpy(), known.high.fillna(math.inf).to_numpy())
+        rows.append((method, limit, *fitted, len(known)))
     table = pd.DataFrame(rows, columns=["method", "limit", *Fragility._fields, "motions"], dtype=object)
     return table.astype(dict(method=str, motions=int) | dict.fromkeys(Fragility._fields, float))
 
@@ -55,64 +64,74 @@ def fractiles(curves: pd.DataFrame) -> pd.DataFrame:
     """The `intensity` by which that `fractile` of the records, in %, has reached each `drift`; absent where too few do."""
     rows = []
     for method, own in curves.groupby("method", sort=False):
-        each, standing = [curve for _, _, curve in _each(own)], own.drift[np.isfinite(own.drift)]
-        for drift in np.linspace(0, standing.max(), 61)[1:] if (standing > 0).any() else ():
-            reached = np.nan_to_num([_capacity(curve, drift)[2] for curve in each], nan=1e300)
+        each = [curve for _, _, curve in _each_curve(own)]
+        survived = own.drift[np.isfinite(own.drift)]
+        if not (survived > 0).any():
+            continue
+        for drift in np.linspace(0, survived.max(), 61)[1:]:
+            reached = np.nan_to_num([_capacity(curve, drift).intensity for curve in each], nan=NEVER)
             rows += [(method, share, drift, np.percentile(reached, share)) for share in FRACTILES]
     table = pd.DataFrame(rows, columns=["method", "fractile", "drift", "intensity"])
-    return table[table.intensity < 1e200].sort_values("fractile", kind="stable", ignore_index=True)
+    return table[table.intensity < math.sqrt(NEVER)].sort_values("fractile", kind="stable", ignore_index=True)
 
 
 def fit(low: Array, high: Array) -> Fragility:
-    """By maximum likelihood, for capacities that lie in (low, high]: Σ ln(F(high) − F(low)) (after Baker 2015).
+    """The fragility of greatest likelihood, for capacities that lie in (low, high] (after Baker 2015).
 
-    There is none where one intensity lies in every interval, since any dispersion small enough then fits as well. That
-    covers a limit that no record reaches, or that all do at once. The bounds are those of the profile likelihood.
+    The log-likelihood is Σ ln(F(high) − F(low)). There is no fit where one intensity lies in every interval, since
+    any dispersion small enough then fits as well. That covers a limit that no record reaches, or that all do at once.
+    The bounds are those of the profile likelihood.
     """
     from scipy.optimize import brentq, minimize_scalar
-    from scipy.special import log_ndtr
 
     if not len(low) or low.max() <= (1 + 1e-9) * high.min():  # one stripe's intensities differ by rounding
         return Fragility()
     with np.errstate(divide="ignore"):
         ends = np.log([low, high])
+    precise = dict(xatol=1e-7)
 
-    def misfit(centre: float, spread: float) -> float:
-        a, b = (ends - centre) / spread
-        a, b = np.where(a > 0, (-b, -a), (a, b))  # the lower tail keeps its digits
-        return -float(np.sum(log_ndtr(b) + np.log(-np.expm1(log_ndtr(a) - log_ndtr(b)))))
-
-    def least(centre: float) -> tuple[float, float]:
+    def profile(log_median: float) -> tuple[float, float]:
+        """The least negative log-likelihood that this median can have, and the dispersion that gives it."""
         found = minimize_scalar(
-            lambda log: misfit(centre, math.exp(log)), bounds=(-7, 2), options=dict(xatol=1e-7)
+            lambda log: _misfit(ends, log_median, math.exp(log)), bounds=(-7, 2), options=precise
         )
         return found.fun, math.exp(found.x)
 
-    known = ends[np.isfinite(ends)]
-    span = known.min() - 5, known.max() + 5
-    centre = minimize_scalar(lambda centre: least(centre)[0], bounds=span, options=dict(xatol=1e-7)).x
-    best, spread = least(centre)
-    if spread > 3:  # the share of the records that reach the limit does not grow with the intensity
+    finite = ends[np.isfinite(ends)]
+    span = (finite.min() - 5, finite.max() + 5)
+    log_median = minimize_scalar(lambda trial: profile(trial)[0], bounds=span, options=precise).x
+    least, dispersion = profile(log_median)
+    if dispersion > MOST_DISPERSION:
         return Fragility()
 
     def excess(trial: float) -> float:
-        return least(trial)[0] - best - DROP
+        return profile(trial)[0] - least - DROP
 
-    bounds = (math.exp(brentq(excess, centre, end)) if excess(end) > 0 else math.nan for end in span)
-    return Fragility(math.exp(centre), spread, *bounds)
+    bounds = (math.exp(brentq(excess, log_median, end)) if excess(end) > 0 else math.nan for end in span)
+    return Fragility(math.exp(log_median), dispersion, *bounds)
 
 
-def _each(curves: pd.DataFrame) -> Iterator[tuple[str, str, dict[float, float]]]:
+def _misfit(ends: Array, log_median: float, dispersion: float) -> float:
+    """−Σ ln(F(high) − F(low)), where the two rows of `ends` are ln(low) and ln(high)."""
+    from scipy.special import log_ndtr
+
+    a, b = (ends - log_median) / dispersion
+    a, b = np.where(a > 0, (-b, -a), (a, b))  # by symmetry, since the lower tail keeps its digits
+    return -float(np.sum(log_ndtr(b) + np.log(-np.expm1(log_ndtr(a) - log_ndtr(b)))))
+
+
+def _each_curve(curves: pd.DataFrame) -> Iterator[tuple[str, str, dict[float, float]]]:
+    """Each method and motion, with its drift at each intensity."""
     for (method, motion), rows in curves.groupby(["method", "motion"], sort=False):
         yield method, motion, dict(zip(rows.intensity, rows.drift, strict=True))
 
 
-def _capacity(curve: Mapping[float, float], limit: float) -> tuple[float, float, float]:
-    """The estimate is read between the two runs' drifts; or is their geometric middle, if the higher collapsed."""
+def _capacity(curve: Mapping[float, float], limit: float) -> Capacity:
+    """One record's capacity. It is read between two runs' drifts; or is their geometric middle, if the higher collapsed."""
     low, high = bracket(curve, limit)
     low = max(low, 0.0)
     if high == math.inf:
-        return low, math.nan, math.nan
+        return Capacity(low)
     if curve[high] == math.inf:
-        return low, high, math.sqrt(low * high) or math.nan
-    return low, high, float(np.interp(limit, [curve.get(low, 0.0), curve[high]], [low, high]))
+        return Capacity(low, high, math.sqrt(low * high) or math.nan)
+    return Capacity(low, high, float(np.interp(limit, [curve.get(low, 0.0), curve[high]], [low, high])))

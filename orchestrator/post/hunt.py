@@ -1,6 +1,7 @@
 """Hunt and fill (after Vamvatsikos and Cornell 2004): the intensity at which to run a record next.
 
-Intensities lie on the rungs of one ladder, so that a study that is resumed, or asks for more, finds its runs in a store.
+Intensities lie on the rungs of one ladder, so that a study that is resumed, or asks for more, finds its runs in a
+store. Rung 0 is 1 g.
 """
 
 import math
@@ -12,95 +13,112 @@ import numpy as np
 from ground_motions import G
 
 RUNG = 2 ** (1 / 15)  # neighbours bracket a capacity to 4.7%
-LOWEST, HIGHEST = -150, 65  # 0.001 and 20 g
-FURTHEST = 0.3  # the drift ratio at which a model that softens has collapsed, and one that does not never will
+LOWEST, HIGHEST = -150, 65  # the rungs of 0.001 and 20 g
+FIRST = -15  # the rung of 0.5 g, at which a hunt with no guide starts
 STRIDE = 4  # rungs, which double until there is a bracket
-PATIENCE = 4  # failed runs within one bracket
+MOST_FAILURES = 4  # within one bracket, after which it is left as it is
+COLLAPSE = math.inf  # the drift ratio of a run that collapsed, and so the limit that only a collapse reaches
+# No building stands at this storey drift ratio. A model that loses strength counts as collapsed beyond it, and the
+# hunt gives up on any other, which could be scaled up for ever.
+UNSURVIVABLE_DRIFT = 0.3
 
-Trace = Mapping[
-    int, float
-]  # the largest drift ratio at each rung: infinite for a collapse, and NaN for a failed run
+Trace = Mapping[int, float]  # one record's largest drift ratio at each rung: `COLLAPSE`, or NaN for a failed run
 
 
 def intensity(rung: float) -> float:
-    """In m/s²."""
+    """Sa(T₁, 5%) at a rung, in m/s²."""
     return G * RUNG**rung
 
 
 def bracket(trace: Mapping[float, float] | Trace, limit: float) -> tuple[float, float]:
-    """The lowest run that reaches `limit`, and the highest below it that does not; infinite where there is none.
+    """The levels, low and high, between which a record first reaches the drift ratio `limit`.
 
-    A structure may stand again under stronger shaking, and that does not count. Nor does a failed run.
+    `high` is the lowest run that reaches it, and `low` the highest below that which does not. Either is infinite
+    where there is no such run. A structure may stand again under stronger shaking, and that does not count. Nor does
+    a failed run.
     """
     high = min((level for level, drift in trace.items() if drift >= limit), default=math.inf)
-    return max(
-        (level for level, drift in trace.items() if drift < limit and level < high), default=-math.inf
-    ), high
+    low = max((level for level, drift in trace.items() if drift < limit and level < high), default=-math.inf)
+    return low, high
 
 
 def next_rung(trace: Trace, guide: Trace, limits: Sequence[float], runs: int) -> int | None:
-    """Bracket collapse, then each of the `limits`; then fill up to `runs` runs. `guide` is a cheaper method's trace."""
-    for limit in (math.inf, *limits):
-        if (rung := _hunted(trace, guide, limit)) is not None:
+    """The rung at which to run a record next, or None when it is done.
+
+    It brackets collapse, then each of the `limits`, and then fills the curve in up to `runs` runs. `guide` is a
+    cheaper method's trace of the same record, which may be empty.
+    """
+    for limit in (COLLAPSE, *limits):
+        rung = _hunting_rung(trace, guide, limit)
+        if rung is not None:
             return rung
-    return _filled(trace, runs)
+    return _filling_rung(trace, runs)
 
 
-def _hunted(trace: Trace, guide: Trace, limit: float) -> int | None:
+def _hunting_rung(trace: Trace, guide: Trace, limit: float) -> int | None:
+    """The rung that narrows the bracket of `limit`, or None if it can be no narrower."""
     low, high = bracket(trace, limit)
     failed = sorted(rung for rung in trace if low < rung < high)
-    if len(failed) >= PATIENCE or low >= HIGHEST or high <= LOWEST:
+    if len(failed) >= MOST_FAILURES or low >= HIGHEST or high <= LOWEST:
         return None
-    if high == math.inf and low > -math.inf and trace[int(low)] > FURTHEST:
+    if high == math.inf and low > -math.inf and trace[int(low)] > UNSURVIVABLE_DRIFT:
         return None
     if failed:  # they say nothing, so the widest gap beside them is tried
         ends = max(low, failed[0] - 8 * STRIDE), *failed, min(high, failed[-1] + 2 * STRIDE)
         below, above = max(pairwise(ends), key=lambda gap: gap[1] - gap[0])
         wanted = (below + above) / 2
+    elif limit == COLLAPSE:
+        wanted = _stride_or_bisect(trace, guide, low, high)
     else:
-        wanted = (
-            _collapse(trace, guide, low, high) if limit == math.inf else _crossing(trace, guide, limit, low, high)
-        )
-    rung = round(min(max(wanted, low + 1, LOWEST), high - 1, HIGHEST))
+        wanted = _likely_crossing(trace, guide, limit, low, high)
+    inside = min(max(wanted, low + 1), high - 1)
+    rung = round(min(max(inside, LOWEST), HIGHEST))
     return None if rung in trace else rung
 
 
-def _collapse(trace: Trace, guide: Trace, low: float, high: float) -> float:
-    if not trace:  # the guide's last stand, or else 0.5 g
-        stood = bracket(guide, math.inf)[0]
-        return stood if stood > -math.inf else -15
+def _stride_or_bisect(trace: Trace, guide: Trace, low: float, high: float) -> float:
+    """The middle of the bracket; or a stride beyond its one end; or, at first, where the guide last stood."""
+    if not trace:
+        stood, _ = bracket(guide, COLLAPSE)
+        return stood if stood > -math.inf else FIRST
     stride = STRIDE * 2 ** min(len(trace) - 1, 2)
-    return low + stride if high == math.inf else high - stride if low == -math.inf else (low + high) / 2
+    if high == math.inf:
+        return low + stride
+    if low == -math.inf:
+        return high - stride
+    return (low + high) / 2
 
 
-def _crossing(trace: Trace, guide: Trace, limit: float, low: float, high: float) -> float:
-    """Where the drift is likely to reach `limit`, if it grows as the guide's does."""
+def _likely_crossing(trace: Trace, guide: Trace, limit: float, low: float, high: float) -> float:
+    """Where the drift is likely to reach `limit`, if it grows as the guide's does between the bracket's ends."""
     ends = [int(end) for end in (low, high) if math.isfinite(end) and 0 < trace[int(end)] < math.inf]
+    # Three runs beside one end show that interpolation is only creeping along, as false position can.
     creeping = any(sum(abs(rung - end) <= 3 for rung in trace) > 2 for end in ends)
     if not ends or (creeping and high - low < math.inf):
-        return _collapse(trace, guide, low, high)
-    shifts = [end - _rung_at(guide, trace[end]) for end in ends]
-    wanted = _rung_at(guide, limit)
+        return _stride_or_bisect(trace, guide, low, high)
+    shifts = [end - _guide_rung(guide, trace[end]) for end in ends]  # of this trace from the guide
+    wanted = _guide_rung(guide, limit)
     return wanted + float(np.interp(wanted, np.subtract(ends, shifts), shifts))
 
 
-def _rung_at(guide: Trace, drift: float) -> float:
-    """Where the guide first reaches `drift`. Beyond its runs, drift is taken to grow with the intensity."""
-    top = bracket(guide, math.inf)[0]
-    rungs = sorted(rung for rung in guide if rung <= top and guide[rung] > 0)
-    size = math.log(drift, RUNG)
+def _guide_rung(guide: Trace, drift: float) -> float:
+    """The rung at which the guide first reaches `drift`. Beyond its runs, drift grows in step with the intensity."""
+    stood, _ = bracket(guide, COLLAPSE)
+    rungs = sorted(rung for rung in guide if rung <= stood and guide[rung] > 0)
+    log_drift = math.log(drift, RUNG)
     if not rungs:
-        return size
-    sizes = np.maximum.accumulate([math.log(guide[rung], RUNG) for rung in rungs])
-    return size + float(np.interp(size, sizes, rungs - sizes))
+        return log_drift
+    log_drifts = np.maximum.accumulate([math.log(guide[rung], RUNG) for rung in rungs])
+    return log_drift + float(np.interp(log_drift, log_drifts, rungs - log_drifts))
 
 
-def _filled(trace: Trace, runs: int) -> int | None:
-    """Halve the widest gap below collapse, while there are runs to spend or it is over half of the whole."""
-    top = bracket(trace, math.inf)[0]
-    levels = [0.0, *sorted(intensity(rung) for rung in trace if rung <= top)]
+def _filling_rung(trace: Trace, runs: int) -> int | None:
+    """The rung that halves the widest gap below collapse, while there are runs to spend or it is over half the curve."""
+    stood, _ = bracket(trace, COLLAPSE)
+    levels = [0.0, *sorted(intensity(rung) for rung in trace if rung <= stood)]
     for below, above in sorted(pairwise(levels), key=lambda gap: gap[0] - gap[1]):
         rung = round(math.log((below + above) / 2 / G, RUNG))
-        if rung not in trace and rung >= LOWEST and (len(trace) < runs or above - below > 0.51 * levels[-1]):
+        wanted = len(trace) < runs or above - below > 0.51 * levels[-1]
+        if wanted and rung not in trace and rung >= LOWEST:
             return rung
     return None

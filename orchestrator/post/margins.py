@@ -7,6 +7,8 @@ import numpy as np
 from ground_motions import G
 from ground_motions.units import Array
 
+from .strength import WEAKENED
+
 # Each seismic design category's S_MS and S_M1 in g, and the ε₀ of its rare motions.
 CATEGORIES = {
     "Dmax": (1.5, 0.9, 1.5),
@@ -17,22 +19,27 @@ CATEGORIES = {
 IN_3D = 1.2  # on the margin, where both horizontal components act at once
 
 
-def ultimate(roof: Array, shear: Array) -> float:
+def ultimate_displacement(roof: Array, shear: Array) -> float:
     """δu: the roof displacement past the peak at which a fifth of the base shear is gone; NaN if it never is."""
     peak = int(shear.argmax())
-    if not (fallen := np.flatnonzero(shear[peak:] <= 0.8 * shear[peak])).size:
+    left = WEAKENED * shear[peak]
+    fallen = np.flatnonzero(shear[peak:] <= left)
+    if not fallen.size:
         return math.nan
-    steps = peak + fallen[0] - np.arange(2)
-    return float(np.interp(0.8 * shear[peak], shear[steps], roof[steps]))
+    after = peak + fallen[0]
+    steps = [after, after - 1]  # in the order of rising shear
+    return float(np.interp(left, shear[steps], roof[steps]))
 
 
-def considered(category: str, period: float) -> float:
+def mce_intensity(category: str, period: float) -> float:
     """S_MT in m/s²: the maximum considered earthquake's pseudo-acceleration at `period`."""
     short, long, _ = CATEGORIES[category]
     return G * min(short, long / period)
 
 
 def shape_factor(category: str, period: float, ductility: float) -> float:
-    """SSF = exp(β₁(ε₀ − ε)), for the far-field records."""
+    """The spectral shape factor SSF = exp(β₁(ε₀ − ε)), for the far-field records. `period` is in s."""
+    _, _, expected_epsilon = CATEGORIES[category]
+    records_epsilon = min(max(0.6 * (1.5 - period), 0), 0.6)
     beta = 0.14 * (min(max(ductility, 1), 8) - 1) ** 0.42
-    return math.exp(beta * (CATEGORIES[category][2] - min(max(0.6 * (1.5 - period), 0), 0.6)))
+    return math.exp(beta * (expected_epsilon - records_epsilon))

@@ -14,7 +14,16 @@ REPEATED = 1e-5  # frequencies closer than this are one, repeated
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """`shape` φ has φᵀMφ = 1, and `participation` Γ = φᵀMι ≥ 0 in the loaded direction."""
+    """A natural mode, in the model's units.
+
+    Attributes:
+        number: from 1, in the order of frequency.
+        omega: in rad/s.
+        participation: Γ = φᵀMι along the shaken axis, which is never negative.
+        mass_ratio: its effective mass along that axis, over the whole.
+        shape: φ, with φᵀMφ = 1 and an entry for every degree of freedom.
+        inertia: Mφ.
+    """
 
     number: int
     omega: float
@@ -22,7 +31,7 @@ class Mode:
     mass_ratio: float
     damping: float
     shape: Array = field(repr=False)
-    inertia: Array = field(repr=False)  # Mφ
+    inertia: Array = field(repr=False)
 
     @property
     def period(self) -> float:
@@ -30,6 +39,7 @@ class Mode:
 
     @property
     def excited(self) -> bool:
+        """Whether the shaking moves it, by more than rounding."""
         return self.mass_ratio > 1e-10
 
     @property
@@ -43,7 +53,7 @@ class Mode:
         return displacements @ self.inertia / self.participation
 
 
-def groups(omega: Array) -> list[Array]:
+def repeated_groups(omega: Array) -> list[Array]:
     """The indices of each set of repeated frequencies."""
     return np.split(np.arange(len(omega)), np.flatnonzero(np.diff(omega) > REPEATED * omega[1:]) + 1)
 
@@ -56,7 +66,7 @@ def alignment(omega: Array, shapes: Array, influences: Array) -> Array:
     """
     rotation = np.zeros((len(omega), len(omega)))
     scale = np.sqrt(np.abs(influences).sum(axis=1)).max()
-    for group in groups(omega):
+    for group in repeated_groups(omega):
         part = shapes[group]
         # Fixed, arbitrary vectors settle whatever the influences leave open.
         spare = part @ np.cos(np.outer(np.arange(shapes.shape[1]), np.arange(1, len(group) + 1)) ** 2)
@@ -71,7 +81,9 @@ def dominant(modes: Sequence[Mode], shares: Sequence[float], enough: float) -> l
     chosen: list[Mode] = []
     total = 0.0
     for index in np.argsort(-np.asarray(shares), kind="stable"):
-        if shares[index] < 1e-3 or (total >= enough and (len(chosen) >= 3 or shares[index] < 0.01)):
+        negligible = shares[index] < 1e-3
+        further_wanted = len(chosen) < 3 and shares[index] >= 0.01
+        if negligible or (total >= enough and not further_wanted):
             break
         chosen.append(modes[index])
         total += shares[index]

@@ -6,22 +6,28 @@ import numpy as np
 import pandas as pd
 
 from ground_motions.units import Array
+from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
+
+from .outcomes import THA
 
 RESPONSE = ["quantity", "location", "unit"]
 GROUP = ["method", "scale", *RESPONSE]
-PROMINENT, SMALL, ROUNDING = 0.1, 0.01, 1e-6  # shares of the largest response
+# Shares of the largest response: one that shapes a method's choices, one that is worth a ratio, and mere rounding.
+PROMINENT = 0.1
+SMALL = 0.01
+ROUNDING = 1e-6
 
 
 def mean_estimates(peaks: pd.DataFrame) -> pd.DataFrame:
     """Each static method's mean over its motions."""
-    static = peaks[peaks.method != "tha"].groupby(GROUP, sort=False).value
+    static = peaks[peaks.method != THA].groupby(GROUP, sort=False).value
     return static.agg(estimate="mean", motions="count").reset_index().assign(low=np.nan, high=np.nan)
 
 
 def paired(peaks: pd.DataFrame) -> pd.DataFrame:
     """Each `estimate` beside the `tha` of the same motion. A motion that lacks either leaves both."""
-    tha = peaks[peaks.method == "tha"].drop(columns="method").rename(columns={"value": "tha"})
-    static = peaks[peaks.method != "tha"].rename(columns={"value": "estimate"})
+    tha = peaks[peaks.method == THA].drop(columns="method").rename(columns={"value": "tha"})
+    static = peaks[peaks.method != THA].rename(columns={"value": "estimate"})
     return static.merge(tha, on=["motion", "scale", *RESPONSE])
 
 
@@ -35,9 +41,9 @@ def estimation_ratios(peaks: pd.DataFrame, pooled: Collection[str] = ()) -> pd.D
     >>> estimation_ratios(pd.DataFrame(dict(method=["tha", "mpa"], value=[0.5, 0.4], **roof))).ratio.tolist()
     [0.8]
     """
-    whole = peaks.motion.isin(pooled)
-    tha = peaks[peaks.method == "tha"][["scale", *RESPONSE, "value"]].rename(columns={"value": "tha"})
-    pairs = [paired(peaks[~whole]), peaks[whole].rename(columns={"value": "estimate"}).merge(tha)]
+    is_pooled = peaks.motion.isin(pooled)
+    tha = peaks[peaks.method == THA][["scale", *RESPONSE, "value"]].rename(columns={"value": "tha"})
+    pairs = [paired(peaks[~is_pooled]), peaks[is_pooled].rename(columns={"value": "estimate"}).merge(tha)]
     means = pd.concat(pairs).groupby(GROUP, sort=False)
     table = means.agg(estimate=("estimate", "mean"), tha=("tha", "mean"), motions=("tha", "count")).reset_index()
     order = {method: rank for rank, method in enumerate(peaks.method.unique())}
@@ -45,7 +51,7 @@ def estimation_ratios(peaks: pd.DataFrame, pooled: Collection[str] = ()) -> pd.D
 
 
 def with_ratio(table: pd.DataFrame) -> pd.DataFrame:
-    """Add `ratio`; it is absent where THA's value is only rounding beside others of its unit."""
+    """The table with the column `ratio`, which is absent where THA's value is only rounding beside others of its unit."""
     table = table.reset_index(drop=True)
     dimension = table.unit.str.replace(r"^(\w+)/\1$", "rad", regex=True)  # a drift ratio is an angle
     largest = table.tha.groupby([table.method, table.scale, dimension]).transform("max")
@@ -54,22 +60,24 @@ def with_ratio(table: pd.DataFrame) -> pd.DataFrame:
 
 def prominent(labels: pd.DataFrame, values: Array) -> Array:
     """Which responses reach a tenth of their quantity's largest, and are more than rounding beside their unit's."""
-    of_quantity, of_unit = (
-        pd.Series(values).groupby(labels[key].to_numpy()).transform("max").to_numpy()
-        for key in ("quantity", "unit")
-    )
-    return (values >= PROMINENT * of_quantity) & (values > ROUNDING * of_unit)
+    largest_of_quantity = pd.Series(values).groupby(labels.quantity.to_numpy()).transform("max").to_numpy()
+    largest_of_unit = pd.Series(values).groupby(labels.unit.to_numpy()).transform("max").to_numpy()
+    return (values >= PROMINENT * largest_of_quantity) & (values > ROUNDING * largest_of_unit)
+
+
+def is_quantity(names: pd.Series, *quantities: Quantity) -> pd.Series:
+    """Which of `names`, a table's `quantity` column, are among these standard quantities, along any axis."""
+    return names.isin([name for name in names.unique() if Quantity.of(name) in quantities])
 
 
 def significant(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:
     """The rows whose THA value is at least 1% of the largest of its quantity, or `least[quantity]` if given."""
     tha = ratios.groupby(["method", "scale", "quantity"]).tha
     # An isolator drifts hundreds of times as much as the storeys above it, which matter all the same.
-    usual = (10 * tha.transform("median")).where(ratios.quantity.str.match("(storey|.*edge)_drift"))
-    floor = (
-        ratios.quantity.map(dict(least or {})).astype(float).fillna(SMALL * np.fmin(tha.transform("max"), usual))
-    )
-    return ratios[(ratios.tha >= floor) & ratios.ratio.notna()]
+    drifts = is_quantity(ratios.quantity, *STOREY_DRIFTS, *EDGE_DRIFTS)
+    largest = np.fmin(tha.transform("max"), (10 * tha.transform("median")).where(drifts))
+    threshold = ratios.quantity.map(dict(least or {})).astype(float).fillna(SMALL * largest)
+    return ratios[(ratios.tha >= threshold) & ratios.ratio.notna()]
 
 
 def summarise(ratios: pd.DataFrame, least: Mapping[str, float] | None = None) -> pd.DataFrame:

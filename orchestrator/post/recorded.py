@@ -14,6 +14,10 @@ from ground_motions.formats.text import read_lines
 from ground_motions.units import Array
 from models.responses import read_binary
 
+from .outcomes import THA
+
+XML_NAMES = {f"D{dof}": f"displacement_{name}" for dof, name in enumerate("xyz456", 1)}
+
 
 def read_recorder(
     path: FilePath, quantities: Sequence[str] | str | None = None, locations: Sequence[int] | None = None
@@ -48,11 +52,10 @@ def read_recorder(
             raise InputError(f"it has {values.shape[1]} columns, but {len(labels)} are named. Name each one.")
         if not np.isfinite(values).all():
             raise InputError("it holds NaN, so its analysis diverged. Run that again.")
-    timed = values.shape[1] > len(labels)
-    index = pd.Index(values[:, 0], name="time") if timed else pd.RangeIndex(1, len(values) + 1, name="step")
-    return pd.DataFrame(
-        values[:, int(timed) :], index, pd.MultiIndex.from_tuples(labels, names=["quantity", "location"])
-    )
+    columns = pd.MultiIndex.from_tuples(labels, names=["quantity", "location"])
+    if values.shape[1] > len(labels):
+        return pd.DataFrame(values[:, 1:], pd.Index(values[:, 0], name="time"), columns)
+    return pd.DataFrame(values, pd.RangeIndex(1, len(values) + 1, name="step"), columns)
 
 
 def recorded_peaks(
@@ -69,7 +72,7 @@ def recorded_peaks(
             f"The recorded run stops at {time[-1]:g}, not {end:g}, so its peaks mean nothing. Run it again."
         )
     table = recorded.abs().max().rename("value").reset_index()
-    return table.assign(method="tha", motion=motion, scale=float(scale), unit=unit)
+    return table.assign(method=THA, motion=motion, scale=float(scale), unit=unit)
 
 
 def modal_coordinates(recorded: pd.DataFrame, mode_shapes: pd.DataFrame) -> pd.DataFrame:
@@ -92,7 +95,9 @@ def modal_coordinates(recorded: pd.DataFrame, mode_shapes: pd.DataFrame) -> pd.D
 
 
 def _is_binary(head: bytes) -> bool:
-    return not head.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")) and any(b < 9 or b > 127 for b in head)
+    """Whether a file that begins with `head` has bytes that no text has, and no byte-order mark to explain them."""
+    marked = head.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"))
+    return not marked and any(byte < 9 or byte > 127 for byte in head)
 
 
 def _text(path: Path) -> Array:
@@ -103,9 +108,11 @@ def _text(path: Path) -> Array:
 
 
 def _binary(path: Path, named: int) -> Array:
+    """A binary file's rows of `named` values. Its newlines show whether a column of times comes first."""
     data = np.fromfile(path, np.uint8)
     for width in (named + 1, named):
-        if len(data) % (row := 8 * width + 1) == 0 and (data[row - 1 :: row] == ord("\n")).all():
+        row = 8 * width + 1
+        if len(data) % row == 0 and (data[row - 1 :: row] == ord("\n")).all():
             return read_binary(path, width)
     raise InputError(
         f"it is not whole rows of the {named} values named. Name each one, and wipe() to close the file."
@@ -113,22 +120,17 @@ def _binary(path: Path, named: int) -> Array:
 
 
 def _xml(path: Path) -> tuple[Array, list[tuple[str, int]]]:
+    """An XML file's rows, and the quantity and location of each column."""
     try:
         root = ElementTree.parse(path).getroot()
         rows = [[float(word) for word in line.split()] for line in (root.findtext(".//Data") or "").splitlines()]
         values = np.array([row for row in rows if row], ndmin=2)
     except (ElementTree.ParseError, ValueError):
         raise InputError("its XML is incomplete. Call wipe() after the analysis, which closes the file.") from None
-    labels = [
-        (
-            _QUANTITIES.get(response.text or "", response.text or ""),
-            int(output.get("nodeTag") or output.get("eleTag", "0")),
-        )
-        for output in root
-        if output.tag in ("NodeOutput", "ElementOutput")
-        for response in output.iter("ResponseType")
-    ]
+    labels = []
+    for output in root:
+        if output.tag in ("NodeOutput", "ElementOutput"):
+            tag = int(output.get("nodeTag") or output.get("eleTag", "0"))
+            names = [response.text or "" for response in output.iter("ResponseType")]
+            labels += [(XML_NAMES.get(name, name), tag) for name in names]
     return values, labels
-
-
-_QUANTITIES = {f"D{dof}": f"displacement_{name}" for dof, name in enumerate("xyz456", 1)}

@@ -19,24 +19,27 @@ def severity(static: Array, quantities: Array, significant: Array) -> Array:
 
 
 def draw(severities: Array, count: int, random: np.random.Generator) -> tuple[Array, Array]:
-    """One record from each of `count` groups of like severity, and each group's share of the records."""
+    """The indices of `count` records, one from each stratum of like severity; and each stratum's share of all."""
     strata = np.array_split(np.argsort(severities, kind="stable"), count)
-    return np.array([random.choice(group) for group in strata]), np.array(list(map(len, strata))) / len(severities)
+    drawn = np.array([random.choice(stratum) for stratum in strata])
+    return drawn, np.array([len(stratum) for stratum in strata]) / len(severities)
 
 
 def correct(static: Array, tha: Array, drawn: Array, weights: Array) -> tuple[Array, Array]:
-    """The corrected mean R·mean(X), with R = ΣwY/ΣwX, and the half-width of its 90% interval.
+    """Each response's corrected mean, and the half-width of its 90% interval.
 
-    The half-width is t(0.95, K − 1)·s·√((1 − K/N)/K), with s² = Σ(Y − RX)²/(K − 1). Where the static estimate is
-    missing or nearly zero, the THAs stand alone.
+    `static` has the estimates X for all N records, and `tha` the peaks Y for the K that were `drawn`, with their
+    `weights` w. The mean is R·mean(X), with R = ΣwY/ΣwX. The half-width is t(0.95, K − 1)·s·√((1 − K/N)/K), with
+    s² = Σ(Y − RX)²/(K − 1). Where the static estimate is missing or nearly zero, the THAs stand alone.
     """
     from scipy.special import stdtrit
 
-    k, n = len(drawn), len(static)
-    usable = (weights @ static[drawn] > 0.2 * (weights @ tha)) & (
-        (static > 1e-6 * static.max(axis=0)).mean(axis=0) > 0.9
-    )
-    predictor = np.where(usable, static, 1.0)
+    k = len(drawn)
+    n = len(static)
+    # A ratio to an estimate that is under a fifth of THA's, or zero for a tenth of the records, would be erratic.
+    large_enough = weights @ static[drawn] > 0.2 * (weights @ tha)
+    seldom_zero = (static > 1e-6 * static.max(axis=0)).mean(axis=0) > 0.9
+    predictor = np.where(large_enough & seldom_zero, static, 1.0)
     ratio = (weights @ tha) / (weights @ predictor[drawn])
     mean = ratio * predictor.mean(axis=0)
     if k == n:

@@ -5,93 +5,124 @@ from collections.abc import Mapping
 from typing import Any
 
 from ground_motions.units import METRES, G
+from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
-NEWTONS = {"n": 1.0, "kn": 1e3, "mn": 1e6, "lb": 4.4482216152605, "lbf": 4.4482216152605}
-NEWTONS |= dict.fromkeys(("kip", "kips", "k"), 1e3 * NEWTONS["lb"])
-METHODS = {name: name.upper() for name in ("tha", "rsa", "umrha", "mpa", "mpa2", "n2", "csm")} | {
-    "modal-rha": "Modal RHA", "mmpa": "Modified MPA", "extended-n2": "Extended N2", "fema440": "FEMA 440",
-    "ubc94": "UBC 1994", "coefficient": "ASCE 41", "quick-tha": "Quick THA", "coupled": "Coupled", "phase": "Phase",
-    "multimodal": "Multimodal", "ellipsoid": "Ellipsoid", "adaptive": "Adaptive", "pushover": "Pushover",
-}  # fmt: skip
-MODELS = {f"sac{n}": f"{n}-storey SAC frame" for n in (3, 9, 20)}
-MODELS |= {
+from .outcomes import SUITE
+
+POUND = 4.4482216152605  # N
+NEWTONS = {"n": 1.0, "kn": 1e3, "mn": 1e6, "lb": POUND, "lbf": POUND} | dict.fromkeys(
+    ("kip", "kips", "k"), 1e3 * POUND
+)
+MODELS = {
+    "sac3": "3-storey SAC frame",
+    "sac9": "9-storey SAC frame",
+    "sac20": "20-storey SAC frame",
     "arch": "arch truss",
     "arch2008": "arch truss of 2008",
     "rc-frame": "linear concrete frame",
     "dome": "dome",
 }
-MOTIONS = {"elcentro": "El Centro N-S", "elcentro-ew": "El Centro E-W", "suite": "the whole suite"}
+MOTIONS = {"elcentro": "El Centro N-S", "elcentro-ew": "El Centro E-W", SUITE: "the whole suite"}
+PLACES: dict[Quantity | None, str] = {  # what each standard quantity's location counts
+    **dict.fromkeys((Quantity.FLOOR_DISPLACEMENT, Quantity.FLOOR_ACCELERATION, Quantity.FLOOR_ROTATION), "floor"),
+    **dict.fromkeys(
+        (*STOREY_DRIFTS, *EDGE_DRIFTS, Quantity.RESIDUAL_DRIFT_RATIO, Quantity.STOREY_SHEAR), "storey"
+    ),
+    Quantity.DISPLACEMENT: "node",
+    Quantity.REACTION: "node",
+    Quantity.STRESS: "element",
+    Quantity.PLASTIC_ROTATION: "hinge",
+}
 
 
-def readable(unit: str, settings: Mapping[str, Any]) -> tuple[float, str]:
-    """The factor that takes a value in one of a study's units to a familiar one, and that one's name."""
-    length, force = settings.get("length_unit", "m"), settings.get("force_unit", "")
-    metres, imperial = METRES[length], length in ("in", "ft")
+def familiar_unit(unit: str, settings: Mapping[str, Any]) -> tuple[float, str]:
+    """The factor that takes a value in `unit` to a familiar unit, and that unit's name.
+
+    `settings` are a study's, which name its units of length and force. An unknown unit stays as it is.
+    """
+    length = settings.get("length_unit", "m")
+    force = settings.get("force_unit", "")
+    metres = METRES[length]
+    imperial = length in ("in", "ft")
     known = {
         f"{length}/{length}": (100.0, "%"),
         length: (metres / METRES["in"], "in") if imperial else (1e3 * metres, "mm"),
         f"{length}/s2": (metres / G, "g"),
         "m/s2": (1 / G, "g"),
     }
-    if newtons := NEWTONS.get(force.lower()):
-        name, arm = ("kip", "in") if imperial else ("kN", "m")
-        size, reach = newtons / NEWTONS[name.lower()], metres / METRES[arm]
+    if force.lower() in NEWTONS:
+        to_force, to_length = ("kip", "in") if imperial else ("kN", "m")
+        per_force = NEWTONS[force.lower()] / NEWTONS[to_force.lower()]
+        per_length = metres / METRES[to_length]
+        per_stress = per_force / per_length**2
         known |= {
-            force: (size, name),
-            f"{force} {length}": (size * reach, f"{name}·{arm}"),
-            f"{force}/{length}": (size / reach, f"{name}/{arm}"),
-            f"{force}/{length}2": (size / reach**2, "ksi") if imperial else (size / reach**2 / 1e3, "MPa"),
+            force: (per_force, to_force),
+            f"{force} {length}": (per_force * per_length, f"{to_force}·{to_length}"),
+            f"{force}/{length}": (per_force / per_length, f"{to_force}/{to_length}"),
+            f"{force}/{length}2": (per_stress, "ksi") if imperial else (per_stress / 1e3, "MPa"),
         }
     return known.get(unit, (1.0, re.sub(r"2$", "²", unit)))
 
 
 def quantity_name(quantity: str) -> str:
-    """Such as "storey drift ratio in x"."""
+    """A quantity in words, such as "storey drift ratio in x"."""
     return re.sub(r"_([xyz])$", r" in \1", quantity).replace("_", " ")
 
 
+def place_name(quantity: str) -> str:
+    """What a quantity's location counts, such as "storey" or "node"."""
+    return PLACES.get(Quantity.of(quantity), "location")
+
+
 def place(quantity: str, location: int) -> str:
-    """Such as "storey 3" or "node 21"."""
-    kinds = dict(floor="floor_", storey="storey_|residual_drift|(left|right)_edge", node="displacement_|reaction_")
-    kinds |= dict(element="stress$", hinge="plastic_rotation$")
-    return f"{next((kind for kind, start in kinds.items() if re.match(start, quantity)), 'location')} {location}"
+    """A response's location in words, such as "storey 3" or "node 21"."""
+    return f"{place_name(quantity)} {location}"
 
 
-def method_name(method: str) -> str:
-    """Such as "MPA (oscillator cyclic)". A user's own label stays as it is."""
-    checked = " with spot checks" * method.endswith("+tha")
-    return _with_settings(method.removesuffix("+tha"), METHODS) + checked
+def with_settings(title: str, settings: str) -> str:
+    """A `title` followed by `settings` as a user typed them, such as "MPA (oscillator cyclic)"."""
+    words = re.sub(r",(?=[a-z])", ", ", settings).replace("=true", "").replace("=", " ").replace("_", " ")
+    return f"{title} ({words})" if words else title
 
 
 def model_name(model: str) -> str:
-    return _with_settings(
-        re.sub(r"^rc-frame:(\d+)", r"rc-frame:\1 storeys", re.sub(r"^dome:(\d+)", r"dome:\1 rings", model)), MODELS
-    )
+    """A built-in model in words, such as "dome (3 rings)". A user's own name stays as it is."""
+    name, _, settings = model.partition(":")
+    if name not in MODELS:
+        return model
+    counted_part = {"rc-frame": "storeys", "dome": "rings"}.get(name)
+    if counted_part:
+        settings = re.sub(r"^(\d+)", rf"\1 {counted_part}", settings)
+    return with_settings(MODELS[name], settings)
 
 
 def motion_name(motion: str) -> str:
+    """A built-in record or a code's spectrum in words. A user's own name stays as it is."""
+    if motion in MOTIONS:
+        return MOTIONS[motion]
     code, _, settings = motion.partition(":")
-    return MOTIONS.get(motion) or (f"the {code.upper()} spectrum" if re.match(r"\w+=", settings) else motion)
+    return f"the {code.upper()} spectrum" if re.match(r"\w+=", settings) else motion
 
 
 def pattern_name(pattern: int | str) -> str:
-    """Such as "Mode 1 along x" or "Uniform pattern"."""
+    """A load pattern in words, such as "Mode 1 along x" or "Uniform pattern"."""
     name = re.sub(r"^(phase \d+)/\d+", r"\1", str(pattern))
     if name[:1].isdigit():
-        return f"Mode{'s' * bool(re.search('[+−]', name))} {name}"
+        return f"Modes {name}" if re.search("[+−]", name) else f"Mode {name}"
     name = re.sub(r"^(uniform|triangular|srss)", r"\1 pattern", name).replace("srss", "SRSS")
     return f"Pattern {name}" if name[:1] == "(" else capital(name)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """Such as "1 run" or "3 runs"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def capital(text: str) -> str:
+    """`text` with a capital first letter, and its others as they are."""
     return text[:1].upper() + text[1:]
 
 
-def _with_settings(text: str, names: Mapping[str, str]) -> str:
-    name, _, settings = text.partition(":")
-    words = re.sub(r",(?=[a-z])", ", ", settings).replace("=true", "").replace("=", " ").replace("_", " ")
-    return f"{names[name]}{f' ({words})' * bool(words)}" if name in names else text
+def sentences(*parts: str | None) -> str:
+    """The `parts` that are not empty, joined by spaces."""
+    return " ".join(part for part in parts if part)
