@@ -1,4 +1,11 @@
-"""Fitting springs to cyclic pushovers, by non-negative least squares over a large dictionary of them."""
+"""Fitting springs to cyclic pushovers, by non-negative least squares over a large dictionary of them.
+
+The springs must take away the force that the structure lost by yielding: Σwap ≈ Ωq − f at each step, where f are the
+measured modal forces. Every force is divided by ω, so that errors are weighed in complementary energy.
+
+The fit has three stages: `select_springs`, `refine_thresholds` and `stabilise`. Each of them finds the weights w by
+`solve_weights`, which keeps the model stable by cutting planes.
+"""
 
 from typing import NamedTuple
 
@@ -8,156 +15,195 @@ from scipy.optimize import nnls
 
 from ground_motions.units import Array
 
-from .springs import LAWS, slips
+from .cycles import Cycles
+from .springs import LAWS, Springs
 
-MOST_DIRECTIONS, EACH = 70, 12  # in all, and for each mode
-THRESHOLDS = np.geomspace(0.003, 0.8, 14)  # shares of a direction's largest |x|
-RIDGE, ROUNDS, ADDED = 1e-5, 12, 60
-FINER = 3  # further rounds, which move each threshold by ever smaller steps
-SLIGHT = 0.03  # of the most force that any spring takes away
-SMOOTHING = 0.03  # the ridge of the responses' regression
+# Raise this when a change to this folder changes a fit, so that stored fits are not reused.
+REVISION = 3
 
-
-class Cycles(NamedTuple):
-    """The steps of all the cyclic pushovers, a row each: coordinates `q`, modal `forces` and `responses`."""
-
-    q: Array
-    forces: Array
-    responses: Array
-    starts: Array  # whether a pushover begins at that step
-    weights: Array  # one over the size of that cycle's force, so that each cycle counts alike
+# These were calibrated on the benchmark buildings.
+THRESHOLDS = np.geomspace(0.003, 0.8, 14)  # of the dictionary, as shares of a direction's largest |x|
+SELECTIONS = 12  # rounds of selection
+SPRINGS_A_ROUND = 60  # that each round tries, over all the directions
+REFINEMENTS = 3  # rounds that move each threshold, by ever smaller steps
+MOST_STABILISATIONS = 30
+RIDGE = 1e-5
+UNSTABLE = -2e-4  # the stiffness that is left in some shape, over the elastic one, below which a cut is added
 
 
-class Springs(NamedTuple):
-    """`directions` has the rows a. The other arrays have an entry a spring, and `direction` picks its row."""
+class Problem(NamedTuple):
+    """What springs are fitted to.
 
-    directions: Array
-    direction: Array
-    law: Array
-    fall: Array
-    threshold: Array
-    weight: Array
-
-    def slips(self, cycles: Cycles) -> Array:
-        """A row a spring, and a column a step."""
-        return slips(np.ascontiguousarray(self.directions @ cycles.q.T), cycles.starts, *self[1:5])
-
-    @property
-    def relief(self) -> Array:
-        """The modal forces wa that a unit slip of each spring takes away."""
-        return self.weight[:, None] * self.directions[self.direction]
-
-    def subset(self, kept: Array) -> "Springs":
-        used, direction = np.unique(self.direction[kept], return_inverse=True)
-        return Springs(self.directions[used], direction, *(part[kept] for part in self[2:]))
-
-
-def choose_directions(candidates: Array, omega: Array, cycles: Cycles) -> Array:
-    """Rows a with aᵀΩ⁻¹a = 1, taken greedily by how unlike those so far each is, and how hard the cycles load it.
-
-    A member that yields acts on the modes along its own elastic force per unit q, so those are the `candidates`.
+    Attributes:
+        omega: each mode's ω, in rad/s.
+        lost: the weighted forces (Ωq − f)/ω that they must take away, of shape (steps, modes).
+        allowed: the most stiffness that they may take away, over the elastic one, of shape (modes, modes).
     """
-    unit = candidates / omega
-    sizes = np.linalg.norm(unit, axis=1)
-    unit = unit[sizes > 0] / sizes[sizes > 0, None]
-    energy = cycles.q[:: max(len(cycles.q) // 400, 1)] * omega
-    energy = energy / np.maximum(np.linalg.norm(energy, axis=1, keepdims=True), 1e-300)
-    loading, unlike, kept = np.abs(unit @ energy.T).max(axis=1), np.ones(len(unit)), list[int]()
-    while len(kept) < min(MOST_DIRECTIONS, EACH * len(omega)) and (score := unlike * loading).max() > 0.01:
-        kept.append(int(np.argmax(score >= (1 - 1e-9) * score.max())))
-        unlike = np.minimum(unlike, np.sqrt(np.maximum(1 - (unit @ unit[kept[-1]]) ** 2, 0)))
-    return unit[kept] * omega
+
+    cycles: Cycles
+    omega: Array
+    lost: Array
+    allowed: Array
+
+    @classmethod
+    def of(cls, cycles: Cycles, omega: Array, geometric: Array) -> "Problem":
+        """Springs may take away Ω and the weight's `geometric` stiffness, so the model falls only as the structure can."""
+        lost = (cycles.q * omega - cycles.forces / omega) * cycles.weights[:, None]
+        return cls(cycles, omega, lost, np.eye(len(omega)) + geometric / np.outer(omega, omega))
+
+    def weighted_slips(self, springs: Springs) -> Array:
+        """The springs' slips along the cycles, times each step's weight, of shape (springs, steps)."""
+        return springs.slips(self.cycles.q, self.cycles.starts) * self.cycles.weights
+
+
+class Fit(NamedTuple):
+    """A fit in progress.
+
+    Attributes:
+        springs: those with a weight above zero.
+        missed: the part of the problem's `lost` forces that they do not take away.
+        cuts: the shapes v, a row each, in which earlier springs took away more stiffness than is allowed.
+        stable: whether these springs do so in no shape.
+    """
+
+    springs: Springs
+    missed: Array
+    cuts: Array
+    stable: bool = True
 
 
 def fit_springs(directions: Array, omega: Array, cycles: Cycles, geometric: Array) -> tuple[Springs, float]:
-    """The springs for which Ωq − Σwap is nearest the measured forces, and the share of those that is still missed.
+    """The springs along `directions` that follow the `cycles` best, and the share of the forces that they miss.
 
-    Forces are weighed in complementary energy. The springs may take away no more stiffness than Ω and the
-    `geometric` stiffness of the weight together, so that the model falls over only as the structure can.
+    `directions` has shape (directions, modes), and the `geometric` stiffness has shape (modes, modes).
     """
-    count, largest = len(LAWS) * len(THRESHOLDS), np.abs(cycles.q @ directions.T).max(axis=0)
-    law, fall = (np.tile(np.repeat(part, len(THRESHOLDS)), len(directions)) for part in zip(*LAWS, strict=True))
-    direction, threshold = (
-        np.repeat(np.arange(len(directions)), count),
-        np.outer(largest, np.tile(THRESHOLDS, len(LAWS))),
+    problem = Problem.of(cycles, omega, geometric)
+    fit = select_springs(problem, dictionary(directions, cycles))
+    fit = refine_thresholds(problem, fit)
+    fit = stabilise(problem, fit)
+    measured = cycles.forces / omega * cycles.weights[:, None]
+    return fit.springs, float(np.linalg.norm(fit.missed) / np.linalg.norm(measured))
+
+
+def dictionary(directions: Array, cycles: Cycles) -> Springs:
+    """A spring of no weight for each direction, law and threshold, nested in that order."""
+    largest = np.abs(cycles.q @ directions.T).max(axis=0)
+    laws, falls = zip(*LAWS, strict=True)
+    each = len(LAWS) * len(THRESHOLDS)
+    return Springs(
+        directions=directions,
+        direction=np.repeat(np.arange(len(directions)), each),
+        law=np.tile(np.repeat(laws, len(THRESHOLDS)), len(directions)),
+        fall=np.tile(np.repeat(falls, len(THRESHOLDS)), len(directions)),
+        threshold=np.outer(largest, np.tile(THRESHOLDS, len(LAWS))).ravel(),
+        weight=np.zeros(each * len(directions)),
     )
-    everything = Springs(directions, direction, law, fall, threshold.ravel(), np.zeros(len(law)))
-    columns, unit = everything.slips(cycles) * cycles.weights.astype(np.float32), directions / omega
-    wanted = (cycles.q * omega - cycles.forces / omega) * cycles.weights[:, None]
-    norms = np.maximum(np.linalg.norm(columns, axis=1), 1e-30)
-    allowed = np.eye(len(omega)) + geometric / np.outer(omega, omega)
 
-    missed, cuts, kept = wanted, np.zeros((0, len(omega))), np.zeros(0, int)
-    springs, gap = everything.subset(kept), THRESHOLDS[1] / THRESHOLDS[0]
-    pressure = np.zeros(len(directions))  # with which the cuts resist each direction
 
-    def weighed(springs: Springs) -> tuple[Array, Array]:
-        bounds = np.einsum("ij,jk,ik->i", cuts, allowed, cuts)
-        own = springs.directions[springs.direction] / omega
-        return _weights(springs.slips(cycles) * cycles.weights, own, wanted, cuts, bounds)
+def select_springs(problem: Problem, candidates: Springs) -> Fit:
+    """Choose among the springs of a `dictionary` greedily, as matching pursuit does.
 
-    for turn in range(ROUNDS + FINER + 30):
-        if turn < ROUNDS:  # the springs of each direction that would help most join those that are kept
-            along = (unit @ missed.T).astype(np.float32)
-            pull = np.einsum("djs,ds->dj", columns.reshape(len(directions), count, -1), along) - pressure[:, None]
-            gain = pull.ravel() / norms
-            gain[kept] = 0
-            best = np.argsort(-gain.reshape(-1, count), kind="stable")[:, : max(2, ADDED // len(directions))]
-            best += count * np.arange(len(directions))[:, None]
-            kept = np.union1d(kept, best[gain[best] > 0])
-            springs = everything.subset(kept)
-        elif turn < ROUNDS + FINER:  # two springs either side of a sharp yield point would round it off
-            gap = np.sqrt(gap)
-            near = np.outer([1, gap, 1 / gap], springs.threshold)
-            trial = springs.subset(np.tile(np.arange(near.shape[1]), 3))._replace(threshold=near.ravel())
-            shares = weighed(trial)[0].reshape(near.shape) + 1e-12
-            springs = springs._replace(threshold=np.average(near, axis=0, weights=shares))
+    In each round, the candidates of each direction that would lower the error fastest join those already chosen.
+    All are then weighed again, and those that get no weight leave.
+    """
+    cycles = problem.cycles
+    units = candidates.directions / problem.omega
+    slips = candidates.slips(cycles.q, cycles.starts) * cycles.weights.astype(np.float32)
+    norms = np.maximum(np.linalg.norm(slips, axis=1), 1e-30)
+    slips = slips.reshape(len(units), -1, len(cycles.q))  # by direction, spring and step
+    each = slips.shape[1]
+    added = max(2, SPRINGS_A_ROUND // len(units))
+
+    chosen = np.zeros(0, int)
+    fit = Fit(candidates.subset(chosen), problem.lost, cuts=np.zeros((0, len(problem.omega))))
+    resistance = np.zeros(len(units))  # of the cuts, to more weight along each direction
+    for _ in range(SELECTIONS):
+        missed_along = (units @ fit.missed.T).astype(np.float32)
+        descent = np.einsum("djs,ds->dj", slips, missed_along) - resistance[:, None]
+        gain = descent.ravel() / norms
+        gain[chosen] = 0
+        best = np.argsort(-gain.reshape(-1, each), kind="stable")[:, :added]
+        best += each * np.arange(len(units))[:, None]
+        chosen = np.union1d(chosen, best[gain[best] > 0])
+        if not len(chosen):  # the structure stayed elastic
+            break
+        springs = candidates.subset(chosen)
+        weight, multipliers = solve_weights(problem, springs, fit.cuts)
+        resistance = multipliers @ (fit.cuts @ units.T) ** 2
+        chosen = chosen[weight > 0]
+        fit = _assess(problem, springs, weight, fit.cuts)
+    return fit
+
+
+def refine_thresholds(problem: Problem, fit: Fit) -> Fit:
+    """Move each threshold off the dictionary's grid, where two springs either side of a yield point round it off.
+
+    Each spring is weighed beside a copy with a higher threshold, and one with a lower. Its new threshold is the mean
+    of the three, by their weights.
+    """
+    step = THRESHOLDS[1] / THRESHOLDS[0]
+    for _ in range(REFINEMENTS):
+        springs = fit.springs
         if not len(springs.law):
             break
-        weight, forces = weighed(springs)
-        springs, pressure = springs._replace(weight=weight).subset(weight > 0), forces @ (cuts @ unit.T) ** 2
-        kept = kept[weight > 0] if turn < ROUNDS else kept
-        relief = springs.relief / omega
-        missed = wanted - (springs.slips(cycles) * cycles.weights).T @ relief
-        margins, vectors = np.linalg.eigh(allowed - relief.T @ (springs.directions[springs.direction] / omega))
-        cuts = np.vstack([cuts, vectors.T[margins < -2e-4]])
-        if turn >= ROUNDS + FINER - 1 and margins.min() >= -2e-4:
+        step = np.sqrt(step)
+        nearby = np.outer([1, step, 1 / step], springs.threshold)
+        tripled = springs.subset(np.tile(np.arange(len(springs.law)), 3))._replace(threshold=nearby.ravel())
+        weight, _ = solve_weights(problem, tripled, fit.cuts)
+        threshold = np.average(nearby, axis=0, weights=weight.reshape(nearby.shape) + 1e-12)
+        fit = reweigh(problem, springs._replace(threshold=threshold), fit.cuts)
+    return fit
+
+
+def stabilise(problem: Problem, fit: Fit) -> Fit:
+    """Weigh the springs again under ever more cuts, until they take away no more stiffness than is allowed."""
+    for _ in range(MOST_STABILISATIONS):
+        if fit.stable or not len(fit.springs.law):
             break
-    measured = cycles.forces / omega * cycles.weights[:, None]
-    return springs, float(np.linalg.norm(missed) / np.linalg.norm(measured))
+        fit = reweigh(problem, fit.springs, fit.cuts)
+    return fit
 
 
-def _weights(rows: Array, unit: Array, wanted: Array, cuts: Array, bounds: Array) -> tuple[Array, Array]:
-    """The weights, and each cut's multiplier. A cut v holds Σw(aᵀv)² to its bound, as a stiff equation with a slack."""
-    gram, right = (rows @ rows.T) * (unit @ unit.T), np.einsum("js,js->j", rows, unit @ wanted.T)
+def reweigh(problem: Problem, springs: Springs, cuts: Array) -> Fit:
+    """The fit of these springs, once they have their best weights under the `cuts`."""
+    weight, _ = solve_weights(problem, springs, cuts)
+    return _assess(problem, springs, weight, cuts)
+
+
+def solve_weights(problem: Problem, springs: Springs, cuts: Array) -> tuple[Array, Array]:
+    """The weights w ≥ 0 with the least error, and the Lagrange multiplier of each of the `cuts`.
+
+    A cut v asks that Σw(aᵀv/ω)² ≤ vᵀ·allowed·v. It enters the least squares as one stiff equation with a slack
+    variable. The many steps are first condensed to one row a spring, by the Cholesky factor of the normal equations.
+    """
+    slips = problem.weighted_slips(springs)
+    units = springs.vectors / problem.omega
+    count = len(slips)
+    steps = len(problem.lost)
+
+    gram = (slips @ slips.T) * (units @ units.T)
+    right = np.einsum("js,js->j", slips, units @ problem.lost.T)
     scale = np.sqrt(np.maximum(np.diag(gram), 1e-30))
     # The ridge is on the weights themselves: a slip is large beside the force that it leaves, most of all an isolator's.
-    ridge = RIDGE * len(wanted) * np.eye(len(rows)) + 1e-11 * np.diag(scale**2)
+    # Its second part only keeps the factorisation from failing by rounding.
+    ridge = RIDGE * steps * np.eye(count) + 1e-11 * np.diag(scale**2)
     upper = np.triu(cho_factor((gram + ridge) / np.outer(scale, scale))[0])
-    stiff, held = 30 * np.sqrt(len(wanted)) + 3 * np.median(scale), (cuts @ unit.T) ** 2
-    matrix = np.block([[upper, np.zeros((len(rows), len(cuts)))], [stiff * held / scale, np.eye(len(cuts))]])
-    target = np.append(solve_triangular(upper, right / scale, trans="T"), stiff * bounds)
-    weight = nnls(matrix, target, maxiter=50 * len(target))[0][: len(rows)] / scale
-    return weight, stiff**2 * np.maximum(held @ weight - bounds, 0)
+
+    stiffness = 30 * np.sqrt(steps) + 3 * np.median(scale)  # of a cut: calibrated to outweigh the steps' equations
+    taken = (cuts @ units.T) ** 2  # the stiffness that a unit weight of each spring takes from each cut
+    bounds = np.einsum("ij,jk,ik->i", cuts, problem.allowed, cuts)
+    matrix = np.block([[upper, np.zeros((count, len(cuts)))], [stiffness * taken / scale, np.eye(len(cuts))]])
+    target = np.append(solve_triangular(upper, right / scale, trans="T"), stiffness * bounds)
+    solution, _ = nnls(matrix, target, maxiter=50 * len(target))
+    weight = solution[:count] / scale
+    return weight, stiffness**2 * np.maximum(taken @ weight - bounds, 0)
 
 
-def fit_responses(springs: Springs, omega: Array, cycles: Cycles, elastic: Array, forces: Array) -> Array:
-    """What a unit slip of each spring, and then the size of that slip, adds to each response: a row each.
-
-    `elastic` has the responses per unit q. Those that are `forces` follow the modal forces, and so are in equilibrium
-    with them; the others follow q. Whatever the cycles show beyond that is found by ridge regression.
-    """
-    static = np.where(forces, elastic / omega[:, None] ** 2, 0.0)
-    beyond = cycles.responses - cycles.q @ np.where(forces, 0.0, elastic) - cycles.forces @ static
-    slid = springs.slips(cycles).T.astype(float)
-    features = (
-        np.hstack([slid, np.abs(slid)]) * cycles.weights[:, None]
-    )  # a fibre beam lengthens whichever way it bends
-    scale = np.maximum(np.linalg.norm(features, axis=0), 1e-300)
-    # A spring that takes away next to no force says little of the structure, so its gain is held down the more.
-    relief = np.tile(springs.weight, 2) * scale
-    scale *= np.maximum(SLIGHT * relief.max(initial=0) / relief, 1)
-    gram = (features / scale).T @ (features / scale) + SMOOTHING * np.eye(len(scale))
-    gains = np.linalg.solve(gram, (features / scale).T @ (beyond * cycles.weights[:, None])) / scale[:, None]
-    gains[: slid.shape[1]] -= springs.relief @ static
-    return gains
+def _assess(problem: Problem, springs: Springs, weight: Array, cuts: Array) -> Fit:
+    """The fit of `springs` with this `weight`. The `cuts` gain each shape that is unstable once all have yielded."""
+    springs = springs._replace(weight=weight).subset(weight > 0)
+    relief = springs.relief / problem.omega
+    missed = problem.lost - problem.weighted_slips(springs).T @ relief
+    margins, shapes = np.linalg.eigh(problem.allowed - relief.T @ (springs.vectors / problem.omega))
+    unstable = margins < UNSTABLE
+    return Fit(springs, missed, np.vstack([cuts, shapes.T[unstable]]), stable=not unstable.any())

@@ -7,51 +7,80 @@ import numpy as np
 
 from ground_motions.units import Array
 
-from .fit import Springs
-from .springs import integrate
+from .kernels import central_differences
+from .springs import Springs
 
-STEPS, SAMPLES = 40, 20  # of integration a period of the fastest mode that matters, and of output
+STEPS_A_PERIOD = 40  # of integration, in the shortest period that matters; the period's error is then 0.1%
+SAMPLES_A_PERIOD = 20  # of output, which then misses a peak by at most 1.2%
+STABLE = 1.2  # the largest ωΔt. Central differences are stable up to 2, and the rest is a margin for damping.
 
 
 class Motion(NamedTuple):
-    """A row a time. It is not `whole` if it ran away."""
+    """A reduced model's motion, in the model's units. Each array has a row a time.
+
+    Attributes:
+        q: the modal coordinates, with a column a mode.
+        slips: with a column a spring.
+        accelerations: q̈.
+        ground: üg, with a column a component.
+        finished: whether it reached the record's end, and did not run away.
+    """
 
     time: Array
     q: Array
     slips: Array
     accelerations: Array
     ground: Array
-    whole: bool
+    finished: bool
 
 
 class ReducedModel(NamedTuple):
-    omega: Array
-    damping: Array  # ΦᵀCΦ
-    beta: float  # the factor of the damping that follows the current stiffness
-    participation: Array  # Γ, a row for each component of the shaking
-    springs: Springs
-    fastest: float  # the period of the highest mode whose own vibration matters, s
-    furthest: Array  # the |q| beyond which it has run away
+    """q̈ + Cq̇ + Ωq − Σwap = −Γüg, for mass-normalised modes with Ω = diag(ω²).
 
-    def shaken(self, ground: Array, dt: float) -> Motion:
-        """Under the rows of `ground`, sampled every `dt`. Central differences are stable while ωΔt < 2."""
-        top = self.omega.max()
-        stable = 1.2 / top / max(1, math.sqrt(1 + self.beta * top))
-        split = math.ceil(dt / min(stable, self.fastest / STEPS))
-        every = max(int(self.fastest / SAMPLES / dt * split), 1)
-        q, slips, accelerations = integrate(
-            -self.participation, np.array(ground), split, every, dt / split, self.omega**2, self.damping, self.beta,
-            *self.springs, self.furthest,
-        )  # fmt: skip
-        time, samples = np.arange(len(q)) * every * dt / split, np.arange(ground.shape[1]) * dt
-        whole = len(q) == (ground.shape[1] - 1) * split // every + 1
-        return Motion(
-            time, q, slips, accelerations, np.array([np.interp(time, samples, row) for row in ground]).T, whole
+    Attributes:
+        omega: each mode's ω, in rad/s.
+        damping: C = ΦᵀCΦ, of shape (modes, modes).
+        beta: the factor, in s, of the damping that follows the current stiffness.
+        participation: Γ, of shape (components, modes).
+        shortest_period: that of the highest mode whose own vibration matters, in s.
+        runaway: for each mode, the |q| beyond which the model has run away.
+    """
+
+    omega: Array
+    damping: Array
+    beta: float
+    participation: Array
+    springs: Springs
+    shortest_period: float
+    runaway: Array
+
+    def shake(self, ground: Array, dt: float) -> Motion:
+        """The motion under the accelerations `ground`, of shape (components, samples) at steps of `dt`."""
+        highest = self.omega.max()
+        stable = STABLE / highest / max(1, math.sqrt(1 + self.beta * highest))
+        substeps = math.ceil(dt / min(stable, self.shortest_period / STEPS_A_PERIOD))
+        every = max(int(self.shortest_period / SAMPLES_A_PERIOD / dt * substeps), 1)
+        q, slips, accelerations = central_differences(
+            loads=-self.participation,
+            ground=np.array(ground),
+            substeps=substeps,
+            every=every,
+            dt=dt / substeps,
+            stiffness=self.omega**2,
+            damping=self.damping,
+            beta=self.beta,
+            springs=self.springs,
+            runaway=self.runaway,
         )
+        time = np.arange(len(q)) * every * dt / substeps
+        sampled = np.arange(ground.shape[1]) * dt
+        ground_then = np.array([np.interp(time, sampled, row) for row in ground]).T
+        finished = len(q) == (ground.shape[1] - 1) * substeps // every + 1
+        return Motion(time, q, slips, accelerations, ground_then, finished)
 
 
 def safe_beta(beta: float, damping: Array, springs: Springs) -> float:
-    """`beta`, or as much of it as leaves no damping negative once every spring has yielded."""
-    lost = springs.relief.T @ springs.directions[springs.direction]
-    most = np.linalg.eigvals(np.linalg.pinv(damping) @ lost).real.max(initial=0)
+    """`beta`, or as much of it as leaves no mode with negative `damping` once every spring has yielded."""
+    lost_stiffness = springs.relief.T @ springs.vectors
+    most = np.linalg.eigvals(np.linalg.pinv(damping) @ lost_stiffness).real.max(initial=0)
     return min(beta, 1 / most) if most > 0 else beta
