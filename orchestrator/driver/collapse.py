@@ -1,63 +1,85 @@
-"""Watching THA for the signs of collapse."""
+"""Watching THA for the signs of collapse. The thresholds were calibrated on oscillators that soften or break."""
 
 import numpy as np
 
 from ground_motions.units import Array
 
-CERTAIN = 1.5  # times as far as it ever went with any resistance
+RESISTING = 1e-4  # of the largest force so far: anything less is no resistance
+CERTAIN = 1.5  # times as far as it ever went with any resistance, beyond which a structure will not come back
+WEAK = 0.3  # of the largest force so far: a structure that resists less at its furthest may have collapsed
+BROKEN = 1.05  # times as far as a storey ever went with any force, which one that is only slack does not reach
+LOADED = 1e-3  # of the largest shear: a massless storey's is only rounding
 
 
 class Sway:
-    """Follows a leading modal coordinate D, and its restoring acceleration."""
+    """Follows a leading modal coordinate D, and its restoring acceleration. Beyond `runaway`, it has fallen.
+
+    Its arrays have two entries, one for forward and one for back.
+    """
 
     def __init__(self, runaway: float) -> None:
-        self.runaway, self.strength = runaway, 0.0
-        self.reached, self.resisted, self.kept = np.zeros((3, 2))  # forward and back
+        self.runaway = runaway
+        self.strength = 0.0  # the largest restoring acceleration so far
+        self.furthest = np.zeros(2)
+        self.furthest_resisted = np.zeros(2)  # the furthest at which it still pushed back
+        self.resistance_at_furthest = np.zeros(2)
 
     def update(self, coordinate: Array, restoring: Array) -> None:
+        """Take in some more steps."""
         self.strength = max(self.strength, np.abs(restoring).max())
         for way, sign in enumerate((1, -1)):
-            distance, resistance = sign * coordinate, sign * restoring
-            self.resisted[way] = distance[resistance > 1e-4 * self.strength].max(initial=self.resisted[way])
-            if distance.max() > self.reached[way]:
-                self.reached[way], self.kept[way] = distance.max(), resistance[distance.argmax()]
+            distance = sign * coordinate
+            resistance = sign * restoring
+            resisted = distance[resistance > RESISTING * self.strength]
+            self.furthest_resisted[way] = resisted.max(initial=self.furthest_resisted[way])
+            if distance.max() > self.furthest[way]:
+                self.furthest[way] = distance.max()
+                self.resistance_at_furthest[way] = resistance[distance.argmax()]
 
     @property
     def fallen(self) -> bool:
-        """Whether collapse is already certain."""
-        way = self.reached.argmax()
-        unresisted = self.kept[way] < 0 and self.reached[way] > CERTAIN * self.resisted.max() > 0
-        return bool(unresisted or self.reached[way] > self.runaway)
+        """Whether collapse is already certain: it has run away, or is far out and still being pushed further."""
+        way = self.furthest.argmax()
+        far_out = self.furthest[way] > CERTAIN * self.furthest_resisted.max() > 0
+        return bool((far_out and self.resistance_at_furthest[way] < 0) or self.furthest[way] > self.runaway)
 
     @property
     def weakened(self) -> bool:
         """Whether it resisted so little at its furthest that its pushover must judge it."""
-        return bool(((self.reached > 0.5 * self.reached.max()) & (self.kept < 0.3 * self.strength)).any())
+        main_ways = self.furthest > 0.5 * self.furthest.max()
+        return bool((main_ways & (self.resistance_at_furthest < WEAK * self.strength)).any())
 
 
-class Watch:
-    """Follows a `Sway` for each shaken axis, and the `springs`.
+class CollapseWatch:
+    """Follows a `Sway` for each of the shaken `axes`, and the `springs`.
 
-    Those are pairs of columns: a force among the responses, and the deformation that it resists. The sways'
-    coordinates come after the responses.
+    Each row of `springs` has two columns of the responses: a force such as a storey's shear, and the deformation that
+    it resists. The sways' coordinates count as further columns, after the responses.
     """
 
     def __init__(self, axes: int, springs: Array, runaway: float) -> None:
-        self.sways, self.springs = [Sway(runaway) for _ in range(axes)], springs
-        self.strongest = self.held = self.furthest = np.zeros(len(springs))
+        self.sways = [Sway(runaway) for _ in range(axes)]
+        self.springs = springs
+        self.strength = np.zeros(len(springs))
+        self.furthest = np.zeros(len(springs))
+        self.furthest_resisted = np.zeros(len(springs))
 
     def update(self, responses: Array, coordinates: Array, restoring: Array) -> None:
-        force, deformation = np.abs(np.hstack([responses, coordinates])[:, self.springs.T]).transpose(1, 0, 2)
-        self.strongest = np.maximum(self.strongest, force.max(axis=0))
-        self.held = np.maximum(self.held, (deformation * (force > 1e-4 * self.strongest)).max(axis=0))
+        """Take in some more steps, a row each. `coordinates` and `restoring` have a column an axis."""
+        columns = np.hstack([responses, coordinates])
+        force = np.abs(columns[:, self.springs[:, 0]])
+        deformation = np.abs(columns[:, self.springs[:, 1]])
+        self.strength = np.maximum(self.strength, force.max(axis=0))
+        resisted = np.where(force > RESISTING * self.strength, deformation, 0)
+        self.furthest_resisted = np.maximum(self.furthest_resisted, resisted.max(axis=0))
         self.furthest = np.maximum(self.furthest, deformation.max(axis=0))
-        for sway, *histories in zip(self.sways, coordinates.T, restoring.T, strict=True):
-            sway.update(*histories)
+        for axis, sway in enumerate(self.sways):
+            sway.update(coordinates[:, axis], restoring[:, axis])
 
     @property
     def axis(self) -> int:
         """The sway that has gone furthest. Another may only be dragged along, so its resistance says nothing."""
-        return int(np.argmax([sway.reached.max() for sway in self.sways]))
+        return int(np.argmax([sway.furthest.max() for sway in self.sways]))
 
     @property
     def sway(self) -> Sway:
@@ -65,8 +87,11 @@ class Watch:
 
     @property
     def broken(self) -> bool:
-        """Tells a structure that has broken, as by fatigue, from one that is only slack between its earlier extremes."""
-        loaded = self.strongest > 1e-3 * self.strongest.max(
-            initial=0
-        )  # a massless storey's shear is only rounding
-        return bool((loaded & (self.furthest > 1.05 * self.held)).any())
+        """Whether a spring has broken, as by fatigue, and is not merely slack between its earlier extremes."""
+        loaded = self.strength > LOADED * self.strength.max(initial=0)
+        return bool((loaded & (self.furthest > BROKEN * self.furthest_resisted)).any())
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """What a run keeps of it: the leading `axis`, how far that `reached` each way, and whether it `weakened`."""
+        return dict(axis=np.array(self.axis), reached=self.sway.furthest, weakened=np.array(self.sway.weakened))

@@ -1,158 +1,139 @@
 """A model built in this process's OpenSees and standing under its gravity loads, and how to solve it."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import count, pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from ground_motions import InputError
 from ground_motions.units import Array
 from models import Model
-from models.commands import GRAVITY, Command, kinds
+from models.commands import GRAVITY, Command
 from models.mesh import Mesh
 from models.quantities import STRESS
 
 from .analysis import AnalysisError
+from .constraints import handler, kinds_in, overconstrained_nodes
 from .engine import opensees
-from .equations import FIBRES, SECTIONS, Costs, equation_costs
+from .equations import FIBRE_ELEMENT, FORCE_BASED_ELEMENT, Costs, equation_costs
+from .strategies import LADDER, NEWMARK, Strategy
 
-SMALL, LARGE = 50, 250  # equations: too few to weigh one solver against another, and too many for the banded one
-NEWMARK = ("Newmark", 0.5, 0.25)
-
-
-class Strategy(NamedTuple):
-    """One way to take a step: in `split` parts, until displacements change by under `tolerance` metres."""
-
-    split: int
-    algorithm: tuple[str, ...]
-    iterations: int
-    tolerance: float = 1e-9
-
-
-LADDER = (
-    Strategy(1, ("Newton",), 25),
-    Strategy(2, ("KrylovNewton",), 50),
-    Strategy(4, ("NewtonLineSearch",), 50, 1e-8),
-    Strategy(16, ("KrylovNewton",), 100, 1e-7),
-    Strategy(4, ("ModifiedNewton", "-initial"), 2000, 1e-8),
-    Strategy(64, ("Newton",), 50, 1e-7),
-)
-
-
-LINEAR = Strategy(1, ("Linear",), 1)
-# A time at which no script is likely to have ended a step. LeadRubberX divides by the time since its last.
-SETTLING = 0.382
+AnalysisType = Literal["Static", "Transient"]
+FEW_EQUATIONS = 50  # too few to be worth weighing one solver against another
+MANY_EQUATIONS = 250  # too many for the banded solver
+# The length of the step that brings held loads into balance. No script is likely to have ended a step at this time,
+# which matters since LeadRubberX divides by the time since its last.
+SETTLING_TIME = 0.382
+PENALTY_ROUNDING = 100  # how much looser a test on displacements is under penalties, which magnify rounding
 
 
 class Domain:
-    """With `built`, the model already stands in OpenSees, as a script has left it."""
+    """The `model` in OpenSees. With `built`, it is there already, as a script has left it.
+
+    Vectors over the model have an entry for each row of `dofs`. Degrees of freedom count from 0.
+    """
 
     def __init__(self, model: Model, built: bool = False) -> None:
-        self.model, self.ops = model, opensees()
+        self.model = model
+        self.ops = opensees()
         self.tags = count(2**30)  # for series and patterns, clear of the model's own
         self.modally_damped = False
-        self.recorded = 0  # steps, since `record` took the first
-        self.watchers: list[Callable[[], None]] = []  # called at each step that recorders record
+        self.recorded = 0  # the rows that recorders have written, since `record` wrote the first
+        self.watchers: list[Callable[[], None]] = []  # called whenever recorders write a row
         if not built:
             self.ops.wipe()
             self.run(model.commands)
 
     def run(self, commands: Sequence[Command]) -> None:
+        """Give OpenSees these commands, and carry out the two that are not its own."""
         for before, command in pairwise((("",), *commands)):
             if command == GRAVITY:
                 self._carry_gravity(held=before[0] == "loadConst")
-            elif command[0] != "penalty":
+            elif command[0] != "penalty":  # `handler` reads that one
                 getattr(self.ops, command[0])(*command[1:])
 
     def forget(self) -> None:
-        """Commands have changed the nodes or their constraints."""
-        for name in ("ndf", "dofs", "supports", "ties", "tangled", "costs"):
+        """Drop what is known of the nodes and their constraints, since commands have changed them."""
+        for name in ("ndf", "dofs", "supports", "ties", "overconstrained", "costs"):
             self.__dict__.pop(name, None)
 
     @cached_property
     def ndf(self) -> dict[int, int]:
+        """Each node's number of degrees of freedom, in the order of the tags."""
         return {node: len(self.ops.nodeDisp(node)) for node in sorted(self.ops.getNodeTags())}
 
     @cached_property
     def dofs(self) -> Array:
+        """Rows of (node, degree of freedom)."""
         return _rows(((node, dof) for node, ndf in self.ndf.items() for dof in range(ndf)), 2)
 
     @cached_property
     def supports(self) -> Array:
+        """The rows of `dofs` that are fixed."""
         ops = self.ops
-        return _rows(
-            sorted({(node, dof - 1) for node in ops.getFixedNodes() for dof in ops.getFixedDOFs(node)}), 2
-        )
+        fixed = {(node, dof - 1) for node in ops.getFixedNodes() for dof in ops.getFixedDOFs(node)}
+        return _rows(sorted(fixed), 2)
 
     @cached_property
     def ties(self) -> Array:
+        """Rows of (retained node, constrained node, degree of freedom)."""
         ops = self.ops
-        pairs = sorted(
-            {(master, node) for node in ops.getConstrainedNodes() for master in ops.getRetainedNodes(node)}
-        )
-        return _rows(
-            ((master, node, dof - 1) for master, node in pairs for dof in ops.getConstrainedDOFs(node, master)), 3
-        )
+        pairs = {(retained, node) for node in ops.getConstrainedNodes() for retained in ops.getRetainedNodes(node)}
+        rows = []
+        for retained, node in sorted(pairs):
+            rows += [(retained, node, dof - 1) for dof in ops.getConstrainedDOFs(node, retained)]
+        return _rows(rows, 3)
 
     @cached_property
-    def tangled(self) -> list[int]:
-        """Nodes whose constraints the transformation method gets silently wrong.
-
-        Those are constrained twice, or in a chain, or to a node that is fixed in some of the tied directions only.
-        """
-        ties, fixed = self.ties.tolist(), set(map(tuple, self.supports.tolist()))
-        masters = Counter(node for _, node in {(master, node) for master, node, _ in ties})
-        repeated = Counter(command[1:3] for command in self.model.commands if command[0].startswith("equalDOF"))
-        held = {node for master, node, dof in ties if (master, dof) in fixed}
-        nodes = {node for node, times in masters.items() if times > 1}
-        nodes |= {node for (_, node), times in repeated.items() if times > 1}
-        nodes |= masters.keys() & {master for master, _, _ in ties}
-        nodes |= {
-            node
-            for master, node, dof in ties
-            if (node, dof) in fixed or (node in held and (master, dof) not in fixed)
-        }
-        return sorted(nodes)
+    def overconstrained(self) -> list[int]:
+        """The nodes that are constrained twice, in a chain, or to a node that is fixed in some directions only."""
+        return overconstrained_nodes(self.model, self.ties, self.supports)
 
     @property
     def penalised(self) -> bool:
         """Whether ties are held by penalties. Modal damping needs that too: it misreads transformed nodes' modes."""
-        return bool(self.tangled or (self.modally_damped and len(self.ties)))
+        return bool(self.overconstrained or (self.modally_damped and len(self.ties)))
 
     @property
     def equations(self) -> int:
-        return len(self.dofs) - len(self.supports) - (0 if self.penalised else len(self.ties))
+        """The number of unknowns."""
+        eliminated = 0 if self.penalised else len(self.ties)
+        return len(self.dofs) - len(self.supports) - eliminated
 
     def mesh(self) -> Mesh:
-        ops, elements = self.ops, sorted(self.ops.getEleTags())
+        ops = self.ops
+        elements = sorted(ops.getEleTags())
         points = [ops.nodeCoord(node) for node in self.ndf]
         ndm = max(map(len, points))
-        trusses = [
-            e for e in elements if "truss" in ops.eleType(e).lower() and len(ops.eleResponse(e, *STRESS)) == 1
-        ]
+        trusses = [tag for tag in elements if "truss" in ops.eleType(tag).lower()]
         return Mesh(
-            np.array(list(self.ndf)),
-            np.array([[*point, 0.0, 0.0][:ndm] for point in points]),
-            self.dofs,
-            self.supports,
-            self.ties,
-            _rows(((element, node) for element in elements for node in ops.eleNodes(element)), 2),
-            np.array(trusses, int),
+            nodes=np.array(list(self.ndf)),
+            coordinates=np.array([[*point, 0.0, 0.0][:ndm] for point in points]),
+            dofs=self.dofs,
+            supports=self.supports,
+            ties=self.ties,
+            joints=_rows(((element, node) for element in elements for node in ops.eleNodes(element)), 2),
+            trusses=np.array([tag for tag in trusses if len(ops.eleResponse(tag, *STRESS)) == 1], int),
         )
 
     def by_node(self, vector: Array) -> Iterator[tuple[int, list[float]]]:
-        """The nodes at which `vector` is not zero, ready for a command that reads one value a degree of freedom."""
-        start, current, values = 0, None, vector.tolist()
+        """Each node at which `vector` is not zero, with its part of it.
+
+        OpenSees reads as many values as its current model builder has degrees of freedom, so that is set to suit.
+        """
+        values = vector.tolist()
+        start = 0
+        current = None
         for node, ndf in self.ndf.items():
-            if any(part := values[start : start + ndf]):
-                if ndf != current:
-                    self.ops.model("basic", "-ndm", len(self.ops.nodeCoord(node)), "-ndf", current := ndf)
-                yield node, part
+            part = values[start : start + ndf]
             start += ndf
+            if any(part):
+                if ndf != current:
+                    self.ops.model("basic", "-ndm", len(self.ops.nodeCoord(node)), "-ndf", ndf)
+                    current = ndf
+                yield node, part
 
     def gather(self, query: str, *arguments: Any) -> Array:
         """A vector over the model, from a command such as `nodeDisp`."""
@@ -165,7 +146,7 @@ class Domain:
             getattr(self.ops, setter)(node, dof + 1, value, "-commit")
 
     def load(self, forces: Array, *series: Any) -> int:
-        """Add a pattern of `forces` times a time series, and return its tag."""
+        """Add a pattern of `forces` times a time series, given by its type and arguments. Return the pattern's tag."""
         tag = next(self.tags)
         self.ops.timeSeries(series[0], tag, *series[1:])
         self.ops.pattern("Plain", tag, tag)
@@ -175,108 +156,111 @@ class Domain:
 
     @cached_property
     def costs(self) -> Costs:
-        ops, constraints = self.ops, handler(self.model, self.penalised, bool(len(self.ties)))
+        """What solving its equations costs. Finding that numbers them, which commits a step."""
+        ops = self.ops
         ops.wipeAnalysis()
-        self.run(
-            [("constraints", *constraints), ("numberer", "RCM"), ("system", "Diagonal"), ("algorithm", "Linear")]
-        )
-        self.run([("integrator", "LoadControl", 1.0), ("analysis", "Static"), ("initialize",)])
-        fibres = any(
-            c[0] == "section" and re.search("Fiber|WFSection|RC|Layer", c[1]) for c in self.model.commands
-        )
-        weight = FIBRES if fibres else SECTIONS if "forceBeamColumn" in _kinds(self.model) else 1
-        return equation_costs(ops, weight, constraints == ("Transformation",))
+        ops.constraints(*self._handler)
+        ops.numberer("RCM")
+        ops.system("Diagonal")
+        ops.algorithm("Linear")
+        ops.integrator("LoadControl", 1.0)
+        ops.analysis("Static")
+        ops.initialize()
+        sections = [command[1] for command in self.model.commands if command[0] == "section"]
+        if any(re.search("Fiber|WFSection|RC|Layer", section) for section in sections):
+            element_cost = FIBRE_ELEMENT
+        else:
+            element_cost = FORCE_BASED_ELEMENT if "forceBeamColumn" in kinds_in(self.model) else 1
+        return equation_costs(ops, element_cost, transformed=self._handler == ("Transformation",))
 
     def choose_solver(self, definite: bool = False) -> None:
-        """The constraint handler and equation solver. Only the fastest needs a positive-`definite` tangent."""
-        ops, sparse = self.ops, self.equations > SMALL and self.costs.sparse
-        ops.wipeAnalysis()
-        ops.constraints(*handler(self.model, self.penalised, bool(len(self.ties))))
-        ops.numberer("RCM")
-        general = "SparseGeneral" if self.equations > LARGE else "BandGeneral"
-        ops.system("SparseGeneral" if sparse else "ProfileSPD" if definite else general)
+        """Set the constraint handler and the equation solver. Only the fastest needs a positive-`definite` tangent."""
+        if self.equations > FEW_EQUATIONS and self.costs.sparse:
+            system = "SparseGeneral"
+        elif definite:
+            system = "ProfileSPD"
+        else:
+            system = "SparseGeneral" if self.equations > MANY_EQUATIONS else "BandGeneral"
+        self.ops.wipeAnalysis()
+        self.ops.constraints(*self._handler)
+        self.ops.numberer("RCM")
+        self.ops.system(system)
 
-    def prepare(self, kind: str, integrator: tuple[Any, ...], strategy: Strategy, unbalance: float = 0.0) -> None:
-        """Define an analysis. With `unbalance` it is the quick kind, which tests the residual force instead.
+    def prepare(
+        self, kind: AnalysisType, integrator: tuple[Any, ...], strategy: Strategy, unbalance: float = 0.0
+    ) -> None:
+        """Define an analysis. With `unbalance`, a step has converged once the residual force is under that.
 
         That accepts an elastic step after one solve, where a test on displacements needs two.
         """
         self.choose_solver(definite=unbalance > 0)
-        self.iterate(strategy, unbalance)
+        self.set_iteration(strategy, unbalance)
         self.ops.integrator(*integrator)
         self.ops.analysis(kind)
 
-    def iterate(self, strategy: Strategy, unbalance: float) -> None:
+    def set_iteration(self, strategy: Strategy, unbalance: float) -> None:
         """Set the test and the algorithm, which an analysis may change as it goes."""
         if unbalance:
             self.ops.test("NormUnbalance", unbalance, strategy.iterations)
         else:
-            rounding = 100 if self.tangled else 1  # penalties magnify it
+            rounding = PENALTY_ROUNDING if self.overconstrained else 1
             self.ops.test("NormDispIncr", rounding * strategy.tolerance / self.model.metres, strategy.iterations)
         self.ops.algorithm(*strategy.algorithm)
 
     def analyze(self, steps: int, *dt: float) -> bool:
-        """Whether all the steps converged. They are taken one by one only if something watches."""
-        for part in [1] * steps if self.watchers else [steps]:
-            if self.ops.analyze(part, *dt) != 0:
+        """Take `steps`, and return whether all converged. They are taken one by one only if something watches."""
+        batches = [1] * steps if self.watchers else [steps]
+        for batch in batches:
+            if self.ops.analyze(batch, *dt) != 0:
                 return False
-            self.recorded += part
+            self.recorded += batch
             for watcher in self.watchers:
                 watcher()
         return True
 
     def record(self) -> None:
+        """Write the present state as the recorders' first row."""
         self.ops.record()
         self.recorded = 1
         for watcher in self.watchers:
             watcher()
 
-    def climb(self, kind: str, end: float, unbalance: float = 0.0) -> bool:
-        """Reach time `end` by the first strategy of the ladder that converges. Each takes over where the last stuck.
+    def step_to(self, kind: AnalysisType, end: float, unbalance: float = 0.0) -> bool:
+        """Reach the time `end` by the strategies of the ladder, each from where the last stuck. Return whether it did.
 
-        With `unbalance`, the first rungs test the residual force: a failed step can leave a spring with a tangent so
-        stiff that displacements stop changing far from equilibrium.
+        With `unbalance`, three of them first test the residual force: a failed step can leave a spring with a tangent
+        so stiff that displacements stop changing far from equilibrium.
         """
-        for strategy, tolerance in [
-            *((one, unbalance) for one in LADDER[1:4] if unbalance),
-            *((one, 0.0) for one in LADDER),
-        ]:
-            part = (end - self.ops.getTime()) / strategy.split
-            self.prepare(kind, ("LoadControl", part) if kind == "Static" else NEWMARK, strategy, tolerance)
-            if self.analyze(strategy.split, *([] if kind == "Static" else [part])):
+        attempts = [(strategy, unbalance) for strategy in LADDER[1:4]] if unbalance else []
+        attempts += [(strategy, 0.0) for strategy in LADDER]
+        for strategy, tolerance in attempts:
+            part = (end - self.ops.getTime()) / strategy.parts
+            if kind == "Static":
+                self.prepare(kind, ("LoadControl", part), strategy, tolerance)
+                converged = self.analyze(strategy.parts)
+            else:
+                self.prepare(kind, NEWMARK, strategy, tolerance)
+                converged = self.analyze(strategy.parts, part)
+            if converged:
                 return True
         return False
 
+    @property
+    def _handler(self) -> tuple[Any, ...]:
+        return handler(self.model, self.penalised, tied=bool(len(self.ties)))
+
     def _carry_gravity(self, held: bool) -> None:
-        """Loads that are already `held` need one step, which takes up whatever is out of balance."""
+        """Apply the loads so far in ten steps, and hold them. Loads that are `held` already need only one."""
         self.forget()
         self.ops.setTime(0.0)
-        if not all(self.climb("Static", time) for time in ([SETTLING] if held else np.arange(1, 11) / 10)):
-            raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
+        for time in [SETTLING_TIME] if held else np.arange(1, 11) / 10:
+            if not self.step_to("Static", time):
+                raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
         self.ops.loadConst("-time", 0.0)
         self.ops.wipeAnalysis()
         self.forget()
 
 
-def handler(model: Model, penalised: bool, tied: bool) -> tuple[Any, ...]:
-    """The arguments of OpenSees's `constraints`. Its plain handler ignores a displacement that a pattern imposes."""
-    used = _kinds(model)
-    if penalised and used & {"Joint2D", "Joint3D"}:
-        raise InputError(
-            "OpenSees crashes on Joint2D and Joint3D under penalties, which modal damping and chained or double "
-            "constraints need. Use Rayleigh damping, and tie no node of a joint but its centre."
-        )
-    if penalised:
-        return "Auto", *(model.commands[0][1:] if "penalty" in used else ())
-    # The plain handler is several times quicker, and holds nodes that only share some degrees of freedom.
-    arms = used & {"rigidDiaphragm", "rigidLink", "equalDOF_Mixed", "Joint2D", "Joint3D"} or "equalDOF" not in used
-    return ("Transformation",) if (tied and arms) or used & {"sp", "imposedMotion"} else ("Plain",)
-
-
-@lru_cache(maxsize=4)
-def _kinds(model: Model) -> set[str]:
-    return kinds(model.commands)
-
-
-def _rows(rows: Any, width: int) -> Array:
+def _rows(rows: Iterable[tuple[int, ...]], width: int) -> Array:
+    """An array of whole numbers that keeps its `width` even if it has no rows."""
     return np.array(list(rows), int).reshape(-1, width)

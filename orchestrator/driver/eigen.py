@@ -11,22 +11,32 @@ from models.commands import Command
 from .analysis import Analysis, Run
 from .domain import Domain
 from .matrices import products
-from .modes import TOKEN, Mass, lowest_modes
+from .modes import TOKEN_MASS, Mass, lowest_modes
 from .penalties import Penalty, needs_penalty
 from .viscosity import is_viscous
 
 
 @dataclass(frozen=True, eq=False)
 class Eigen(Analysis):
-    """Up to `count` modes, the mesh and the mass matrix; and ΦᵀCΦ under the `damping` commands, as it really acts.
+    """Up to `count` modes of the model, with what else a study needs to know of it.
 
-    A model that must first be given a `penalty`, or is `unbalanced`, gets only that answer.
+    The run has the arrays of a `Mesh`, and these:
+
+    - `mass` and `mass_index`: the values of M, and their rows and columns;
+    - `omega` in rad/s, and the mass-normalised `shapes`, with a row a mode;
+    - `damping`: ΦᵀCΦ as it really acts under the `damping` commands;
+    - `complete`: whether the model has no more modes;
+    - `tangled`: the overconstrained nodes;
+    - `viscous`: whether any element resists velocity.
+
+    A model that must first be given a `penalty`, or is `unbalanced`, gets only the array of that name.
     """
 
     model: Model
     count: int
     damping: tuple[Command, ...]
-    apart = True
+
+    needs_own_process = True
 
     def run(self, folder: Path) -> Run:
         if needs_penalty(self.model):
@@ -35,8 +45,9 @@ class Eigen(Analysis):
         mesh = domain.mesh()
         mass = Mass(domain, mesh)
         domain.ops.reactions()
-        stressed = np.abs(domain.gather("nodeReaction") / mass.token).max() > 1e-5 / TOKEN / self.model.metres
-        if stressed and not self.model.has_gravity:
+        # The largest unbalanced force, as an acceleration of the largest mass in m/s².
+        unbalance = np.abs(domain.gather("nodeReaction") / mass.token).max() * TOKEN_MASS * self.model.metres
+        if unbalance > 1e-5 and not self.model.has_gravity:
             return Run(arrays={"unbalanced": np.array(True)})  # by prestress or body forces, with no load pattern
         squares, shapes = lowest_modes(domain, mass, self.count)
         for name, *arguments in self.damping:
@@ -48,7 +59,7 @@ class Eigen(Analysis):
             "shapes": shapes,
             "damping": shapes @ products(domain, "setNodeVel", shapes).T,
             "complete": np.array(len(squares) < self.count or len(squares) >= mass.rank(domain)),
-            "tangled": np.array(domain.tangled, int),
+            "tangled": np.array(domain.overconstrained, int),
             "viscous": np.array(is_viscous(domain, np.sqrt(squares), shapes)),
         }
         return Run(arrays=arrays)

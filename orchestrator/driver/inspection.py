@@ -13,15 +13,18 @@ from models import Model
 from models.mesh import Mesh
 
 from .analysis import Analysis, AnalysisError, Run
-from .domain import LINEAR, Domain
+from .domain import Domain
 from .matrices import products
-from .modes import FEWEST, Mass, lowest_modes
+from .modes import FEWEST_MODES, Mass, lowest_modes
+from .strategies import LINEAR
 from .viscosity import is_viscous, ring_down
 
 SHOWN = 3  # modes
 
 
 class State(NamedTuple):
+    """A domain's nodes with their coordinates, its elements' tags, and its displacements and reactions."""
+
     nodes: Array
     elements: Array
     displacements: Array
@@ -37,16 +40,15 @@ class State(NamedTuple):
 
     def differences(self, other: "State") -> dict[str, float]:
         """For each part, the largest difference as a share of the largest value."""
-        return {
-            name: float(np.abs(a - b).max(initial=0) / (np.abs(a).max(initial=0) or 1))
-            if a.shape == b.shape
-            else 1.0
-            for name, a, b in zip(self._fields, self, other, strict=True)
-        }
+        return {name: _difference(a, b) for name, a, b in zip(self._fields, self, other, strict=True)}
 
 
 class Facts(NamedTuple):
-    """`masses` has a row an axis, with each degree of freedom's mass. Where there are no modes, `fault` says why."""
+    """What is measured of a model, in its own units.
+
+    `masses` has shape (axes, degrees of freedom). `periods` and `damping` are those of its first modes. Where it has
+    none, `fault` says why.
+    """
 
     mesh: Mesh
     load: Array  # the resultant of gravity
@@ -68,29 +70,41 @@ class Inspection(Analysis):
 
 
 def facts(domain: Domain) -> Facts:
-    """Of a domain that stands under its gravity loads. Measuring spoils it for any other use."""
-    ops, mesh = domain.ops, domain.mesh()
+    """The facts of a domain that stands under its gravity loads. Measuring spoils it for any other use."""
+    ops = domain.ops
+    mesh = domain.mesh()
     along = np.array([mesh.along(axis) for axis in range(mesh.ndm)])
     ops.reactions()
     found = Facts(mesh, -along @ domain.gather("nodeReaction"))
     try:
-        lumped, mass = along @ domain.gather("nodeMass"), Mass(domain, mesh)
+        nodal_mass = along[0] @ domain.gather("nodeMass")
+        mass = Mass(domain, mesh)
         found = found._replace(masses=np.array([mass @ row * row for row in along]))
-        squares, shapes = (part[:SHOWN] for part in lowest_modes(domain, mass, FEWEST))
+        squares, shapes = (part[:SHOWN] for part in lowest_modes(domain, mass, FEWEST_MODES))
     except (InputError, AnalysisError) as error:
         return found._replace(fault=str(error))
-    omega, total = np.sqrt(squares), found.masses[0].sum()
+    omega = np.sqrt(squares)
+    total = found.masses[0].sum()
     damping = np.einsum("ij,ij->i", shapes, products(domain, "setNodeVel", shapes)) / (2 * omega)
-    excited = _excited(domain, along[0]) / total if total > 1.001 * lumped[0] else 1.0
+    elements_have_mass = total > 1.001 * nodal_mass
+    excited = _excited_mass(domain, along[0]) / total if elements_have_mass else 1.0
     if is_viscous(domain, omega, shapes):
         damping += np.nan_to_num(ring_down(domain, mass, omega, shapes))
     return found._replace(periods=2 * np.pi / omega, damping=damping, excited=excited)
 
 
-def _excited(domain: Domain, along: Array) -> float:
+def _difference(ours: Array, theirs: Array) -> float:
+    if ours.shape != theirs.shape:
+        return 1.0
+    return float(np.abs(ours - theirs).max(initial=0) / (np.abs(ours).max(initial=0) or 1))
+
+
+def _excited_mass(domain: Domain, along: Array) -> float:
     """The mass that `UniformExcitation` loads along x. It takes that of some elements twice, and of others not at all."""
-    ops, tag, small = domain.ops, next(domain.tags), 1e-5 * G / domain.model.metres
-    totals = []
+    ops = domain.ops
+    tag = next(domain.tags)
+    small = 1e-5 * G / domain.model.metres
+    totals = []  # of the reactions, with the excitation and then without
     ops.timeSeries("Constant", tag, "-factor", small)
     for change in (("pattern", "UniformExcitation", tag, 1, "-accel", tag), ("remove", "loadPattern", tag)):
         domain.run([change])

@@ -16,7 +16,7 @@ from models.commands import GRAVITY, kinds
 
 from .analysis import Analysis, AnalysisError, Run
 from .domain import Domain
-from .modes import FEWEST, Mass, lowest_modes
+from .modes import FEWEST_MODES, Mass, lowest_modes
 
 STEADY = 2e-3  # the change in ω², for a tenfold penalty, that counts as none
 ORDERS = range(7)
@@ -33,52 +33,65 @@ class Penalty(Analysis):
     model: Model
 
     def run(self, folder: Path) -> Run:
-        stiffness = _stiffness(self.model)
-        best, least, softer, errors = 0, np.inf, np.empty(0), []
+        stiffness = _base_stiffness(self.model)
+        best_order = 0
+        least_change = np.inf
+        softer = np.empty(0)  # ω² under the last penalty
+        errors = []
         for order in ORDERS:
             try:
-                domain = Domain(with_penalty(self.model, np.array([order, stiffness])))
-                domain.modally_damped = True  # so that it uses them
-                squares = lowest_modes(domain, Mass(domain, domain.mesh()), FEWEST)[0][:3]
+                squares = _lowest_squares(with_penalty(self.model, np.array([order, stiffness])))
             except (InputError, AnalysisError) as error:
                 squares = np.empty(0)
                 errors.append(error)
             change = max((abs(a / b - 1) for a, b in zip(squares, softer, strict=False)), default=np.inf)
-            if change < least:
-                best, least = order, change
+            if change < least_change:
+                best_order, least_change = order, change
             # Higher modes need an order of 3 or so. Any more would only hinder convergence.
-            if least < STEADY and (order >= 3 or change > least):
+            if least_change < STEADY and (order >= 3 or change > least_change):
                 break
             softer = squares
         if len(errors) == len(ORDERS):
-            if stiffness or _unloaded(self.model).tangled:  # the fault is the model's, whatever the penalty
+            if stiffness or _without_gravity(self.model).overconstrained:  # the fault is the model's own
                 raise errors[-1]
-            best = ORDERS[-1]  # where every tie is to a support, the solver takes their penalties for masses
-        elif least > STEADY:
+            best_order = ORDERS[-1]  # where every tie is to a support, the solver takes their penalties for masses
+        elif least_change > STEADY:
             raise InputError(
                 "The model's periods depend on the penalties that hold its constraints. Make its rigid members less "
                 "stiff; or tie each node to one free node only, and use Rayleigh damping."
             )
-        return Run(arrays={"penalty": np.array([best, stiffness])})
+        return Run(arrays={"penalty": np.array([best_order, stiffness])})
 
 
 def with_penalty(model: Model, penalty: Array) -> Model:
+    """The model with the `penalty` that a `Penalty` analysis found, as its first command."""
     order, stiffness = penalty.tolist()
     option = ("-userPenalty", stiffness * 10**order) if stiffness else ("-autoPenalty", order)
     return replace(model, commands=(("penalty", *option), *model.commands))
 
 
 def needs_penalty(model: Model) -> bool:
-    """Whether it is tangled, and has yet to be given one."""
+    """Whether the model has overconstrained nodes, and has yet to be given a penalty."""
     used = kinds(model.commands)
     if "penalty" in used or not any(name.startswith(("equalDOF", "rigid")) for name in used):
         return False
-    return bool(_unloaded(model).tangled)
+    return bool(_without_gravity(model).overconstrained)
 
 
-def _stiffness(model: Model) -> float:
-    """Two tied nodes with no element would get no penalty. Then all get what holds the whole mass to a period of 0.1 s."""
-    domain = _unloaded(model)
+def _lowest_squares(model: Model) -> Array:
+    """ω² of the three lowest modes, with the ties held by the model's penalty."""
+    domain = Domain(model)
+    domain.modally_damped = True  # so that it uses penalties
+    squares, _ = lowest_modes(domain, Mass(domain, domain.mesh()), FEWEST_MODES)
+    return squares[:3]
+
+
+def _base_stiffness(model: Model) -> float:
+    """The stiffness that a penalty's order multiplies, or 0 if OpenSees can take it from the elements.
+
+    It cannot where two tied nodes have no element. Then it is what holds the whole mass to a period of 0.1 s.
+    """
+    domain = _without_gravity(model)
     mesh = domain.mesh()
     joined = set(mesh.joints[:, 1].tolist())
     if not any(joined.isdisjoint(pair) for pair in mesh.ties[:, :2].tolist()):
@@ -88,5 +101,5 @@ def _stiffness(model: Model) -> float:
     return whole * (2 * np.pi / 0.1) ** 2 / model.metres
 
 
-def _unloaded(model: Model) -> Domain:
+def _without_gravity(model: Model) -> Domain:
     return Domain(replace(model, commands=tuple(command for command in model.commands if command != GRAVITY)))

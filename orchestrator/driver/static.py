@@ -8,34 +8,41 @@ import numpy as np
 from ground_motions.units import Array
 from models import Model
 
+from ..post.outcomes import Status
 from .analysis import Analysis, Run
-from .domain import LADDER, Domain
+from .domain import Domain
+from .gravity_cache import under_gravity
 from .recorders import Probe, Recorders
-from .standing import standing
+from .strategies import NEWTON
 
 
 @dataclass(frozen=True, eq=False)
 class Static(Analysis):
-    """The responses under gravity, and their change under each row of `forces`, which must be too small to yield."""
+    """The responses under gravity, and their change under each row of `forces`, which must be too small to yield.
+
+    The run has the arrays `gravity`, and `responses` with a row a load.
+    """
 
     model: Model
     probe: Probe
     forces: Array
-    stands = True
+
+    starts_from_gravity = True
 
     def run(self, folder: Path) -> Run:
-        domain, count = standing(self.model), len(self.forces)
+        domain = under_gravity(self.model)
+        count = len(self.forces)
         recorders = Recorders(domain, self.probe, folder / "r")
         for step, forces in enumerate(self.forces, 1):  # each acts at its own step alone
             domain.load(forces, "Path", "-dt", 1.0, "-values", *np.eye(count + 2)[step].tolist())
         recorders.start()
         domain.record()
         for step, forces in enumerate(self.forces, 1):
-            domain.prepare("Static", ("LoadControl", 1.0), LADDER[0], 1e-7 * float(np.linalg.norm(forces)))
-            if not domain.analyze(1) and not domain.climb("Static", step):
-                return Run("failed", message="A static analysis under a very small load did not converge.")
+            domain.prepare("Static", ("LoadControl", 1.0), NEWTON, unbalance=1e-7 * float(np.linalg.norm(forces)))
+            if not domain.analyze(1) and not domain.step_to("Static", step):
+                return Run(Status.FAILED, reason="A static analysis under a very small load did not converge.")
         time, values = recorders.read(count + 1)
-        values = values[np.abs(time - time.round()) < 1e-9]
+        values = values[np.abs(time - time.round()) < 1e-9]  # without the parts of a retried step
         return Run(arrays={"gravity": values[0], "responses": values[1:] - values[0]})
 
 
@@ -48,14 +55,16 @@ class StressLaw(Analysis):
     stresses: Array
 
     def run(self, folder: Path) -> Run:
-        ops, reached = Domain(self.model).ops, np.zeros(len(self.stresses))
+        ops = Domain(self.model).ops
+        reached = np.zeros(len(self.stresses))
         for material in np.unique(self.materials).tolist():
             ops.testUniaxialMaterial(material)
             modulus = ops.getTangent()
-            mine = np.flatnonzero(self.materials == material)
+            own = np.flatnonzero(self.materials == material)
             peak = 0.0
             # A material remembers, so it is strained one way only.
-            for index in mine[np.argsort(self.stresses[mine])]:
+            for index in own[np.argsort(self.stresses[own])]:
                 ops.setStrain(float(self.stresses[index] / modulus) if modulus else 0.0)
-                reached[index] = peak = max(peak, abs(ops.getStress()))
+                peak = max(peak, abs(ops.getStress()))
+                reached[index] = peak
         return Run(arrays={"stresses": reached})

@@ -9,31 +9,50 @@ from ground_motions.units import Array
 from models import Model
 from models.commands import Command
 
+from ..post.outcomes import Status
 from .analysis import Analysis, Run
-from .collapse import Watch
+from .collapse import CollapseWatch
 from .domain import Domain
+from .gravity_cache import under_gravity
 from .modes import Mass, lowest_modes
 from .recorders import Probe, Recorders
-from .standing import standing
-from .stepper import Stepper
+from .transient_stepper import TransientStepper
 
 VALUES_A_BATCH = 500_000  # recorders are read and emptied this often, so a long record needs no more memory
-RESIDUAL = 1e-3  # of the largest earthquake force; what one step leaves out of balance, the next takes up
+STEPS_A_BATCH = 10, 400  # at least and at most; the watch for collapse looks once a batch
+# The residual force that counts as none, over the largest earthquake force. What one step leaves out of balance, the
+# next takes up. Calibrated on the benchmark buildings, whose drifts it moves by at most 0.05%.
+RESIDUAL = 1e-3
+CAREFUL = 100  # how much smaller the residual is when a failed run is tried again
 FORCE_BASED = [("element", kind) for kind in ("forceBeamColumn", "nonlinearBeamColumn")]
 ELEMENT_ITERATIONS = 100
 
+Batch = dict[str, Array]  # what each recorder wrote during some steps, with a row a step
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Transient(Analysis):
-    """Mü + Cu̇ + f(u) = −`scale`·Σ`forces`·üg(t) (Chopra and Goel 2002, Eqs. 22 and 26), from the gravity state.
+    """Mü + Cu̇ + f(u) = −scale·Σ forces·üg(t) (Chopra and Goel 2002, Eqs. 22 and 26), from the gravity state.
 
-    `forces` and `ground` have a row a component. The forces are Mι for a ground motion, or sₙ for one mode's share of
-    it. Each of the record's steps `dt` is taken in `substeps`. `modal_damping` holds a ratio for each mode from the
-    first. The run ends as a collapse once a response passes its entry in `limits`, or as `Watch` finds with `springs`,
-    `runaway` and the first `modal` sums: one for each row of `felt`, which has the components' shares in shaking it.
+    A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `tail`
+    has the residual drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal
+    coordinates' `disp`, `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`.
 
-    `carried` has rows of a response and a component: the response is then the absolute acceleration along that
-    component. The responses `resting` are returned for each step after the `shaking` samples.
+    Attributes:
+        probe: the responses.
+        modal: the modal coordinates Dₙ. The first are the leading ones, one for each row of `component_shares`.
+        forces: of shape (components, degrees of freedom). They are Mι, or sₙ for one mode's share of it.
+        ground: üg, of shape (components, samples), at steps of `dt` seconds.
+        substeps: the steps that each of the record's is taken in.
+        damping: the commands that give the model its damping.
+        modal_damping: a ratio for each mode from the first.
+        runaway: the leading coordinate beyond which the structure is falling over.
+        springs: the pairs of force and deformation that the `CollapseWatch` follows.
+        limits: the size of each response at which the run may stop, as a collapse.
+        component_shares: how much each component shakes each leading mode, of shape (leading modes, components).
+        absolute_acceleration_rows: pairs of a response and a component, along which it is an absolute acceleration.
+        residual_rows: the responses whose free vibration is wanted.
+        shaken_samples: the samples of `ground` after which that begins.
     """
 
     model: Model
@@ -50,91 +69,90 @@ class Transient(Analysis):
     springs: Array
     histories: bool
     limits: Array | float = np.inf
-    felt: Array = field(default_factory=lambda: np.ones((1, 1)))
-    carried: Array = field(default_factory=lambda: np.zeros((0, 2), int))
-    resting: tuple[int, ...] = ()
-    shaking: int = 0
-    stands = True
+    component_shares: Array = field(default_factory=lambda: np.ones((1, 1)))
+    absolute_acceleration_rows: Array = field(default_factory=lambda: np.zeros((0, 2), int))
+    residual_rows: tuple[int, ...] = ()
+    shaken_samples: int = 0
+
+    starts_from_gravity = True
+
+    @property
+    def steps(self) -> int:
+        return (self.ground.shape[1] - 1) * self.substeps
 
     @property
     def cost(self) -> float:
+        """Its steps; and among runs of one length, a little more for the stronger."""
         return self.ground.shape[1] * self.substeps * (1 + 1e-3 * np.log1p(self.scale))
 
     def run(self, folder: Path) -> Run:
-        """A wild iteration can wreck a force-based element for good, so a run that fails starts again with more care.
+        """Make up to three attempts, since a wild iteration can wreck a force-based element for good.
 
-        Whether it gets through depends on the path of the iterations, so its last attempt takes the usual steps again.
+        The second is more careful, and lets such elements iterate for longer. Whether a run gets through depends on
+        the path of its iterations, so the third keeps those elements but takes the usual steps again.
         """
-        if not _stuck(run := self._run(folder, careful=False)):
+        run = self._attempt(folder, careful=False)
+        if not _is_stuck(run):
             return run
-        again = replace(self, model=replace(self.model, commands=tuple(map(_patient, self.model.commands))))
-        run = again._run(folder, careful=True)
-        changed = again.model.commands != self.model.commands
-        return again._run(folder, careful=False) if changed and _stuck(run) else run
+        commands = tuple(map(_with_more_iterations, self.model.commands))
+        patient = replace(self, model=replace(self.model, commands=commands))
+        run = patient._attempt(folder, careful=True)
+        if _is_stuck(run) and commands != self.model.commands:
+            return patient._attempt(folder, careful=False)
+        return run
 
-    def _run(self, folder: Path, careful: bool) -> Run:
-        domain = self._domain()
-        probes = {"responses": (self.probe, "disp"), "disp": (self.modal, "disp")}
-        if self.histories:
-            probes |= {motion: (self.modal, motion) for motion in ("vel", "accel")}
-        if len(self.carried):
-            probes["relative"] = self.probe.only(self.carried[:, 0]), "accel"
-        recorders = {name: Recorders(domain, p, folder / name, motion) for name, (p, motion) in probes.items()}
-        largest = float(self.scale * (np.linalg.norm(self.forces, axis=1) * np.abs(self.ground).max(axis=1)).max())
-        stepper = Stepper(domain, self.dt / self.substeps, RESIDUAL * largest / (100 if careful else 1), careful)
-        steps = (self.ground.shape[1] - 1) * self.substeps
-        batch = int(np.clip(VALUES_A_BATCH // recorders["responses"].width, 10, 400))
+    def ground_at(self, last: int, count: int) -> Array:
+        """The scaled üg at the `count` steps that end with step `last`, of shape (count, components)."""
+        samples = np.arange(last + 1 - count, last + 1) / self.substeps
+        rows = [np.interp(samples, np.arange(len(row)), row, left=0) for row in self.ground]
+        return self.scale * np.array(rows).T
 
-        def record(count: int) -> tuple[bool, dict[str, Array]]:
-            before = stepper.done
-            for recorder in recorders.values():
-                recorder.start()
-            if not count:
-                domain.record()
-            converged = not count or stepper.advance(count)
-            read = {name: r.read(max(stepper.done - before, not count)) for name, r in recorders.items()}
-            values = {name: rows[stepper.on_grid(time)] for name, (time, rows) in read.items()}
-            if count and len(self.carried):
-                ground = self._ground(stepper.done, len(values["relative"]))[:, self.carried[:, 1]]
-                values["responses"][:, self.carried[:, 0]] = values["relative"] + ground
-            elif len(self.carried):
-                values["responses"][:, self.carried[:, 0]] = 0
-            return converged, values
+    def _attempt(self, folder: Path, careful: bool) -> Run:
+        recording = _Recording(self, self._domain(), folder, careful)
+        stepper = recording.stepper
+        start = recording.start()
+        gravity = high = low = start["responses"][0]
+        leading = len(self.component_shares)
+        watch = CollapseWatch(leading, self.springs, self.runaway)
+        coordinates = np.zeros((2, leading))
+        batches = [start]
+        tails = []
 
-        batches = [start := record(0)[1]]
-        high = low = gravity = start["responses"][0]
-        leads, tail = len(self.felt), []
-        watch, coordinates = Watch(leads, self.springs, self.runaway), np.zeros((2, leads))
-        while stepper.done < steps:
-            converged, values = record(min(batch, steps - stepper.done))
-            responses, when = values["responses"], f"{stepper.done * stepper.dt:.3f} s of {steps * stepper.dt:.3f}"
-            if sound := len(responses) and np.isfinite(responses).all():
-                coordinates = np.vstack([coordinates[-2:], (values["disp"] - start["disp"])[:, :leads]])
+        def ended(status: Status, reason: str) -> Run:
+            return Run(status, watch.arrays, stepper.retries, reason)
+
+        while stepper.done < self.steps:
+            converged, batch = recording.advance()
+            responses = batch["responses"]
+            usable = len(responses) and np.isfinite(responses).all()
+            if usable:
+                coordinates = np.vstack([coordinates[-2:], (batch["disp"] - start["disp"])[:, :leading]])
                 watch.update(responses - gravity, coordinates[2:], self._restoring(coordinates, stepper.done))
-                tail.append(responses[:, list(self.resting)])
-                high, low = np.maximum(high, responses.max(0)), np.minimum(low, responses.min(0))
-            arrays = dict(
-                axis=np.array(watch.axis), reached=watch.sway.reached, weakened=np.array(watch.sway.weakened)
-            )
+                tails.append(responses[:, list(self.residual_rows)])
+                high = np.maximum(high, responses.max(0))
+                low = np.minimum(low, responses.min(0))
+            when = f"{stepper.done * stepper.dt:.3f} s of {self.steps * stepper.dt:.3f}"
             if watch.sway.fallen:
-                return Run("collapsed", arrays, stepper.retries, f"The displacements had run away by {when}.")
+                return ended(Status.COLLAPSED, f"The displacements had run away by {when}.")
             if (np.maximum(high - gravity, gravity - low) > self.limits).any():
-                break
-            if not converged or not sound:
-                return Run("failed", arrays, stepper.retries, f"It did not converge at {when}.")
+                break  # its peaks show which limit it passed
+            if not converged or not usable:
+                return ended(Status.FAILED, f"It did not converge at {when}.")
             if self.histories:
-                batches.append(values)
+                batches.append(batch)
         if watch.broken:
-            return Run("collapsed", arrays, stepper.retries, "It broke, and moved on with no resistance.")
-        arrays |= {"gravity": gravity, "high": high, "low": low}
-        if self.resting:
-            arrays["tail"] = np.vstack(tail)[self.shaking * self.substeps :]
+            return ended(Status.COLLAPSED, "It broke, and moved on with no resistance.")
+
+        arrays = watch.arrays | {"gravity": gravity, "high": high, "low": low}
+        if self.residual_rows:
+            arrays["tail"] = np.vstack(tails)[self.shaken_samples * self.substeps :]
         if self.histories:
-            arrays |= {name: np.vstack([values[name] for values in batches]) for name in probes}
-        return Run("ok", arrays, stepper.retries)
+            arrays |= {name: np.vstack([batch[name] for batch in batches]) for name in start}
+        return Run(Status.OK, arrays, stepper.retries)
 
     def _domain(self) -> Domain:
-        domain = standing(self.model)
+        """The model under gravity, with its damping and the earthquake's forces."""
+        domain = under_gravity(self.model)
         if self.modal_damping:
             lowest_modes(domain, Mass(domain, domain.mesh()), len(self.modal_damping), self.modal_damping)
             domain.modally_damped = True
@@ -144,29 +162,79 @@ class Transient(Analysis):
             domain.load(-self.scale * forces, "Path", "-dt", self.dt, "-values", *ground.tolist(), "-useLast")
         return domain
 
-    def _ground(self, done: int, count: int) -> Array:
-        """üg at the last `count` of the steps `done`, a column a component."""
-        samples = np.arange(done + 1 - count, done + 1) / self.substeps
-        return (
-            self.scale * np.array([np.interp(samples, np.arange(len(row)), row, left=0) for row in self.ground]).T
-        )
+    def _restoring(self, coordinates: Array, last: int) -> Array:
+        """The leading modes' restoring accelerations −(D̈ + üg), from their `coordinates` D up to step `last`.
 
-    def _restoring(self, coordinates: Array, done: int) -> Array:
-        """−(D̈ + üg), a step behind each but the first two of `coordinates`. Newmark's rule makes this exact."""
-        ground = self._ground(done, len(coordinates)) @ self.felt.T
-        smoothed = (ground[:-2] + 2 * ground[1:-1] + ground[2:]) / 4
-        return -np.diff(coordinates, 2, axis=0) / (self.dt / self.substeps) ** 2 - smoothed
+        There is a row for each step but the first and the last. Under Newmark's rule, the second difference of D is
+        exactly the mean of D̈ at three steps, weighted 1, 2, 1. So the ground is averaged in the same way.
+        """
+        ground = self.ground_at(last, len(coordinates)) @ self.component_shares.T
+        averaged = (ground[:-2] + 2 * ground[1:-1] + ground[2:]) / 4
+        return -np.diff(coordinates, 2, axis=0) / (self.dt / self.substeps) ** 2 - averaged
 
 
-def _stuck(run: Run) -> bool:
-    """Whether it failed while it still resisted well. A weakened structure is left for its pushover to judge."""
-    return run.status == "failed" and not run.arrays["weakened"]
+class _Recording:
+    """Takes the steps of a `Transient` a batch at a time, and reads its recorders after each."""
+
+    def __init__(self, job: Transient, domain: Domain, folder: Path, careful: bool) -> None:
+        self.job = job
+        self.domain = domain
+        self.acceleration_rows, self.components = job.absolute_acceleration_rows.T
+        probes = {"responses": (job.probe, "disp"), "disp": (job.modal, "disp")}
+        if job.histories:
+            probes |= {motion: (job.modal, motion) for motion in ("vel", "accel")}
+        if len(self.acceleration_rows):
+            probes["relative"] = job.probe.only(self.acceleration_rows), "accel"
+        self.recorders = {
+            name: Recorders(domain, probe, folder / name, motion) for name, (probe, motion) in probes.items()
+        }
+        self.batch_size = int(np.clip(VALUES_A_BATCH // self.recorders["responses"].width, *STEPS_A_BATCH))
+
+        peak_forces = np.linalg.norm(job.forces, axis=1) * np.abs(job.ground).max(axis=1)
+        unbalance = RESIDUAL * float(job.scale * peak_forces.max()) / (CAREFUL if careful else 1)
+        self.stepper = TransientStepper(domain, job.dt / job.substeps, unbalance, careful)
+
+    def start(self) -> Batch:
+        """The state at rest, as a batch of one row."""
+        self._open()
+        self.domain.record()
+        batch = self._read(1)
+        batch["responses"][:, self.acceleration_rows] = 0
+        return batch
+
+    def advance(self) -> tuple[bool, Batch]:
+        """Take the next batch of steps. Return whether they converged, and those that did."""
+        before = self.stepper.done
+        self._open()
+        converged = self.stepper.advance(min(self.batch_size, self.job.steps - before))
+        batch = self._read(self.stepper.done - before)
+        if len(self.acceleration_rows):  # OpenSees records accelerations relative to the ground
+            ground = self.job.ground_at(self.stepper.done, len(batch["relative"]))
+            batch["responses"][:, self.acceleration_rows] = batch["relative"] + ground[:, self.components]
+        return converged, batch
+
+    def _open(self) -> None:
+        for recorder in self.recorders.values():
+            recorder.start()
+
+    def _read(self, steps: int) -> Batch:
+        batch = {}
+        for name, recorder in self.recorders.items():
+            time, values = recorder.read(steps)
+            batch[name] = values[self.stepper.on_grid(time)]
+        return batch
 
 
-def _patient(command: Command) -> Command:
-    """A force-based element gives up after ten iterations of its own, too few once a section softens.
+def _is_stuck(run: Run) -> bool:
+    """Whether a run failed while the structure still resisted well. A weakened one is left for its pushover to judge."""
+    return run.status is Status.FAILED and not run.arrays["weakened"]
 
-    More of them solve the same equations, to the same tolerance.
+
+def _with_more_iterations(command: Command) -> Command:
+    """The command, with at least `ELEMENT_ITERATIONS` if it makes a force-based element.
+
+    Such an element gives up after ten iterations of its own, too few once a section softens. More of them solve the
+    same equations, to the same tolerance.
     """
     if command[:2] not in FORCE_BASED:
         return command

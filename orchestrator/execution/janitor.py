@@ -39,6 +39,7 @@ def join(group: int, study: int) -> None:
 
 
 def _sweep(folder: Path) -> None:
+    """The janitor's program: wait for the study to end, then end its workers and remove `folder`."""
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     os.read(0, 1)  # returns when the study writes, or dies
     if os.name == "posix":

@@ -9,51 +9,54 @@ from ground_motions import InputError
 from ground_motions.files import FilePath
 
 from ..driver.analysis import Analysis, AnalysisError, Run
+from ..post.outcomes import Status
 from .cluster import Cluster
 from .store import Store
 from .workers import Workers
 
 
 class Runner:
-    """Processes start when the first analysis needs one, and end on `close`."""
+    """Runs analyses. Its processes start when the first analysis needs one, and end on `close`."""
 
     def __init__(self, workers: int, timeout: float, store: FilePath | None = None, cluster: Any = None) -> None:
-        self.workers, self.timeout, self.cluster = workers, timeout, cluster
+        self.workers = workers
+        self.timeout = timeout
+        self.cluster = cluster
         self.store = Store(store) if store else None
         # Many small studies may share one set of `Workers`, given as their cluster. It is then not ours to close.
         self.shared = isinstance(cluster, Workers)
         self.pool: Workers | Cluster | None = cluster if self.shared else None
 
     def run(self, analyses: Sequence[Analysis], label: str = "") -> list[Run]:
-        keys = [analysis.key() for analysis in analyses] if self.store else []
-        runs = {index: run for index, key in enumerate(keys) if self.store and (run := self.store.get(key))}
-        if missing := [index for index in range(len(analyses)) if index not in runs]:
-            missing.sort(key=lambda index: -analyses[index].cost)  # so that no core idles at the end
-            if self.pool is None and self.cluster is None:
-                self.pool = Workers(self.workers, self.timeout)
-            self.pool = self.pool or Cluster(self.cluster, self.workers, self.timeout)
-            for position, run in progress(self.pool.run([analyses[i] for i in missing]), label, len(missing)):
-                runs[missing[position]] = run
-                if run.status == "refused":
+        """Each analysis's run, in their order. `label` names them in the progress bar."""
+        keys = [analysis.key() if self.store else "" for analysis in analyses]
+        runs = {index: self._stored(key) for index, key in enumerate(keys)}
+        missing = [index for index, run in runs.items() if run is None]
+        missing.sort(
+            key=lambda index: -analyses[index].cost
+        )  # the longest first, so that no core idles at the end
+        if missing:
+            finished = self._started_pool().run([analyses[index] for index in missing])
+            for position, run in progress(finished, label, len(missing)):
+                if run.status is Status.REFUSED:
                     raise InputError(run.message)
-                if self.store and run.repeatable:
-                    self.store.put(keys[missing[position]], run)
-        return [runs[index] for index in range(len(analyses))]
+                runs[missing[position]] = run
+                self._keep(keys[missing[position]], run)
+        return [run for run in runs.values() if run is not None]
 
-    def keep(self, analysis: Analysis) -> Run:
-        """The run of an analysis that is arithmetic alone, and so needs no worker; but it is stored like any other."""
+    def run_here(self, analysis: Analysis) -> Run:
+        """The run of an analysis that is arithmetic alone, and so needs no worker. It is stored like any other."""
         key = analysis.key() if self.store else ""
-        if self.store and (run := self.store.get(key)):
-            return run
-        run = analysis.run(Path())
-        if self.store:
-            self.store.put(key, run)
+        run = self._stored(key)
+        if run is None:
+            run = analysis.run(Path())
+            self._keep(key, run)
         return run
 
     def require(self, analysis: Analysis, label: str) -> Run:
-        """One run that must succeed."""
+        """The run of an analysis that must succeed. `label` names it in the error."""
         (run,) = self.run([analysis], label)
-        if run.status != "ok":
+        if run.status is not Status.OK:
             raise AnalysisError(f"The {label} analysis failed. {run.message}")
         return run
 
@@ -61,6 +64,20 @@ class Runner:
         if self.pool and not self.shared:
             self.pool.close()
             self.pool = None
+
+    def _started_pool(self) -> Workers | Cluster:
+        if self.pool is None and self.cluster is None:
+            self.pool = Workers(self.workers, self.timeout)
+        elif self.pool is None:
+            self.pool = Cluster(self.cluster, self.workers, self.timeout)
+        return self.pool
+
+    def _stored(self, key: str) -> Run | None:
+        return self.store.get(key) if self.store else None
+
+    def _keep(self, key: str, run: Run) -> None:
+        if self.store and run.repeatable:
+            self.store.put(key, run)
 
 
 def progress(items: Any, label: str, total: int) -> Any:

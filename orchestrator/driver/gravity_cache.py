@@ -18,37 +18,45 @@ from models import Model
 from .domain import Domain
 
 T = TypeVar("T")
-_ready: list[Domain] = []  # the untouched domain that this process holds, if it does
+PR_SET_PDEATHSIG = 1  # asks Linux for a signal when the parent process ends
+_cached: list[Domain] = []  # the untouched domain that this process holds, if it does
 
 
-def standing(model: Model) -> Domain:
+def under_gravity(model: Model) -> Domain:
     """The model under its gravity loads, for one analysis to use up."""
-    domain = _ready.pop() if _ready else None
+    domain = _cached.pop() if _cached else None
     return domain if domain and _same(domain.model, model) else Domain(model)
 
 
-def from_standing(model: Model | None, work: Callable[[], T], apart: bool = False) -> T:
-    """What `work` returns or raises, in a process where `standing(model)` costs nothing.
+def run_with_cache(model: Model | None, work: Callable[[], T], own_process: bool = False) -> T:
+    """What `work` returns or raises, in a fork of this process in which `under_gravity(model)` costs nothing.
 
-    With no model it runs in this one, unless it is to be kept `apart`.
+    With no model it runs in this process, unless it needs its `own_process`.
     """
-    if sys.platform != "linux" or (model is None and not apart):
-        _ready.clear()
+    if sys.platform != "linux" or (model is None and not own_process):
+        _cached.clear()
         return work()
-    if model is not None and not (_ready and _same(_ready[0].model, model)):
-        _ready.clear()
-        _ready.append(Domain(model))
-        _ = _ready[0].costs  # these too are then found once
+    if model is not None and not (_cached and _same(_cached[0].model, model)):
+        _cached.clear()
+        _cached.append(Domain(model))
+        _ = _cached[0].costs  # these too are then found once
+    return _forked(work)
+
+
+def _forked(work: Callable[[], T]) -> T:
+    """What `work` returns or raises in a child process. If that ends without an answer, `ChildProcessError`."""
     reading, writing = os.pipe()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # of threads, which here are only BLAS's idle ones
         child = os.fork()
     if not child:
-        _serve(work, writing)
+        _answer(work, writing)
     os.close(writing)
     with os.fdopen(reading, "rb") as pipe:
         answer = pipe.read()
-    if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) or not answer:
+    _, status = os.waitpid(child, 0)
+    code = os.waitstatus_to_exitcode(status)
+    if code or not answer:
         raise ChildProcessError(code)
     result, error = pickle.loads(answer)
     if error:
@@ -56,9 +64,12 @@ def from_standing(model: Model | None, work: Callable[[], T], apart: bool = Fals
     return result
 
 
-def _serve(work: Callable[[], object], pipe: int) -> NoReturn:
+def _answer(work: Callable[[], object], pipe: int) -> NoReturn:
+    """In the child: send the result of `work` and its error down the `pipe`, and end."""
     try:
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: end with the worker, as on a timeout
+        ctypes.CDLL(None).prctl(
+            PR_SET_PDEATHSIG, signal.SIGKILL
+        )  # so that it ends with the worker, as on a timeout
         try:
             answer: tuple[object, Exception | None] = work(), None
         except Exception as error:
