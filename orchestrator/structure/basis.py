@@ -1,15 +1,14 @@
 """What a reduced model takes from the elastic structure: its modes, their damping, and the forces in its members."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
 
 from ground_motions.units import Array
 from models.floors import find_floors
+from models.mesh import Mesh
 from models.quantities import FORCES
 from models.responses import AXES, Term
 
@@ -17,64 +16,77 @@ from ..driver.recorders import Probe
 from ..driver.static import Static
 from ..post.capacity import Pattern
 from ..post.modes import Mode
+from .dynamics import Dynamics
+from .structure import Structure
 
-if TYPE_CHECKING:
-    from .structure import Structure
-
-MOST_MODES, SHOWS = 30, 0.02  # a mode is kept if it has this share of the energy norm in any cyclic pushover
-STIFFEST = 100  # times the fundamental frequency
-MOST_ELEMENTS = 2000  # whose forces are looked at
+# The first four were calibrated on the benchmark buildings.
+MOST_MODES = 30
+LEAST_SHARE = 0.02  # of the energy norm in some cyclic pushover, with which a mode is kept
+MASS_WORTH = 5  # a mode's mass ratio counts this many times as much as that share
+STIFFEST = 100  # times the fundamental frequency; a stiffer mode would only shorten the time step
+MOST_ELEMENTS = 2000  # whose forces are looked at; of more, an even sample is taken
 SMALL = 1e-7  # m, the largest displacement in the static analyses
 
+Elements = list[tuple[int, list[int]]]  # each with its tag and its nodes
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Basis:
-    """Arrays have a row a mode. Those of the shaking have a row a component."""
+    """The mass-normalised `modes` that a reduced model moves in, with q as their coordinates.
+
+    Attributes:
+        damping: ΦᵀCΦ, of shape (modes, modes).
+        beta: the factor, in s, of the Rayleigh damping that follows the current stiffness.
+        responses: those per unit q, of shape (modes, responses). Plastic ones are zero.
+        participation: Γ, of shape (components, modes).
+        static_correction: what the modes that are left out add to the responses under a unit acceleration of the
+            ground, of shape (components, responses).
+        member_forces: the forces at the elements' ends per unit q, of shape (forces, modes).
+        geometric: the most stiffness that the weight could take away, of shape (modes, modes).
+    """
 
     modes: Sequence[Mode]
-    damping: Array  # ΦᵀCΦ
+    damping: Array
     beta: float
-    responses: Array  # per unit q; zero for plastic ones
-    participation: Array  # Γ
-    left_out: Array  # the responses that the other modes give a unit ground acceleration
-    members: Array  # the forces at the elements' ends per unit q, with a row a force instead
-    geometric: Array  # the most stiffness that the weight could take away
+    responses: Array
+    participation: Array
+    static_correction: Array
+    member_forces: Array
+    geometric: Array
 
     @classmethod
-    def of(cls, structure: Structure, modes: Sequence[Mode], damping: Array) -> Basis:
-        mesh, dynamics, count = structure.mesh, structure.dynamics, len(structure.responses)
-        elements = list(mesh.elements.items())[:: 1 + len(mesh.elements) // MOST_ELEMENTS]
-        ends = [
-            [Term(tag, k, 1.0, FORCES)] for tag, nodes in elements for k in range(sum(mesh.ndf[n] for n in nodes))
-        ]
-        probe = Probe.of([*(response.terms for response in structure.responses), *ends])
-        shapes, omega = np.array([mode.shape for mode in modes]), np.array([mode.omega for mode in modes])
-        inertia, influences = np.array([mode.inertia for mode in modes]), dynamics.influences[dynamics.axes]
-        participation, kept = influences @ shapes.T, len(modes)
+    def of(cls, structure: Structure, modes: Sequence[Mode], damping: Array) -> Self:
+        """Measure the basis, by a static analysis for each mode and one for each component's static correction."""
+        mesh = structure.mesh
+        dynamics = structure.dynamics
+        shapes = np.array([mode.shape for mode in modes])
+        omega = np.array([mode.omega for mode in modes])
+        inertia = np.array([mode.inertia for mode in modes])
+        influences = dynamics.influences[dynamics.axes]
+        participation = influences @ shapes.T
+
+        # The forces that hold each mode at q = 1, and then the part of Mι that the modes leave out.
         loads = np.vstack([omega[:, None] ** 2 * inertia, influences - participation @ inertia])
-        sizes = (
-            SMALL
-            / structure.model.metres
-            * np.append(1 / np.abs(shapes).max(axis=1), [structure.fundamental.omega**2] * len(influences))
-        )
-        found = structure.runner.require(
-            Static(structure.pushovers.model, probe, sizes[:, None] * loads), "static"
-        ).arrays
-        static = found["responses"] / sizes[:, None]
-        responses = np.where(structure.kinds == "plastic", 0.0, static[:, :count])
-        nodal = structure.nodal(shapes)
-        responses[:kept] = np.where(np.isnan(nodal), responses[:kept], nodal)
-        geometric = _geometric(structure, shapes, elements, found["gravity"][count:])
-        beta = _following(structure, modes, damping, omega)
+        stiffnesses = np.append(1 / np.abs(shapes).max(axis=1), [structure.fundamental.omega**2] * len(influences))
+        factors = SMALL / structure.model.metres * stiffnesses
+        elements = list(mesh.elements.items())[:: 1 + len(mesh.elements) // MOST_ELEMENTS]
+        probe = Probe.of([*(response.terms for response in structure.responses), *_end_forces(mesh, elements)])
+        job = Static(structure.pushovers.model, probe, factors[:, None] * loads)
+        arrays = structure.runner.require(job, "static").arrays
+        static = arrays["responses"] / factors[:, None]
+
+        count = len(structure.responses)
+        responses = np.where(structure.responses.of_kind("plastic"), 0.0, static[:, :count])
+        exact = structure.responses.from_displacements(shapes)
         return cls(
-            modes,
-            damping,
-            beta,
-            responses[:kept],
-            participation,
-            -responses[kept:],
-            static[:kept, count:].T,
-            geometric,
+            modes=modes,
+            damping=damping,
+            beta=_tangent_damping(dynamics, modes, damping),
+            responses=np.where(np.isnan(exact), responses[: len(modes)], exact),
+            participation=participation,
+            static_correction=-responses[len(modes) :],
+            member_forces=static[: len(modes), count:].T,
+            geometric=_geometric_stiffness(mesh, shapes, elements, arrays["gravity"][count:]),
         )
 
     @property
@@ -83,6 +95,7 @@ class Basis:
 
     @property
     def inertia(self) -> Array:
+        """MΦ, of shape (modes, degrees of freedom), which turns displacements into q."""
         return np.array([mode.inertia for mode in self.modes])
 
     def forces(self, pattern: Pattern) -> Array:
@@ -91,68 +104,98 @@ class Basis:
 
 
 def needed_modes(structure: Structure, swings: Array) -> tuple[list[Mode], Array]:
-    """The chosen modes and those that yielding brings in, as the rows of `swings` show; and their damping matrix.
+    """The chosen modes and those that yielding brings in, with their damping matrix ΦᵀCΦ.
 
-    In a building, the modes that only stretch its floors are left to the static correction.
+    `swings` has a row for each cyclic pushover, with its displacements from one extreme to the other. In a building,
+    the modes that only stretch its floors are left to the static correction.
     """
-    dynamics, model, chosen = structure.dynamics, structure.model, {mode.number for mode in structure.modes}
-    masses, up = dynamics.influences * dynamics.free, AXES.get(model.up or "")
-    floors = model.floors or (() if up is None else find_floors(structure.mesh, masses, up, model.metres))
-    modes, damping = dynamics.wider(3 * len(floors) + 12)
-    energy = np.abs(swings @ np.array([mode.omega * mode.inertia for mode in modes]).T)
-    shows = (energy / np.maximum(np.linalg.norm(energy, axis=1, keepdims=True), 1e-300)).max(axis=0)
+    dynamics = structure.dynamics
+    model = structure.model
+    up = AXES.get(model.up or "")
+    floors = model.floors
+    if not floors and up is not None:
+        floors = find_floors(structure.mesh, dynamics.influences * dynamics.free, up, model.metres)
+    modes, damping = dynamics.more_modes(3 * len(floors) + 12)  # each floor's three, and some to spare
+
+    energy_roots = np.abs(swings @ np.array([mode.omega * mode.inertia for mode in modes]).T)
+    shares = (energy_roots / np.maximum(np.linalg.norm(energy_roots, axis=1, keepdims=True), 1e-300)).max(axis=0)
     if floors and up:
-        shows *= _swaying(structure, np.array([mode.shape for mode in modes]), up) > 0.5
-    worth = np.maximum(shows, [5 * mode.mass_ratio for mode in modes])
+        shares[_rigid_floor_shares(structure, np.array([mode.shape for mode in modes]), up) <= 0.5] = 0
+
+    chosen = {mode.number for mode in structure.modes}
+    worth = np.maximum(shares, [MASS_WORTH * mode.mass_ratio for mode in modes])
     worth[[mode.omega > STIFFEST * structure.fundamental.omega for mode in modes]] = 0
     worth[[mode.number in chosen for mode in modes]] = np.inf
-    kept = np.sort(
-        [k for k in np.argsort(-worth, kind="stable")[: max(MOST_MODES, len(chosen))] if worth[k] > SHOWS]
-    )
-    return [modes[k] for k in kept], damping[np.ix_(kept, kept)]
+    best = np.argsort(-worth, kind="stable")[: max(MOST_MODES, len(chosen))]
+    kept = np.sort(best[worth[best] > LEAST_SHARE])
+    return [modes[index] for index in kept], damping[np.ix_(kept, kept)]
 
 
-def _swaying(structure: Structure, shapes: Array, up: int) -> Array:
+def _end_forces(mesh: Mesh, elements: Elements) -> list[list[Term]]:
+    """A sum of one term for each force at each end of the `elements`."""
+    sums = []
+    for tag, nodes in elements:
+        count = sum(mesh.ndf[node] for node in nodes)
+        sums += [[Term(tag, position, 1.0, FORCES)] for position in range(count)]
+    return sums
+
+
+def _rigid_floor_shares(structure: Structure, shapes: Array, up: int) -> Array:
     """The share of each mode's kinetic energy that lies in its levels' moving as rigid plates."""
-    mesh, mass = structure.mesh, structure.dynamics.mass.diagonal()
-    points, dof = np.array([mesh.points[node] for node in mesh.dofs[:, 0].tolist()]), mesh.dofs[:, 1]
+    mesh = structure.mesh
+    mass = structure.dynamics.mass.diagonal()
+    points = np.array([mesh.points[node] for node in mesh.dofs[:, 0].tolist()])
+    dof = mesh.dofs[:, 1]
     across = [axis for axis in range(mesh.ndm) if axis != up]
-    plates = [1.0 * (dof == axis) for axis in across]
+    motions = [mesh.along(axis) for axis in across]  # that a rigid plate can make
     if mesh.ndm == 3:
         first, second = across
-        plates.append(points[:, first] * (dof == second) - points[:, second] * (dof == first))
-        plates.append(1.0 * (dof == 3 + up))
-    share, heights = np.zeros(len(shapes)), points[:, up].round(6)
+        motions.append(points[:, first] * (dof == second) - points[:, second] * (dof == first))
+        motions.append(mesh.along(3 + up))
+
+    shares = np.zeros(len(shapes))
+    heights = points[:, up].round(6)
     for height in np.unique(heights[mass > 0]):
-        root = np.sqrt(mass * (heights == height))
-        rigid = (np.array(plates) * root).T
-        share += ((rigid @ np.linalg.lstsq(rigid, (shapes * root).T, rcond=None)[0]) ** 2).sum(axis=0)
-    return share
+        root_mass = np.sqrt(np.where(heights == height, mass, 0))
+        rigid = (np.array(motions) * root_mass).T
+        amplitudes, *_ = np.linalg.lstsq(rigid, (shapes * root_mass).T, rcond=None)
+        shares += ((rigid @ amplitudes) ** 2).sum(axis=0)
+    return shares
 
 
-def _geometric(
-    structure: Structure, shapes: Array, elements: list[tuple[int, list[int]]], gravity: Array
-) -> Array:
-    """Σ(N/L)δδᵀ over the members that gravity compresses, with δ their ends' sideways movement per unit q."""
-    mesh, total, start = structure.mesh, np.zeros((len(shapes),) * 2), 0
+def _geometric_stiffness(mesh: Mesh, shapes: Array, elements: Elements, gravity: Array) -> Array:
+    """Σ(N/L)δδᵀ over the members that gravity compresses, with δ their ends' sideways movement per unit q.
+
+    `gravity` has the forces at the ends of the `elements`, one element after another.
+    """
+    total = np.zeros((len(shapes), len(shapes)))
+    start = 0
     for _, nodes in elements:
-        force, start = gravity[start : start + mesh.ndm], start + sum(mesh.ndf[node] for node in nodes)
+        force = gravity[start : start + mesh.ndm]  # at its first end
+        start += sum(mesh.ndf[node] for node in nodes)
         chord = mesh.points[nodes[-1]] - mesh.points[nodes[0]]
-        if len(nodes) == 2 and mesh.ndm > 1 and (length := np.linalg.norm(chord)) and force @ chord > 0:
+        length = np.linalg.norm(chord)
+        if len(nodes) == 2 and mesh.ndm > 1 and length and force @ chord > 0:
             first, last = (shapes[:, mesh.row[node, 0] : mesh.row[node, 0] + mesh.ndm] for node in nodes)
             sideways = (last - first) @ (np.eye(mesh.ndm) - np.outer(chord, chord) / length**2)
             total += force @ chord / length**2 * sideways @ sideways.T
-    return total * len(mesh.elements) / len(elements)
+    return total * len(mesh.elements) / len(elements)  # since they may be a sample
 
 
-def _following(structure: Structure, modes: Sequence[Mode], damping: Array, omega: Array) -> float:
-    """The factor on the current or the last stiffness, less whatever share of that stiffness is not damped."""
-    dynamics = structure.dynamics
-    own = (*dynamics.model.commands * (dynamics.damping.kind == "script"), *dynamics.damping_commands)
-    factors = [c[c.index(word) + 1 :][:4] for c in own for word in ("rayleigh", "-rayleigh") if word in c]
+def _tangent_damping(dynamics: Dynamics, modes: Sequence[Mode], damping: Array) -> float:
+    """Rayleigh's factor on the current or last committed stiffness, in s, times the share of it that really acts."""
+    commands = dynamics.damping_commands
+    if dynamics.damping.kind == "script":
+        commands = (*dynamics.model.commands, *commands)
+    factors = []
+    for command in commands:
+        for word in {"rayleigh", "-rayleigh"} & set(command):
+            factors.append(command[command.index(word) + 1 :][:4])
     if not factors:
         return 0.0
-    a0, current, initial, last = np.max(factors, axis=0)
-    lead = int(np.argmax([mode.mass_ratio for mode in modes]))
-    share = (damping[lead, lead] - a0) / omega[lead] ** 2 / (current + initial + last) if current + last else 0.0
-    return float((current + last) * np.clip(share, 0, 1))
+    on_mass, on_current, on_initial, on_committed = np.max(factors, axis=0)
+    if not on_current + on_committed:
+        return 0.0
+    main = int(np.argmax([mode.mass_ratio for mode in modes]))
+    acting = (damping[main, main] - on_mass) / modes[main].omega ** 2 / (on_current + on_initial + on_committed)
+    return float((on_current + on_committed) * np.clip(acting, 0, 1))

@@ -1,69 +1,74 @@
-"""How far a structure has drifted, and whether that is a collapse or past belief."""
+"""How far a structure has drifted, and whether that is past belief."""
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ground_motions.errors import Cause, Doubt
 from ground_motions.units import Array
+from models import Model
+from models.floors import LOWEST_STOREY
+from models.mesh import Mesh
 from models.quantities import floor_heights
+from models.responses import AXES, Quantity
 
-from ..post.hunt import FURTHEST
+from .responses import Responses
 
-if TYPE_CHECKING:
-    from .structure import Structure
-
-LOWEST_STOREY = 1.5  # m; anything lower is a bearing
+PLAUSIBLE_DRIFT = 0.1  # of a storey; the SAC project took this for collapse, whatever a model goes on to do
+PLAUSIBLE_SWAY = 0.2  # of a model with no storeys, as its displacement over its size
 
 
 class Drifts:
-    """Judges `peaks`, which follow the structure's responses."""
+    """Measures the drift in `peaks`, which have a value for each of the `responses`.
 
-    def __init__(self, structure: "Structure") -> None:
-        self.structure, self.model = structure, structure.model
-        self.ratios = structure.rows("storey_drift_ratio")
+    `ratios` marks the responses that are storey drift ratios.
+    """
+
+    def __init__(self, model: Model, mesh: Mesh, responses: Responses) -> None:
+        self.model = model
+        self.mesh = mesh
+        self.responses = responses
+        self.ratios = responses.of_quantity(Quantity.STOREY_DRIFT_RATIO)
+
+    @cached_property
+    def storeys(self) -> Array:
+        """Which responses are the drift ratios of true storeys, and not of bearings."""
+        storeys = self.ratios.copy()
+        levels = floor_heights(self.model, self.mesh) if self.model.floors else None
+        if levels is not None:
+            heights = np.diff(levels)[self.responses.locations[storeys] - 1]
+            storeys[storeys] = heights * self.model.metres > LOWEST_STOREY
+        return storeys
 
     def largest(self, peaks: Array) -> float:
         """The largest storey drift ratio; or, without storeys, the largest displacement over the model's size."""
         rows, length = self._measure
         return float(peaks[rows].max(initial=0) / length)
 
-    def collapse(self, peaks: Array) -> str:
-        """Why these peaks count as a collapse, if they do: they pass the model's limit, or any that a softening model has."""
-        limit = self.model.collapse_drift
-        if limit and (drift := peaks[self.ratios].max(initial=0)) > limit:
-            return f"A storey drift ratio reached {drift:.3f}, past the limit of {limit:g}."
-        if (drift := peaks[self._storeys].max(initial=0)) > FURTHEST:
-            pushes = (part.first_mode_push for part in self.structure.level)
-            if any(push.factor[-1] < 0.95 * push.factor.max() for push in pushes):
-                return (
-                    f"A storey drift ratio reached {drift:.2g}, in a structure that loses strength as it drifts."
-                )
-        return ""
-
-    def absurdity(self, peaks: Array) -> str:
-        """Why these peaks cannot be believed, if no structure could move so far and stand. An isolator may."""
-        what, most = "drift, as displacement over the model's size,", 0.2
-        if self.ratios.any():
-            what, most = "storey drift ratio", 0.1 if self._storeys.any() else math.inf
-        ratio = self.largest(peaks)
-        return f"A {what} of {ratio:.2g} is implausible: a real structure would have collapsed." * (ratio > most)
-
-    @cached_property
-    def _storeys(self) -> Array:
-        """Which responses are the drift ratios of storeys, and not of bearings."""
-        rows = self.ratios.copy()
-        if self.model.floors and (levels := floor_heights(self.model, self.structure.mesh)) is not None:
-            heights = np.diff(levels)[self.structure.labels.location[rows] - 1]
-            rows[rows] = heights * self.model.metres > LOWEST_STOREY
-        return rows
+    def implausibility(self, peaks: Array) -> Doubt | None:
+        """The doubt about these peaks, if no structure could move so far and stand. A bearing may."""
+        if self.storeys.any():
+            what, most = "storey drift ratio", PLAUSIBLE_DRIFT
+        elif not self.ratios.any():
+            what, most = "drift, as displacement over the model's size,", PLAUSIBLE_SWAY
+        else:
+            return None
+        drift = self.largest(peaks)
+        if not drift > most:
+            return None
+        return Doubt(
+            Cause.IMPLAUSIBLE_DRIFT,
+            f"A {what} of {drift:.2g} is implausible: a real structure would have collapsed.",
+        )
 
     @cached_property
     def _measure(self) -> tuple[Array, float]:
         """The responses that measure drift, and the length to divide them by. Bearings count only if there is no storey."""
+        if self.storeys.any():
+            return self.storeys, 1.0
         if self.ratios.any():
-            return self._storeys if self._storeys.any() else self.ratios, 1.0
-        size = float(np.ptp(self.structure.mesh.coordinates, axis=0).max())
-        moved = self.structure.labels.quantity.str.fullmatch("displacement_[xyz]").to_numpy()
-        return moved, size if size * self.model.metres > LOWEST_STOREY else math.inf
+            return self.ratios, 1.0
+        names = [Quantity.DISPLACEMENT.along(axis) for axis in AXES]
+        size = self.mesh.size if self.mesh.size * self.model.metres > LOWEST_STOREY else math.inf
+        return self.responses.labels.quantity.isin(names).to_numpy(), size

@@ -1,8 +1,11 @@
-"""A pushover is run once and read many times, and run further only when a target lies beyond its end."""
+"""A pushover is run once and read many times, and run further only when a target lies beyond its end.
+
+How far a pushover goes is its `reach`: it ends at the displacement that this load factor would give elastically.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,98 +17,145 @@ from ..driver.analysis import Run
 from ..driver.pushover import Cyclic, Pushover, Screening
 from ..driver.recorders import Probe
 from ..execution.runner import Runner
-from ..post.capacity import Pattern, Push, labelled
-from ..post.outcomes import Outcome
+from ..post.capacity import Pattern, PushoverResult, labelled
+from ..post.outcomes import End, Outcome, Status
 
-FURTHEST = 2000 * G  # no pushover goes beyond the elastic displacement under this acceleration, m/s²
-MANY = 2000  # degrees of freedom
+FURTHEST_REACH = 2000 * G  # m/s²; even a very stiff mode has long since failed by then
+EXTENSION = 2.5  # times the reach so far; each extension runs the pushover again, so few long ones cost least
+MANY_DOFS = 2000  # from which it pays to screen the patterns for those that stay linear
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Pushovers:
+    """The pushovers of one `model` along one axis, by the names of their patterns.
+
+    Attributes:
+        free: 1 for each free translation along the axis.
+        control: the control node's entry in a vector, if there is one.
+        step: the share by which the displacement grows in a step.
+        along: the axis's name, in a study of several.
+        outcomes: how each ended, by its analysis and its pattern's name.
+    """
+
     model: Model
     probe: Probe
-    free: Array  # 1 for each free translation in the loaded direction
-    control: int | None  # the control displacement's row
+    free: Array
+    control: int | None
     step: float
     runner: Runner
-    along: str = ""  # their axis, in a study of several
-    done: dict[int | str, tuple[float, Push]] = field(default_factory=dict)  # by pattern, with its reach
+    along: str = ""
     outcomes: dict[tuple[str, int | str], Outcome] = field(default_factory=dict)
+    _results: dict[int | str, PushoverResult] = field(default_factory=dict)
+    _reaches: dict[int | str, float] = field(default_factory=dict)
 
     def __contains__(self, pattern: Pattern) -> bool:
-        return pattern.name in self.done
+        return pattern.name in self._results
 
-    def __getitem__(self, pattern: Pattern) -> Push:
-        push = self.done[pattern.name][1]
-        known = push.pattern.forces
+    def __getitem__(self, pattern: Pattern) -> PushoverResult:
+        result = self._results[pattern.name]
+        known = result.pattern.forces
         if known is not pattern.forces and np.abs(known - pattern.forces).max() > 1e-6 * np.abs(known).max():
             raise InputError(f"Two different load patterns are named {pattern.name!r}. Give each its own name.")
-        return push
+        return result
 
-    def run(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
-        """Push each pattern at least as far as the elastic displacement under the acceleration beside it.
-
-        `analysis` is what `runs` calls them.
-        """
-        furthest = FURTHEST / self.model.metres
-        longest = {p.name: (p, reach) for p, reach in sorted(wanted, key=lambda pair: pair[1])}
+    def push(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
+        """Push each pattern to the reach beside it, unless it has been already. The table `runs` calls them `analysis`."""
+        furthest = FURTHEST_REACH / self.model.metres
+        longest = {pattern.name: (pattern, reach) for pattern, reach in sorted(wanted, key=lambda pair: pair[1])}
         needed = [
-            (pattern, min(reach, furthest))
-            for pattern, reach in longest.values()
-            if pattern not in self or (reach > self.done[pattern.name][0] and not self[pattern].end)
+            (pattern, min(reach, furthest)) for pattern, reach in longest.values() if self._lacks(pattern, reach)
         ]
-        runs = self._screened(needed)
-        rest = [(pattern, reach) for pattern, reach in needed if pattern.name not in runs]
-        jobs = [Pushover(self.model, self.probe, p.forces, p.mass, reach, self.step) for p, reach in rest]
-        runs |= zip((pattern.name for pattern, _ in rest), self.runner.run(jobs, "pushovers"), strict=True)
+        runs = self._linear_runs(needed)
+        jobs = {
+            pattern.name: Pushover(self.model, self.probe, pattern.forces, pattern.mass, reach, self.step)
+            for pattern, reach in needed
+            if pattern.name not in runs
+        }
+        runs |= zip(jobs, self.runner.run(list(jobs.values()), "pushovers"), strict=True)
         for pattern, reach in needed:
-            run = runs[pattern.name]
-            self.note(analysis, pattern.name, run)
-            end = run.message or ("It reached the furthest that any pushover goes." if reach >= furthest else "")
-            self.done[pattern.name] = reach, self._push(pattern, run, end)
+            self.note(analysis, pattern.name, runs[pattern.name])
+            result = self._result(pattern, runs[pattern.name])
+            if reach >= furthest and not result.ended:
+                result = replace(
+                    result, end=End.FURTHEST, message="It reached the furthest that any pushover goes."
+                )
+            self._results[pattern.name] = result
+            self._reaches[pattern.name] = reach
 
-    def note(self, analysis: str, name: int | str, run: Run) -> None:
-        self.outcomes[analysis, name] = Outcome(analysis, np.nan, np.nan, labelled(name, self.along), *run.ending)
-
-    def cycles(
-        self, wanted: Sequence[tuple[Pattern, Sequence[float]]], steps: int, by_control: bool = False
-    ) -> list[tuple[Push, Run]]:
-        """Cyclic pushovers to these amplitudes: load factors whose elastic fᵀu is reached, or control displacements."""
-        control = self.control if by_control else None
-        jobs = [
-            Cyclic(self.model, self.probe, p.forces, p.mass, tuple(sizes), steps, control) for p, sizes in wanted
-        ]
-        runs = self.runner.run(jobs, "cyclic pushovers")
-        return [
-            (self._push(pattern, run, run.message), run) for (pattern, _), run in zip(wanted, runs, strict=True)
-        ]
-
-    def _push(self, pattern: Pattern, run: Run, end: str) -> Push:
-        factor = run.arrays.get("factor", np.zeros(1))
-        displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
-        responses = run.arrays.get("responses", np.zeros((1, len(self.probe.starts) - 1)))
-        control = None if self.control is None else displacements[:, self.control]
-        shear, cycle = factor * (pattern.forces @ self.free), run.arrays.get("cycle", np.zeros(1, int))
-        return Push(
-            pattern, factor, displacements, responses - responses[0], shear, control, end, cycle, self.along
-        )
-
-    def _screened(self, needed: Sequence[tuple[Pattern, float]]) -> dict[int | str, Run]:
-        """The pushovers of a large model that stay linear."""
-        if len(self.free) < MANY or not needed:
-            return {}
-        forces, reaches = np.array([pattern.forces for pattern, _ in needed]), np.array([r for _, r in needed])
-        (found,) = self.runner.run([Screening(self.model, self.probe, forces, reaches)], "pushovers")
-        shares, runs = np.linspace(0, 1, 5), {}
-        for k in np.flatnonzero(found.arrays.get("linear", ())).tolist():
-            arrays = {name: np.outer(shares, found.arrays[name][k]) for name in ("displacements", "responses")}
-            runs[needed[k][0].name] = Run(arrays=arrays | {"factor": shares * reaches[k]})
-        return runs
-
-    def reach(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
-        """As `run`, but on to a power of √2, so that studies that differ a little find the same pushover in a store."""
-        self.run([(p, 2 ** (math.ceil(2 * math.log2(max(least, 1e-6))) / 2)) for p, least in wanted], analysis)
+    def push_at_least(self, wanted: Sequence[tuple[Pattern, float]], analysis: str = "pushover") -> None:
+        """As `push`, but on to a power of √2, so that studies that differ a little find the same pushover in a store."""
+        rounded = [(pattern, 2 ** (math.ceil(2 * math.log2(max(reach, 1e-6))) / 2)) for pattern, reach in wanted]
+        self.push(rounded, analysis)
 
     def extend(self, patterns: Sequence[Pattern]) -> None:
-        self.run([(pattern, 2.5 * self.done[pattern.name][0]) for pattern in patterns])
+        """Push these patterns further than they have been."""
+        self.push([(pattern, EXTENSION * self._reaches[pattern.name]) for pattern in patterns])
+
+    def cycle(
+        self, wanted: Sequence[tuple[Pattern, Sequence[float]]], steps: int, by_control: bool = False
+    ) -> list[tuple[PushoverResult, Run]]:
+        """Push each pattern to and fro, in about `steps` a cycle, to the amplitudes beside it.
+
+        Those are reaches, or with `by_control` displacements of the control node.
+        """
+        control = self.control if by_control else None
+        jobs = [
+            Cyclic(self.model, self.probe, pattern.forces, pattern.mass, tuple(amplitudes), steps, control=control)
+            for pattern, amplitudes in wanted
+        ]
+        runs = self.runner.run(jobs, "cyclic pushovers")
+        return [(self._result(pattern, run), run) for (pattern, _), run in zip(wanted, runs, strict=True)]
+
+    def note(self, analysis: str, name: int | str, run: Run) -> None:
+        """Enter how the pushover of the pattern `name` ended."""
+        self.outcomes[analysis, name] = Outcome(
+            analysis,
+            pattern=labelled(name, self.along),
+            status=run.status,
+            retries=run.retries,
+            message=run.message,
+        )
+
+    def _lacks(self, pattern: Pattern, reach: float) -> bool:
+        """Whether the pattern has not been pushed to `reach`, and could be."""
+        return pattern not in self or (reach > self._reaches[pattern.name] and not self[pattern].ended)
+
+    def _result(self, pattern: Pattern, run: Run) -> PushoverResult:
+        """A run as a pushover. One that gave no arrays has only its state at rest."""
+        factor = run.arrays.get("factor", np.zeros(1))
+        displacements = run.arrays.get("displacements", np.zeros((1, len(self.free))))
+        responses = run.arrays.get("responses", np.zeros((1, len(self.probe))))
+        return PushoverResult(
+            pattern=pattern,
+            factor=factor,
+            displacements=displacements,
+            responses=responses - responses[0],
+            base_shear=factor * (pattern.forces @ self.free),
+            control=None if self.control is None else displacements[:, self.control],
+            end=end_of(run),
+            message=run.message,
+            cycle=run.arrays.get("cycle", np.zeros(1, int)),
+            along=self.along,
+        )
+
+    def _linear_runs(self, needed: Sequence[tuple[Pattern, float]]) -> dict[int | str, Run]:
+        """The runs of those of a large model's pushovers that stay linear, which one analysis finds for all."""
+        if len(self.free) < MANY_DOFS or not needed:
+            return {}
+        forces = np.array([pattern.forces for pattern, _ in needed])
+        reaches = np.array([reach for _, reach in needed])
+        (screened,) = self.runner.run([Screening(self.model, self.probe, forces, reaches)], "pushovers")
+        shares = np.linspace(0, 1, 5)  # of the reach, at each step
+        runs = {}
+        for index in np.flatnonzero(screened.arrays.get("linear", ())).tolist():
+            pattern, reach = needed[index]
+            arrays = {
+                name: np.outer(shares, screened.arrays[name][index]) for name in ("displacements", "responses")
+            }
+            runs[pattern.name] = Run(arrays=arrays | {"factor": shares * reach})
+        return runs
+
+
+def end_of(run: Run) -> End:
+    """Why a pushover's run can go no further. One that crashed or ran out of time could not say so itself."""
+    return End.INTERRUPTED if run.end is End.OPEN and run.status is not Status.OK else run.end

@@ -1,12 +1,7 @@
-"""A structure's reduced model: its fit to cyclic pushovers, and how far it can be trusted."""
-
-from __future__ import annotations
+"""A structure's reduced model for a suite of records: its response to each, and how far that can be trusted."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,185 +9,150 @@ import pandas as pd
 from ground_motions.components import GroundMotion
 from ground_motions.units import Array
 
-from ..driver.analysis import Analysis, Run
 from ..post.capacity import Collapse, NoEstimate
 from ..post.modes import Mode
-from ..reduced.fit import Cycles, Springs, choose_directions, fit_responses, fit_springs
-from ..reduced.model import Motion, ReducedModel, safe_beta
-from .basis import Basis, needed_modes
-from .protocol import STILL, Protocol, on_ladder, protocols
+from ..post.wording import sentences
+from ..reduced.model import Motion
+from .cyclic_loading import CyclicLoading, cyclic_loadings, rounded_up
+from .fitting import Fitted, fit_reduced_model
+from .structure import Structure
 
-if TYPE_CHECKING:
-    from .structure import Structure
-
-DOUBTFUL, POOR = 0.05, 0.10  # residuals
+# These were calibrated on the benchmark buildings.
+DOUBTFUL_RESIDUAL = 0.05
+POOR_RESIDUAL = 0.10  # beyond which there is no estimate
 BEYOND = 1.3  # how far past the cycles a record may go
-EXTENSIONS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Fitting(Analysis):
-    """It is an analysis so that the store keeps it."""
-
-    cycles: Cycles
-    omega: Array
-    candidates: Array
-    geometric: Array
-    elastic: Array
-    forces: Array
-
-    def run(self, folder: Path) -> Run:
-        directions = choose_directions(self.candidates, self.omega, self.cycles)
-        springs, residual = fit_springs(directions, self.omega, self.cycles, self.geometric)
-        gains = fit_responses(springs, self.omega, self.cycles, self.elastic, self.forces)
-        return Run(arrays=springs._asdict() | {"gains": gains, "residual": np.array(residual)})
+BEYOND_ELASTIC = 1.05  # and a storey that they left elastic, before the mixed cycles are lengthened
+EXTENSIONS = 3  # of the cycles, each of which at most doubles them
 
 
 class Reduction:
-    """Fitted for `records`, at the largest scale of a study and in the model's units. It has one mode if `alone`."""
+    """The reduced model of a `structure`, or of one of its modes `alone`, fitted for these `records`.
+
+    The records are at the largest scale of a study, and in the model's units. Where they go beyond the cyclic
+    pushovers, those are lengthened and the model is fitted again.
+    """
 
     def __init__(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> None:
-        self.structure, self.alone = structure, alone
-        self.protocols = protocols(structure, records, alone)
-        for extension in range(EXTENSIONS + 1):
-            self._push()
-            self._fit()
-            if self.residual > POOR or extension == EXTENSIONS or not self._extend(records):
+        self._structure = structure
+        self._alone = alone
+        self._loadings = cyclic_loadings(structure, records, alone)
+        self._fitted = self._fit()
+        for _ in range(EXTENSIONS):
+            if self.residual > POOR_RESIDUAL or not self._lengthen(records):
                 break
+            self._fitted = self._fit()
+
+    @property
+    def residual(self) -> float:
+        """The share of the cyclic pushovers' forces that the model misses."""
+        return self._fitted.residual
 
     @property
     def doubtful(self) -> bool:
-        return self.residual > DOUBTFUL
+        """Whether the residual is large enough to warn of."""
+        return self.residual > DOUBTFUL_RESIDUAL
 
-    def shaken(self, record: GroundMotion) -> Motion:
-        """Its motion under a scaled record; or else why there is no estimate."""
-        if self.residual > POOR:
+    def shake(self, record: GroundMotion) -> Motion:
+        """The motion under a scaled record. It raises `NoEstimate` if that cannot be trusted, or `Collapse`."""
+        if self.residual > POOR_RESIDUAL:
             raise NoEstimate(
                 f"The fit misses {self.residual:.0%} of the cyclic pushovers' forces, so it cannot be trusted."
             )
-        motion = self._shaken(record)
-        shares = {one: self._lead(motion, one) / one.reached for one in self.protocols}
-        if (share := max(self._untried(motion), *shares.values())) <= BEYOND:
+        motion = self._motion(record)
+        travel = {loading: self._peak(motion, loading) / loading.reached for loading in self._loadings}
+        furthest = max(self._elastic_travel(motion), *travel.values())
+        if furthest <= BEYOND:
             return motion
-        if any(shares[one] > BEYOND and (one.spent if motion.whole else one.weakened) for one in shares):
-            raise Collapse("The reduced model lost its strength, and fell.")
-        went = "ran away beyond" if share == math.inf else f"went {share:.2g} times as far as"
-        ends = max(shares, key=shares.__getitem__).singles[0].end
-        raise NoEstimate(f"The reduced model {went} the cycles that it was fitted to. {ends}".strip())
+        for loading, share in travel.items():
+            if share > BEYOND and (loading.exhausted if motion.finished else loading.weakened):
+                raise Collapse("The reduced model lost its strength, and fell.")
+        went = "ran away beyond" if furthest == math.inf else f"went {furthest:.2g} times as far as"
+        why_no_longer = max(travel, key=travel.__getitem__).singles[0].message
+        raise NoEstimate(sentences(f"The reduced model {went} the cycles that it was fitted to.", why_no_longer))
 
     def responses(self, motion: Motion) -> Array:
-        """A row a time, measured from the gravity state."""
-        slid = np.hstack([motion.slips, np.abs(motion.slips)]) @ self.gains.astype(np.float32)
-        responses = motion.q @ self.basis.responses + slid + motion.ground @ self.basis.left_out
-        if (absolute := self.structure.kinds == "acceleration").any():
-            relative = motion.accelerations @ self.basis.responses[:, absolute]
-            responses[:, absolute] = relative + motion.ground @ self.structure.rigid[:, absolute]
+        """The responses during `motion`, from the gravity state, of shape (times, responses)."""
+        basis = self._fitted.basis
+        of_slips = np.hstack([motion.slips, np.abs(motion.slips)]) @ self._fitted.gains.astype(np.float32)
+        responses = motion.q @ basis.responses + of_slips + motion.ground @ basis.static_correction
+        absolute = self._structure.responses.of_kind("acceleration")
+        if absolute.any():
+            of_ground = motion.ground @ self._structure.responses.ground_acceleration_map[:, absolute]
+            responses[:, absolute] = motion.accelerations @ basis.responses[:, absolute] + of_ground
         return responses
 
-    def weights(self, mode: Mode) -> Array:
-        """What turns q into that mode's Dₙ."""
-        return mode.coordinate(np.array([one.shape for one in self.basis.modes]))
+    def coordinate_weights(self, mode: Mode) -> Array:
+        """What turns the coordinates q into that mode's Dₙ."""
+        return mode.coordinate(np.array([own.shape for own in self._fitted.basis.modes]))
 
-    def restoring(self, motion: Motion) -> Array:
-        """The modal forces Ωq − Σwap."""
-        return motion.q * self.model.omega**2 - motion.slips @ self.model.springs.relief
+    def restoring_forces(self, motion: Motion) -> Array:
+        """The modal forces Ωq − Σwap during `motion`, of shape (times, modes)."""
+        model = self._fitted.model
+        return motion.q * model.omega**2 - motion.slips @ model.springs.relief
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """`loops` has each pattern's measured and fitted A against its D, and `reductions` the fit in figures."""
-        springs, cycles = self.model.springs, self.cycles
-        fitted = cycles.q * self.model.omega**2 - springs.slips(cycles).T @ springs.relief
-        parts = []
-        for push, forces in zip(self.pushes, np.split(fitted, np.flatnonzero(cycles.starts)[1:]), strict=True):
-            load = self.basis.forces(push.pattern)
-            d, along = push.displacements @ push.pattern.forces / push.pattern.mass, load / self.model.omega**2
+        model, basis, cycles, *_ = self._fitted
+        fitted = cycles.q * model.omega**2 - model.springs.slips(cycles.q, cycles.starts).T @ model.springs.relief
+        pushes = [push for loading in self._loadings for push in loading.pushes]
+        loops = []
+        for push, forces in zip(pushes, np.split(fitted, np.flatnonzero(cycles.starts)[1:]), strict=True):
+            load = basis.forces(push.pattern)
+            elastic = load / model.omega**2  # the shape along which the fitted forces are read as a load factor
             columns = dict(
-                displacement=d, acceleration=push.factor, fitted_acceleration=forces @ along / (load @ along)
+                pattern=push.label,
+                step=np.arange(len(push.factor)),
+                displacement=push.work / push.pattern.mass,
+                acceleration=push.factor,
+                fitted_acceleration=forces @ elastic / (load @ elastic),
             )
-            parts.append(pd.DataFrame(dict(pattern=push.label, step=np.arange(len(d)), **columns)))
+            loops.append(pd.DataFrame(columns))
         about = dict(
-            modes=len(self.basis.modes), springs=len(springs.weight), pushovers=len(parts), residual=self.residual
+            modes=len(basis.modes),
+            springs=len(model.springs.weight),
+            pushovers=len(pushes),
+            residual=self.residual,
         )
-        return {"loops": pd.concat(parts), "reductions": pd.DataFrame([about])}
+        return {"loops": pd.concat(loops), "reductions": pd.DataFrame([about])}
 
-    def _push(self) -> None:
-        for protocol in self.protocols:
-            protocol.push_singles()
-        for number, protocol in enumerate(self.protocols, 1):
-            protocol.push_mixed(self.protocols[number:])
-        self.pushes = [push for protocol in self.protocols for push in protocol.pushes]
+    def _fit(self) -> Fitted:
+        """Run whichever cyclic pushovers are new, and fit the model to them all."""
+        for loading in self._loadings:
+            loading.push_singles()
+        for index, loading in enumerate(self._loadings):
+            loading.push_mixed(across=self._loadings[index + 1 :])
+        return fit_reduced_model(self._structure, self._loadings, self._alone)
 
-    def _extend(self, records: Sequence[GroundMotion]) -> bool:
-        """Whether any record goes so far beyond the cycles that they have been lengthened."""
-        going = [protocol for protocol in self.protocols if not protocol.singles[0].end]
-        if not going:
+    def _lengthen(self, records: Sequence[GroundMotion]) -> bool:
+        """Lengthen the cycles that any of the `records` goes too far beyond. Return whether there were any."""
+        loadings = [loading for loading in self._loadings if not loading.singles[0].ended]
+        if not loadings:
             return False
-        reached = [[self._untried(m), *(self._lead(m, one) for one in going)] for m in map(self._shaken, records)]
-        untried, *furthest = np.max(reached, axis=0)
-        short = [(one, far) for one, far in zip(going, furthest, strict=True) if far > BEYOND * one.reach[0]]
-        for protocol, far in short:
-            protocol.reach[0] = on_ladder(min(far, 2 * protocol.reach[0]))
-        for protocol in going if not short and untried > 1.05 else ():
-            protocol.mixing *= float(on_ladder(min(1.1 * untried, 2)))
-        return bool(short) or untried > 1.05
+        elastic_travel = 0.0
+        peaks = dict.fromkeys(loadings, 0.0)
+        for motion in map(self._motion, records):
+            elastic_travel = max(elastic_travel, self._elastic_travel(motion))
+            peaks = {loading: max(peak, self._peak(motion, loading)) for loading, peak in peaks.items()}
 
-    def _fit(self) -> None:
-        structure, pushes = self.structure, self.pushes
-        moves = np.vstack([push.displacements for push in pushes])
-        self.basis = basis = Basis.of(structure, *self._modes())
-        omega, weights = basis.omega, []
-        leading = {mode.number: mode.period for protocol in self.protocols for mode in protocol.leading}
-        for push, usual in [(push, one.usual_factor(push)) for one in self.protocols for push in one.pushes]:
-            assert push.cycle is not None
-            # Steps on the way to a loop count with it.
-            loop = np.minimum.accumulate(np.where(push.cycle, push.cycle, push.cycle.max() + 1)[::-1])[::-1]
-            size = pd.Series(np.abs(push.factor)).groupby(loop).transform("max").cummax().to_numpy()
-            force = np.linalg.norm(basis.forces(push.pattern) / omega)
-            # Cycles beyond the usual demand count less: few records go there, and they wear a model out.
-            elastic = np.maximum.accumulate(np.abs(push.displacements @ push.pattern.forces)) / force**2
-            beyond = np.maximum(pd.Series(elastic).groupby(loop).transform("max").to_numpy() / usual, 1)
-            weights.append(1 / (size * force * beyond))
-        self.cycles = Cycles(
-            moves @ basis.inertia.T,
-            np.vstack([np.outer(push.factor, basis.forces(push.pattern)) for push in pushes]),
-            np.vstack([push.responses for push in pushes]),
-            np.concatenate([np.arange(len(push.factor)) == 0 for push in pushes]),
-            np.concatenate(weights),
-        )
-        deformations = basis.responses[
-            :, structure.labels.quantity.str.contains("drift") & (structure.kinds != "residual")
-        ].T
-        # A storey that stayed elastic in the cycles may yet yield just beyond them.
-        reached = np.abs(self.cycles.q @ deformations.T).max(axis=0)
-        unit = deformations / np.maximum(reached, 1e-300)[:, None]
-        slipped = np.abs((self.cycles.q - self.cycles.forces / omega**2) @ unit.T).max(axis=0)
-        self.elastic_storeys = unit[(slipped < 0.1) & (reached > STILL * reached.max(initial=0))]
-        candidates = np.vstack([deformations, basis.members, np.eye(len(omega))[: len(leading)]])
-        job = Fitting(
-            self.cycles, omega, candidates, 1.3 * basis.geometric, basis.responses, structure.kinds == "force"
-        )
-        found = structure.runner.keep(job).arrays
-        self.gains, self.residual = found["gains"], float(found["residual"])
-        springs = Springs(*(found[name] for name in Springs._fields))
-        self.model = ReducedModel(
-            omega, basis.damping, safe_beta(basis.beta, basis.damping, springs), basis.participation,
-            springs, min(leading.values()),
-            np.full(len(omega), 3 * np.abs(self.cycles.q).max()),
-        )  # fmt: skip
+        short = [loading for loading in loadings if peaks[loading] > BEYOND * loading.reach[0]]
+        for loading in short:
+            loading.reach[0] = rounded_up(min(peaks[loading], 2 * loading.reach[0]))
+        if not short and elastic_travel > BEYOND_ELASTIC:
+            for loading in loadings:
+                loading.mixed_reach *= float(rounded_up(min(1.1 * elastic_travel, 2)))
+        return bool(short) or elastic_travel > BEYOND_ELASTIC
 
-    def _modes(self) -> tuple[list[Mode], Array]:
-        if self.alone:
-            return [self.alone], np.array([[2 * self.alone.damping * self.alone.omega]])
-        # Only what reverses with the load counts: a fibre beam lengthens either way, and no spring here does that.
-        works = [(push.displacements, push.displacements @ push.pattern.forces) for push in self.pushes]
-        return needed_modes(self.structure, np.array([u[work.argmax()] - u[work.argmin()] for u, work in works]))
+    def _motion(self, record: GroundMotion) -> Motion:
+        return self._fitted.model.shake(self._structure.ground_accelerations(record), record.dt)
 
-    def _shaken(self, record: GroundMotion) -> Motion:
-        return self.model.shaken(self.structure.ground(record), record.dt)
+    def _peak(self, motion: Motion, loading: CyclicLoading) -> float:
+        """The peak D of the loading's first mode, which is infinite if the model ran away."""
+        if not motion.finished:
+            return math.inf
+        return float(np.abs(motion.q @ self.coordinate_weights(loading.first)).max())
 
-    def _lead(self, motion: Motion, protocol: Protocol) -> float:
-        """The peak D of its first mode."""
-        return float(np.abs(motion.q @ self.weights(protocol.first)).max()) if motion.whole else math.inf
-
-    def _untried(self, motion: Motion) -> float:
-        """The most that a storey drifts, over its drift in the cycles, of those that they did not yield."""
-        return float(np.abs(motion.q @ self.elastic_storeys.T).max(initial=0)) if motion.whole else 0.0
+    def _elastic_travel(self, motion: Motion) -> float:
+        """Among the storeys that the cycles left elastic, the largest drift in `motion` over the largest in those."""
+        if not motion.finished:
+            return 0.0
+        return float(np.abs(motion.q @ self._fitted.elastic_storeys.T).max(initial=0))

@@ -2,139 +2,180 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ground_motions.components import GroundMotion, accelerations_of, components_of
 from ground_motions.units import Array
-from models.responses import Term
+from models.responses import STOREY_DRIFTS, Quantity, Term
 
 from ..driver.analysis import Run
 from ..driver.recorders import Probe
 from ..driver.transient import Transient
 from ..post.modes import Mode
-from ..post.outcomes import History, Outcome
-from ..post.rest import at_rest
-from .strength import remaining
+from ..post.outcomes import History, Status
+from ..post.residual_drift import residual_drifts
+from ..post.strength import is_exhausted, is_weakened
+from ..post.wording import sentences
+from .strength import collapse_reason, remaining_strength
 from .structure import Structure
+from .time_step import substeps
+
+RUNAWAY = 20  # times any elastic oscillator's displacement, which only a structure that is falling over reaches
+UNSETTLED = "Its residual drift had not settled by the end of the free vibration."
 
 
-class Shaken(NamedTuple):
+class THAResult(NamedTuple):
     """One THA. A run that did not finish has no `peaks`, and there is a `history` only if the study asks for it."""
 
-    outcome: Outcome
+    status: Status
+    retries: int
+    message: str
     peaks: Array | None = None
     history: History | None = None
 
 
 def shake(
-    structure: Structure, cases: Sequence[tuple[GroundMotion, float]], share: Mode | None = None, name: str = "tha"
-) -> list[Shaken]:
-    """THA under each (motion, scale).
+    structure: Structure,
+    cases: Sequence[tuple[GroundMotion, float]],
+    share: Mode | None = None,
+    quick: bool = False,
+) -> list[THAResult]:
+    """THA under each motion, in m/s², times the scale beside it.
 
-    With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26). Under another
-    `name` it is a quick THA, which takes one step a sample and keeps no history.
+    With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26). A
+    `quick` THA takes one step a sample, and gives no history, accelerations or residual drifts.
     """
-    dynamics = structure.dynamics
-    model = dynamics.shaken
-    full = name == "tha"
-    histories = structure.settings.histories and full
-    leads = [share] if share else [part.fundamental for part in structure.parts]
-    modal = Probe.of(_terms(structure, mode) for mode in (*leads, *structure.modes * histories))
-    forces = share.pattern.forces[None] if share else dynamics.influences[dynamics.axes]
-    felt = np.ones((1, 1)) if share else structure.felt(leads)
-    springs, resting = _springs(structure), structure.kinds == "residual"
-    limits = np.where(structure.rows("storey_drift_ratio"), model.collapse_drift or np.inf, np.inf)
-    extra: dict[str, Any] = (
-        dict(carried=np.argwhere(structure.rigid.T), resting=tuple(np.flatnonzero(resting).tolist()))
-        if full
-        else {}
-    )
+    leading = [share] if share else [part.fundamental for part in structure.parts]
     motions = dict.fromkeys(motion for motion, _ in cases)
-    grounds = {motion: structure.ground(motion) if full else accelerations_of(motion) for motion in motions}
-    # Twenty times any elastic oscillator's displacement is reached only by a structure that is falling over.
-    elastic = {
-        m: max(one.sd([leads[0].period, 2, 5, 10], 0.02).max() for one in components_of(m)) for m in motions
-    }
+    unscaled = {motion: _unscaled_job(structure, motion, leading, share, quick) for motion in motions}
+    metres = structure.model.metres
     jobs = [
-        Transient(
-            model, structure.probe, modal, forces, grounds[motion], motion.dt, scale / model.metres,
-            structure.substeps(motion) if full else 1, dynamics.damping_commands, dynamics.modal_ratios,
-            20 * float(elastic[motion]) * scale / model.metres, springs, histories, limits, felt, shaking=motion.npts, **extra,
-        )
+        replace(unscaled[motion], scale=scale / metres, runaway=unscaled[motion].runaway * scale / metres)
         for motion, scale in cases
-    ]  # fmt: skip
-    results = []
-    runs = _judged(structure, leads, structure.runner.run(jobs, "THA"))
-    for (motion, scale), job, run in zip(cases, jobs, runs, strict=True):
-        outcome = Outcome(name, motion.name, scale, np.nan, *run.ending)
-        if run.status != "ok":
-            results.append(Shaken(outcome))
-            continue
-        origin = np.where(structure.totals, 0.0, run.arrays["gravity"])
-        peaks, unsettled = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"]), ""
-        if reason := structure.drifts.collapse(peaks):
-            results.append(Shaken(outcome._replace(status="collapsed", message=reason)))
-            continue
-        if not full:
-            peaks[resting | (structure.kinds == "acceleration")] = np.nan
-        elif job.resting:
-            peaks[resting], unsettled = at_rest(run.arrays["tail"] - origin[resting])
-        history = _history(structure, job, run, origin, share) if job.histories else None
-        message = f"{structure.drifts.absurdity(peaks)} {unsettled}".strip()
-        results.append(Shaken(outcome._replace(message=message), peaks, history))
-    return results
+    ]
+    runs = _judged(structure, leading, structure.runner.run(jobs, "THA"))
+    return [_result(structure, job, run, share, quick) for job, run in zip(jobs, runs, strict=True)]
 
 
-def _terms(structure: Structure, mode: Mode) -> list[Term]:
-    weights, dofs = structure.dynamics.weights(mode), structure.mesh.dofs.tolist()
-    return [Term(dofs[row][0], dofs[row][1], float(weights[row])) for row in np.flatnonzero(weights)]
+def _unscaled_job(
+    structure: Structure, motion: GroundMotion, leading: Sequence[Mode], share: Mode | None, quick: bool
+) -> Transient:
+    """The analysis under `motion` as it is given. The `leading` modes' coordinates are watched for collapse."""
+    dynamics = structure.dynamics
+    responses = structure.responses
+    histories = structure.settings.histories and not quick
+    recorded_modes = [*leading, *structure.modes] if histories else leading
+    elastic = max(record.sd([leading[0].period, 2, 5, 10], 0.02).max() for record in components_of(motion))
+    job = Transient(
+        model=dynamics.tha_model,
+        probe=responses.probe,
+        modal=Probe.of(_coordinate_terms(structure, mode) for mode in recorded_modes),
+        forces=share.pattern.forces[None] if share else dynamics.influences[dynamics.axes],
+        ground=accelerations_of(motion),
+        dt=motion.dt,
+        scale=1.0,
+        substeps=1,
+        damping=dynamics.damping_commands,
+        modal_damping=dynamics.modal_ratios,
+        runaway=RUNAWAY * float(elastic),
+        springs=_springs(structure),
+        histories=histories,
+        limits=np.where(structure.drifts.ratios, structure.model.collapse_drift or np.inf, np.inf),
+        component_shares=np.ones((1, 1)) if share else structure.component_shares(leading),
+        shaken_samples=motion.npts,
+    )
+    if quick:
+        return job
+    return replace(
+        job,
+        ground=structure.ground_accelerations(motion),
+        substeps=substeps(structure, motion),
+        absolute_acceleration_rows=np.argwhere(responses.ground_acceleration_map.T),
+        residual_rows=tuple(np.flatnonzero(responses.of_kind("residual")).tolist()),
+    )
+
+
+def _coordinate_terms(structure: Structure, mode: Mode) -> list[Term]:
+    """The terms whose sum is a mode's coordinate Dₙ."""
+    weights = structure.dynamics.coordinate_weights(mode)
+    rows = np.flatnonzero(weights)
+    places = structure.mesh.dofs[rows].tolist()
+    return [Term(node, dof, weight) for (node, dof), weight in zip(places, weights[rows].tolist(), strict=True)]
 
 
 def _springs(structure: Structure) -> Array:
-    """The columns of each storey's shear and drift, and of the base shear and the leading modal coordinate."""
-    pairs, location = list[tuple[Any, Any]](), structure.labels.location.to_numpy()
-    for lead, part in enumerate(structure.parts, len(structure.responses)):
-        drifts = {location[row]: row for row in np.flatnonzero(part.rows("storey_drift_ratio", "storey_drift"))}
-        pairs += [
-            (row, drifts[location[row]])
-            for row in np.flatnonzero(part.rows("storey_shear"))
-            if location[row] in drifts
-        ]
-        pairs += [(row, lead) for row in np.flatnonzero(part.rows("base_shear") & (location == 0))]
+    """Pairs of columns for the watch: each storey's shear and drift, and the base shear and the leading coordinate."""
+    location = structure.responses.locations
+    pairs: list[tuple[np.integer, np.integer | int]] = []
+    for coordinate, part in enumerate(structure.parts, len(structure.responses)):
+        drifts = {location[row]: row for row in np.flatnonzero(part.responses.of_quantity(*STOREY_DRIFTS))}
+        for row in np.flatnonzero(part.responses.of_quantity(Quantity.STOREY_SHEAR)):
+            if location[row] in drifts:
+                pairs.append((row, drifts[location[row]]))
+        for row in np.flatnonzero(part.responses.of_quantity(Quantity.BASE_SHEAR) & (location == 0)):
+            pairs.append((row, coordinate))
     return np.array(pairs, int).reshape(-1, 2)
 
 
-def _judged(structure: Structure, leads: Sequence[Mode], runs: list[Run]) -> list[Run]:
-    """A structure with no strength left drifts on, and gives plausible peaks. Its pushovers show where that begins.
+def _judged(structure: Structure, leading: Sequence[Mode], runs: list[Run]) -> list[Run]:
+    """The runs, with those that a pushover shows to have collapsed marked so.
 
-    A run has collapsed if it went that far, either way; or if it failed to converge with a fifth of the strength gone.
-    Runs that still resisted well at their furthest need no such judgement, so most studies push nothing for it.
+    A structure with no strength left drifts on, and gives plausible peaks. So a run has collapsed if it went to where
+    its pushover has no strength, either way; or if it failed to converge where a fifth is gone. Runs that still
+    resisted well at their furthest need no such judgement, so most studies push nothing for it.
     """
-    doubtful = [run.status == "failed" or run.arrays.get("weakened", False) for run in runs]
-    reached = np.array(
-        [run.arrays.get("reached", np.zeros(2)) * doubt for run, doubt in zip(runs, doubtful, strict=True)]
-    ).reshape(-1, 2)
-    shares = np.ones(len(runs))
-    for axis, (part, mode) in enumerate(zip(structure.parts, leads, strict=True)):
-        if (mine := reached.any(axis=1) & np.array([run.arrays.get("axis") == axis for run in runs], bool)).any():
-            shares[mine] = remaining(part, mode, reached[mine])
-    judged = []
-    for run, share in zip(runs, shares, strict=True):
-        if share <= (1e-3 if run.status == "ok" else 0.8):
-            message = f"It went to where its pushover keeps {max(share, 0):.0%} of its strength. {run.message}"
-            run = replace(run, status="collapsed", message=message.strip())
-        judged.append(run)
+    judged = list(runs)
+    for axis, (part, mode) in enumerate(zip(structure.parts, leading, strict=True)):
+        doubtful = [index for index, run in enumerate(runs) if _is_doubtful(run) and run.arrays["axis"] == axis]
+        if not doubtful:
+            continue
+        reached = np.array([runs[index].arrays["reached"] for index in doubtful])
+        for index, share in zip(doubtful, remaining_strength(part, mode, reached), strict=True):
+            run = runs[index]
+            lost = is_exhausted if run.status is Status.OK else is_weakened
+            if lost(share, 1.0):
+                reason = f"It went to where its pushover keeps {max(share, 0):.0%} of its strength."
+                judged[index] = replace(run, status=Status.COLLAPSED, reason=sentences(reason, run.reason))
     return judged
 
 
+def _is_doubtful(run: Run) -> bool:
+    """Whether a run moved, and then either failed or resisted little at its furthest."""
+    moved = "reached" in run.arrays and run.arrays["reached"].any()
+    return bool(moved and (run.status is Status.FAILED or run.arrays["weakened"]))
+
+
+def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, quick: bool) -> THAResult:
+    if run.status is not Status.OK:
+        return THAResult(run.status, run.retries, run.message)
+    responses = structure.responses
+    origin = np.where(responses.totals, 0.0, run.arrays["gravity"])  # what each response is measured from
+    peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
+    if reason := collapse_reason(structure, peaks):
+        return THAResult(Status.COLLAPSED, run.retries, reason)
+    settled = True
+    if quick:
+        peaks[responses.of_kind("residual", "acceleration")] = np.nan
+    elif job.residual_rows:
+        residual = responses.of_kind("residual")
+        peaks[residual], settled = residual_drifts(run.arrays["tail"] - origin[residual])
+    history = _history(structure, job, run, origin, share) if job.histories else None
+    return THAResult(Status.OK, run.retries, "" if settled else UNSETTLED, peaks, history)
+
+
 def _history(structure: Structure, job: Transient, run: Run, origin: Array, share: Mode | None) -> History:
-    d, v, a = (run.arrays[motion][:, len(job.felt) :] for motion in ("disp", "vel", "accel"))
+    """A run's responses from their `origin`, and its chosen modes' motion."""
+    leading = len(job.component_shares)  # their coordinates come first
+    d, v, a = (run.arrays[motion][:, leading:] for motion in ("disp", "vel", "accel"))
     time = np.arange(len(d)) * job.dt / job.substeps
     ground = job.scale * np.array([np.interp(time, np.arange(len(row)) * job.dt, row) for row in job.ground])
-    felt = np.array([[mode is share] for mode in structure.modes]) if share else structure.felt(structure.modes)
+    if share:
+        shares = np.array([[mode is share] for mode in structure.modes])
+    else:
+        shares = structure.component_shares(structure.modes)
     viscous = np.array([2 * mode.damping * mode.omega for mode in structure.modes])
-    restoring = -(a + (felt @ ground).T + viscous * v)  # Fₛₙ/Lₙ, from Chopra and Goel's Eq. 28
+    restoring = -(a + (shares @ ground).T + viscous * v)  # Fₛₙ/Lₙ, from Chopra and Goel's Eq. 28
     restoring[0] = 0
     return History(time, run.arrays["responses"] - origin, d - d[0], restoring, a)

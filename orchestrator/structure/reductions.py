@@ -1,0 +1,46 @@
+"""The reduced models of one study, each fitted once for all its methods, records and scales."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ground_motions import InputError
+from ground_motions.components import GroundMotion
+from models.damping import is_dashpot
+
+from ..post.capacity import labelled
+from ..post.modes import Mode
+from .structure import Structure
+
+if TYPE_CHECKING:
+    from .reduction import Reduction
+
+
+class Reductions:
+    """It serves one suite of records, so a model is known by its axis and its mode alone."""
+
+    def __init__(self) -> None:
+        self._fitted: dict[tuple[str, str], Reduction] = {}
+
+    def of(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> "Reduction":
+        """The reduced model of the `structure`, or of one of its modes `alone`, for the suite's `records`."""
+        from .reduction import Reduction  # it loads numba, which most studies need later or never
+
+        if structure.dynamics.viscous:
+            commands = structure.model.commands
+            kinds = {command[1] for command in commands if command[0] == "damping" or is_dashpot(command)}
+            named = ", ".join(sorted(kinds)) or "viscous materials"
+            raise InputError(
+                f"A cyclic pushover is too slow to measure the model's {named}. Use quick-tha instead."
+            )
+        key = (structure.along, f"mode {alone.number}" if alone else "coupled")
+        if key not in self._fitted:
+            self._fitted[key] = Reduction(structure, records, alone)
+        return self._fitted[key]
+
+    def tables(self) -> Iterator[tuple[str, str, pd.DataFrame]]:
+        """Each model's label in tables, with the name and the rows of each of its tables, axis by axis."""
+        for (along, name), reduction in sorted(self._fitted.items(), key=lambda item: item[0][0]):
+            for title, table in reduction.tables().items():
+                yield str(labelled(name, along)), title, table
