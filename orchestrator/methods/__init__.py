@@ -1,125 +1,107 @@
-"""The procedures, one a file, and the table that names them. Each sees only its `Case`."""
+"""The procedures, one a file, and the names that stand for them. Each sees only its `Case`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 from ground_motions import named
 from ground_motions.errors import InputError, as_list, choose
 
-from . import (
-    adaptive,
-    coefficient,
-    coupled,
-    csm,
-    ellipsoid,
-    extended_n2,
-    fema440,
-    mpa,
-    multimodal,
-    n2,
-    phase,
-    quick,
-    rha,
-    rsa,
-    ubc94,
+from ..post.legend import Legend
+from .adaptive import Adaptive
+from .case import Case
+from .coefficient import Coefficient
+from .coupled import Coupled
+from .csm import CSM
+from .ellipsoid import Ellipsoid
+from .estimate import Estimate
+from .extended_n2 import ExtendedN2
+from .fema440 import FEMA440
+from .method import FunctionMethod, Method
+from .mpa import MMPA, MPA, MPA2
+from .multimodal import Multimodal
+from .n2 import N2
+from .phase import Phase
+from .quick_tha import QuickTHA
+from .rha import UMRHA, ModalRHA
+from .rsa import RSA
+from .tha import THA
+from .ubc94 import UBC94
+
+AnyMethod = Method | str | Callable[[Case], Estimate]
+Methods = AnyMethod | Sequence[AnyMethod] | Mapping[str, AnyMethod]
+
+BUILT_IN: tuple[type[Method], ...] = (
+    RSA,
+    ModalRHA,
+    UMRHA,
+    MPA,
+    MPA2,
+    Multimodal,
+    Phase,
+    UBC94,
+    CSM,
+    FEMA440,
+    N2,
+    Coefficient,
+    Ellipsoid,
+    MMPA,
+    ExtendedN2,
+    Adaptive,
+    Coupled,
+    QuickTHA,
+    THA,
 )
-from .case import Case, Estimate
-from .components import RULES, by_components
-
-Function = Callable[[Case], Estimate]
-Methods = str | Function | Sequence[str | Function] | Mapping[str, str | Function]
+METHODS = {method.name: method for method in BUILT_IN}
+ANALYSES = ("eigen", "static", "pushover", "strength")  # the table `runs` has these names for the study's own
 
 
-@dataclass(frozen=True)
-class Method:
-    """`takes` lists what it can run on, the preferred first: each of the "records", the "spectrum", or the "suite".
+def as_methods(given: Methods) -> dict[str, Method]:
+    """One method, several, or a dict that labels them, as objects by their labels.
 
-    The function of one that `shakes` returns no estimate, but the record under which the full model is to be shaken.
-    It `gives` those of the `TIMED` kinds of response that it can.
+    A name with its options, such as "csm:behaviour=B", stands for the object `CSM(behaviour="B")`, and is its label.
     """
-
-    name: str
-    function: Callable[[Case], Any]
-    takes: tuple[str, ...]
-    shakes: bool = False
-    gives: tuple[str, ...] = ()
-
-
-SPECTRAL, RECORDED = ("spectrum", "records"), ("records", "spectrum")
-METHODS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "rsa": (rsa.rsa, SPECTRAL),
-    "modal-rha": (rha.modal_rha, ("records",)),
-    "umrha": (rha.umrha, ("records",)),
-    "mpa": (mpa.mpa, RECORDED),
-    "mpa2": (mpa.mpa2, RECORDED),
-    "multimodal": (multimodal.multimodal, SPECTRAL),
-    "phase": (phase.phase, SPECTRAL),
-    "ubc94": (ubc94.ubc94, ("spectrum",)),
-    "csm": (csm.csm, SPECTRAL),
-    "fema440": (fema440.fema440, SPECTRAL),
-    "n2": (n2.n2, SPECTRAL),
-    "coefficient": (coefficient.coefficient, SPECTRAL),
-    "ellipsoid": (ellipsoid.ellipsoid, ("suite",)),
-    "mmpa": (mpa.mmpa, RECORDED),
-    "extended-n2": (extended_n2.extended_n2, SPECTRAL),
-    "adaptive": (adaptive.adaptive, SPECTRAL),
-    "coupled": (coupled.coupled, ("records",)),
-    "quick-tha": (quick.quick_tha, ("records",)),
-}
-TOGETHER = "modal-rha", "coupled", "quick-tha"  # these take all the components at once
-TIMED = "acceleration", "residual"  # the kinds of response that only a whole history gives
-GIVES = {"modal-rha": ("acceleration",), "coupled": TIMED}
-
-
-def as_methods(given: Methods) -> list[Method]:
-    """One method, several, or a dict that labels them."""
     if isinstance(given, Mapping):
-        methods = [replace(_method(method), name=str(name)) for name, method in given.items()]
+        pairs = [(str(label), _labelled(item)[1]) for label, item in given.items()]
     else:
-        methods = [_method(method) for method in dict.fromkeys(as_list(given))]
-    names = [method.name for method in methods]
-    if not names or len(set(names) - {"tha", "eigen", "static", "pushover", "strength"}) < len(names):
+        items = as_list(given)
+        pairs = [_labelled(item) for index, item in enumerate(items) if item not in items[:index]]
+    methods = dict(pairs)
+    reserved = [label for label in methods if label in ANALYSES]
+    impostor = THA.name in methods and methods[THA.name] != THA()
+    if not methods or len(methods) < len(pairs) or reserved or impostor:
+        labels = [label for label, _ in pairs]
         cure = "Label them with a dict: {'mine': function}."
-        raise InputError(f"Methods need names of their own, not {names}. {cure}")
+        raise InputError(f"Methods need names of their own, not {labels}. {cure}")
     return methods
 
 
-def _method(method: str | Function) -> Method:
-    """A name with its settings, such as "csm:behaviour=B"; or a user's function of a `Case`.
+def default_legend(label: str) -> Legend:
+    """How a method is shown, by its `label` alone."""
+    name, _, _ = label.partition(":")
+    return METHODS.get(name, Method).legend(label)
 
-    The setting `on=records` or `on=spectrum` chooses between the two where a study has both. With several
-    components, `components=srss`, `100/30` or `cqc3` combines them, and `minor` is CQC3's ratio of the spectra.
-    """
-    if callable(method):
-        name = getattr(getattr(method, "func", method), "__name__", "method")
-        return Method(name, partial(by_components, method, name, "srss", None), RECORDED)
-    if not isinstance(method, str):
-        raise InputError(f"A method is a name, such as 'mpa', or a function of a Case; not {method!r}.")
-    if ".py" in method:
-        raise InputError(
-            f"{method} is no built-in method. Give your own function in Python: compare(…, methods=[it])."
-        )
-    name, settings = named.parse(method)
-    function, takes = choose("method", name, METHODS)
-    if "on" in settings:
-        takes = (choose(f"demand for {name}", settings.pop("on"), {kind: kind for kind in takes}),)
-    label, name = name.lower() + method[len(name) :], name.lower()
-    combining = (
-        {} if name in TOGETHER else {key: settings.pop(key) for key in ("components", "minor") if key in settings}
+
+def _labelled(given: object) -> tuple[str, Method]:
+    """A method's label, and the method."""
+    if isinstance(given, str):
+        return _from_text(given)
+    if isinstance(given, type) and issubclass(given, Method):
+        given = given()
+    if isinstance(given, Method):
+        return given.label, given
+    if callable(given):
+        method = FunctionMethod(given)
+        return method.label, method
+    raise InputError(
+        f"A method is a name such as 'mpa', an object such as MPA(), or a function of a Case; not {given!r}."
     )
-    named.check(name, function, settings, skip=1)
-    function = partial(function, **settings)
-    if name not in TOGETHER:
-        function = partial(by_components, function, label, *_combining(**combining))
-    return Method(label, function, takes, name == "quick-tha", GIVES.get(name, ()))
 
 
-def _combining(components: str = "srss", minor: Any = None) -> tuple[str, float | None]:
-    rule = choose("rule for components", components, {name: name for name in RULES})
-    if minor is not None and (rule != "cqc3" or not isinstance(minor, int | float) or not 0 <= minor <= 1):
+def _from_text(text: str) -> tuple[str, Method]:
+    if ".py" in text:
         raise InputError(
-            f"minor is a share from 0 to 1 that goes with components=cqc3, such as 0.85; not {minor!r}."
+            f"{text} is no built-in method. Give your own function in Python: compare(…, methods=[it])."
         )
-    return rule, minor
+    name, options = named.parse(text)
+    kind = choose("method", name, METHODS)
+    named.check(kind.name, kind, options)
+    return kind.name + text[len(name) :], kind(**options)

@@ -1,41 +1,65 @@
 """Displacement-based adaptive pushover (Antoniou and Pinho 2004), with the target of Casarotti and Pinho 2007."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ground_motions import InputError
+from ground_motions.spelling import option
 from ground_motions.units import Array
 
-from ..post.capacity import BeyondCurve, Curve, Diagram, NoEstimate, Push
-from .case import Case, Estimate
-from .linearisation import capacity_spectrum
+from ..post.capacity import BeyondCurve, Curve, Diagram, NoEstimate, PushoverResult
+from .case import Case
+from .estimate import Estimate
+from .linearisation import Behaviour, capacity_spectrum
+from .method import SPECTRUM_FIRST, AxisByAxis
+
+REACHES = (1.6, 5, 15)  # times the roof's elastic displacement; each is tried if the last fell short of the target
 
 
-def adaptive(case: Case, behaviour: str | float = "A") -> Estimate:
+@dataclass(frozen=True)
+class Adaptive(AxisByAxis):
     """Impose floor displacements in the shape that the current modes call for, up to the capacity spectrum point.
 
-    The oscillator follows the deformed shape: D = Σmu²/Σmu and A = V/M*, with M* = (Σmu)²/Σmu². `behaviour` is
-    ATC-40's type, or κ itself.
+    The oscillator follows the deformed shape: D = Σmu²/Σmu and A = V/M*, with M* = (Σmu)²/Σmu².
+
+    Attributes:
+        behaviour: ATC-40's structural behaviour type, or its κ itself.
     """
-    structure, first = case.structure, case.structure.fundamental
-    if not case.model.floors:
-        raise InputError("adaptive imposes the floors' displacements, so it needs storeys. Give --floors.")
-    mass = structure.dynamics.influences[structure.axis]
 
-    def convert(push: Push) -> tuple[Array, Array]:
-        moves = push.displacements[1:]
-        linear, square = moves @ mass, moves**2 @ mass
-        return np.append(0, square / linear), np.append(0, push.base_shear[1:] * square / linear**2)
+    behaviour: Behaviour = "A"
 
-    elastic = float(case.demand.sd(first.period, first.damping)) * structure.control_per_unit(first.pattern)
-    for reach in (1.6, 5, 15):
-        push = structure.adaptive(f"adaptive{case.suffix}", case.demand, reach * elastic)
-        curve = Curve.of(push, Diagram("adaptive", convert, dips=True))
-        try:
-            target = capacity_spectrum(curve, case.demand, first.damping, behaviour, 0.5)
-            return Estimate(case.envelope([target]), [target])
-        except BeyondCurve:
-            if push.end:
-                break
-    raise NoEstimate(
-        f"Capacity and demand never meet; the curve ends at D = {curve.displacement[-1]:.4g}. {push.end}"
-    )
+    name = "adaptive"
+    title = "Adaptive"
+    colour = 17
+    takes = SPECTRUM_FIRST
+
+    def estimate(self, case: Case) -> Estimate:
+        if not case.model.floors:
+            raise InputError(
+                f"adaptive imposes the floors' displacements, so it needs storeys. Give {option('floors')}."
+            )
+        first = case.fundamental
+        mass = case.patterns.influence
+
+        def convert(push: PushoverResult) -> tuple[Array, Array]:
+            u = push.displacements[1:]
+            mu = u @ mass
+            mu_squared = u**2 @ mass
+            return np.append(0, mu_squared / mu), np.append(0, push.base_shear[1:] * mu_squared / mu**2)
+
+        elastic = float(case.demand.sd(first.period, first.damping)) * case.diagrams.control_per_unit(
+            first.pattern
+        )
+        for reach in REACHES:
+            push = case.push_adaptively("adaptive", roof=reach * elastic)
+            curve = Curve.of(push, Diagram("adaptive", convert, dips=True))
+            try:
+                target = capacity_spectrum(curve, case.demand, first.damping, self.behaviour)
+                return Estimate(case.envelope([target]), [target])
+            except BeyondCurve:
+                if push.ended:
+                    break
+        raise NoEstimate(
+            f"Capacity and demand never meet; the curve ends at D = {curve.displacement[-1]:.4g}. {push.message}"
+        )

@@ -2,37 +2,52 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from ground_motions.errors import Doubt, InputError
+from ground_motions.errors import Cause, InputError
 
-from ..post.capacity import Curve
-from .case import Case, Estimate, Target
+from ..post.capacity import Curve, PatternName
+from ..post.strength import is_weakened
+from .case import Case
+from .estimate import Estimate, Target
+
+LoadPattern = int | PatternName  # a mode's number, or a pattern's name
 
 
-def single_push(
-    case: Case, pattern: int | str, rule: Callable[[Curve], Target], own_shape: bool = False
+def single_pushover(
+    case: Case, pattern: LoadPattern, rule: Callable[[Curve], Target], own_shape: bool = False
 ) -> Estimate:
-    """The curve is that of the first mode's oscillator, whatever the pattern; or, with `own_shape`, the pattern's."""
-    structure = case.structure
-    load = structure.patterns.named(pattern, case.demand, case.suffix)
-    first = structure.fundamental.pattern
-    if isinstance(load.name, int) and load.name != first.name and not own_shape:
+    """The responses at the target that `rule` finds on one pushover, or the worse of its two senses under gravity.
+
+    The curve is that of the first mode's oscillator, whatever the `pattern`; or, with `own_shape`, the pattern's.
+    """
+    load = case.patterns.named(pattern, case.demand, case.suffix)
+    first = case.fundamental.pattern
+    by_first_mode = not own_shape and load.name != first.name
+    if by_first_mode and isinstance(load.name, int):
         raise InputError(
             f"This procedure measures by mode {first.name}, so it cannot push mode {load.name}. Use mpa for that."
         )
-    diagram = structure.equivalent(None if own_shape or load.name == first.name else first)
+    diagram = case.diagrams.equivalent(first if by_first_mode else None)
     targets = case.find(case.push(case.both_ways([load]), diagram), rule)
     return Estimate(case.envelope(targets), targets)
 
 
 def note_range(case: Case, method: str, targets: Sequence[Target], beyond: Mapping[str, bool]) -> None:
-    """Doubt an estimate for each reason in `beyond` that holds. No code's rule covers a loss of much strength."""
-    weak = any(
-        t.read(t.curve.acceleration) < 0.8 * t.curve.acceleration[: int(t.position) + 1].max() for t in targets
-    )
-    falling = {"a target lies where a fifth of the strength is gone, so the structure may be unstable": weak}
-    for reason in (reason for reason, holds in {**beyond, **falling}.items() if holds):
-        case.note(Doubt(f"{method} is used beyond its range: {reason}. See `targets`, and check it against THA."))
+    """Doubt an estimate for each reason in `beyond` that holds. No code's rule covers a loss of much strength, either."""
+    reasons = [reason for reason, holds in beyond.items() if holds]
+    if any(map(_lies_where_weakened, targets)):
+        reasons.append("a target lies where a fifth of the strength is gone, so the structure may be unstable")
+    for reason in reasons:
+        case.doubt(
+            f"{method} is used beyond its range: {reason}. See `targets`, and check it against THA.",
+            Cause.METHOD_RANGE,
+        )
 
 
 def ductility(target: Target) -> float:
+    """A target's D over its fit's Dy, or 0 if it has no fit."""
     return target.displacement / target.fit.yield_displacement if target.fit else 0.0
+
+
+def _lies_where_weakened(target: Target) -> bool:
+    acceleration = target.curve.acceleration
+    return bool(is_weakened(target.read(acceleration), acceleration[: int(target.position) + 1].max()))

@@ -4,39 +4,66 @@ It has not been peer reviewed. It builds on the models of Prandtl, Ishlinskii an
 oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced models, which are fitted to THA.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ground_motions.components import GroundMotion
-from ground_motions.errors import Doubt
+from ground_motions.errors import Cause
 
-from ..post.capacity import Collapse
 from ..post.outcomes import History
-from ..post.rest import at_rest
-from .case import Case, Estimate
+from ..post.residual_drift import residual_drifts
+from .case import Case
+from .estimate import Estimate
+from .fatigue import note_fatigue
+from .method import TIMED, BuiltIn
 
 
-def coupled(case: Case) -> Estimate:
+@dataclass(frozen=True)
+class Coupled(BuiltIn):
     """Every response's history, from one reduced model that serves all the study's records and scales."""
-    structure, record = case.structure, case.demand
-    assert isinstance(record, GroundMotion) and case.suite
-    reduction = structure.reduction(case.suite.records)
-    fit = f"coupled's fit misses {reduction.residual:.1%} of its cyclic pushovers' forces"
-    case.note(Doubt(f"{fit}, so trust it less.") if reduction.doubtful else f"{fit}.")
-    case._note_fatigue("coupled")
-    motion = reduction.shaken(record)
-    responses = structure.gravity + reduction.responses(motion)
-    peaks = np.abs(responses).max(axis=0)
-    if reason := structure.drifts.collapse(peaks):
-        raise Collapse(reason)
-    if (resting := structure.kinds == "residual").any():
-        case.note(
-            Doubt(
-                "coupled's residual drifts are rough: on two of four buildings they were 50% from THA's, high or low."
+
+    name = "coupled"
+    title = "Coupled"
+    colour = 13
+    takes = ("records",)
+    gives = TIMED
+    all_components = True
+
+    def prepare(self, suite: Case) -> "Coupled":
+        """Fit the reduced model, and say how well it fits."""
+        reduced = suite.reduced_model()
+        fit = f"coupled's fit misses {reduced.residual:.1%} of its cyclic pushovers' forces"
+        if reduced.doubtful:
+            suite.doubt(f"{fit}, so trust it less.", Cause.POOR_FIT)
+        else:
+            suite.note(f"{fit}.")
+        note_fatigue(suite, self.name)
+        return self
+
+    def estimate(self, case: Case) -> Estimate:
+        reduced = case.reduced_model()
+        motion = reduced.shake(case.motion)
+        responses = case.gravity + reduced.responses(motion)
+        peaks = np.abs(responses).max(axis=0)
+        case.check_collapse(peaks)
+
+        residual = case.responses.of_kind("residual")
+        if residual.any():
+            case.doubt(
+                "coupled's residual drifts are rough: on two of four buildings they were 50% from THA's, high or low.",
+                Cause.METHOD_RANGE,
             )
+            free_vibration = responses[motion.time > case.motion.npts * case.motion.dt]
+            peaks[residual], _ = residual_drifts(free_vibration[:, residual])
+        if not case.settings.histories:
+            return Estimate(peaks)
+
+        weights = np.array([reduced.coordinate_weights(mode) for mode in case.modes]).T
+        history = History(
+            motion.time,
+            responses,
+            displacement=motion.q @ weights,
+            acceleration=reduced.restoring_forces(motion) @ weights,
+            relative=motion.accelerations @ weights,
         )
-        peaks[resting] = at_rest(responses[motion.time > record.npts * record.dt][:, resting])[0]
-    if not structure.settings.histories:
-        return Estimate(peaks)
-    weights = np.array([reduction.weights(mode) for mode in case.modes]).T
-    d, a, relative = (part @ weights for part in (motion.q, reduction.restoring(motion), motion.accelerations))
-    return Estimate(peaks, history=History(motion.time, responses, d, a, relative))
+        return Estimate(peaks, history=history)

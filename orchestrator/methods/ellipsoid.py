@@ -4,62 +4,94 @@ An elastic response with modal peaks r reaches exactly its CQC value under α = 
 correlation. Those α lie on an ellipsoid, and a few of them bring every response near its own peak.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ground_motions.components import components_of
 from ground_motions.errors import InputError, require_positive
 from ground_motions.units import Array
 
-from ..post.capacity import Curve, Diagram, Push
+from ..post.capacity import Diagram, PushoverResult
 from ..post.combination import correlation
 from ..post.ratios import prominent
-from .case import Case, Estimate, Suite, Target
+from .case import Case
+from .estimate import Estimate
 from .loads import load_tables
+from .method import TIMED, AxisByAxis
+from .suite import Suite
 from .targets import oscillator_peak
 
-MOST_CANDIDATES = 2000
+MOST_AT_ONCE = 2000  # candidates and responses, which bounds the table of how well each covers each
 
 
-def ellipsoid(case: Case, cover: float = 0.95) -> Estimate:
-    """Push the few patterns that bring each significant response to `cover` times its CQC value; take the envelope."""
-    suite, labels = case.demand, case.structure.labels
-    assert isinstance(suite, Suite)
-    if require_positive("cover", cover) >= 1:
-        raise InputError(f"cover is a share under 1, such as 0.95, not {cover}.")
-    modal = np.nan_to_num(case.structure.modal_static * case.psa[:, None])
-    coupling = correlation([mode.period for mode in case.modes], [mode.damping for mode in case.modes])
-    cqc = np.sqrt(np.maximum((modal * (coupling @ modal)).sum(axis=0), 0))
-    wanted = prominent(labels, cqc) & ~np.isin(case.structure.kinds, ("acceleration", "residual"))
-    alphas = covering(modal[:, wanted] / cqc[wanted], coupling, cover)
-    loads = [case.pattern(alpha, f"ellipsoid {k} at {cover:g}") for k, alpha in enumerate(alphas, 1)]
-    factors = np.linalg.norm(alphas * case.psa, axis=1)  # the load factors at which the loads are f itself
-    patterns = case.both_ways(loads)
-    full = dict(zip((pattern.name for pattern in patterns), np.resize(factors, len(patterns)), strict=True))
+@dataclass(frozen=True)
+class Ellipsoid(AxisByAxis):
+    """Push the few patterns that bring every significant response near its CQC value, and take the envelope.
 
-    def convert(push: Push) -> tuple[Array, Array]:
-        """D = q·d and A = λω²d, where q = fᵀu/Σeₙ is 1 at the oscillator's mean elastic peak d."""
-        pattern, work = push.pattern, push.displacements @ push.pattern.forces
-        acceleration = push.factor / full[pattern.name] * suite.psa(pattern.period, pattern.damping)
-        flexibility = sum((mode.shape @ pattern.forces / mode.omega) ** 2 for mode in case.modes)
-        return work / (flexibility * full[pattern.name]) * suite.sd(pattern.period, pattern.damping), acceleration
+    Attributes:
+        cover: how near, as a share of that value.
+    """
 
-    def rule(curve: Curve) -> Target:
-        return oscillator_peak(curve, [one for motion in suite.records for one in components_of(motion)])
+    cover: float = 0.95
 
-    targets = case.find(case.push(patterns, Diagram("work", convert)), rule)
-    return Estimate(case.envelope(targets), targets, load_tables(case, alphas, loads))
+    name = "ellipsoid"
+    title = "Ellipsoid"
+    colour = 6
+    takes = ("suite",)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if require_positive("cover", self.cover) >= 1:
+            raise InputError(f"cover is a share under 1, such as 0.95, not {self.cover}.")
+
+    def estimate(self, case: Case) -> Estimate:
+        assert isinstance(case.demand, Suite)
+        modal = np.nan_to_num(case.modal_peaks)
+        rho = correlation([mode.period for mode in case.modes], [mode.damping for mode in case.modes])
+        cqc = np.sqrt(np.maximum((modal * (rho @ modal)).sum(axis=0), 0))
+        wanted = prominent(case.responses.labels, cqc) & ~case.responses.of_kind(*TIMED)
+        alphas = covering(modal[:, wanted] / cqc[wanted], rho, self.cover)
+
+        loads = [case.pattern(alpha, f"ellipsoid {k} at {self.cover:g}") for k, alpha in enumerate(alphas, 1)]
+        patterns = case.both_ways(loads)
+        factors = np.resize(np.linalg.norm(alphas * case.psa, axis=1), len(patterns))
+        diagram = _work_diagram(case, {one.name: factor for one, factor in zip(patterns, factors, strict=True)})
+        records = [record for motion in case.demand.records for record in components_of(motion)]
+        targets = case.find(case.push(patterns, diagram), lambda curve: oscillator_peak(curve, records))
+        return Estimate(case.envelope(targets), targets, load_tables(case, alphas, loads))
 
 
-def covering(unit: Array, coupling: Array, cover: float) -> Array:
-    """Greedily, the α that cover most of the responses still uncovered. `unit` has a column r/CQC for each."""
+def covering(responses: Array, rho: Array, cover: float) -> Array:
+    """A few α, a row each, such that every response reaches `cover` under one of them.
+
+    `responses` has a column r/CQC for each, and `rho` is the modes' correlation. The α are taken greedily: each is the
+    own α of some response, and covers most of those that are left.
+    """
     chosen = []
-    while unit.size:
-        candidates = (coupling @ unit[:, :: 1 + unit.shape[1] // MOST_CANDIDATES]).T
-        counts = sum(
-            (np.abs(candidates @ part) >= cover).sum(axis=1)
-            for part in np.array_split(unit, 1 + unit.shape[1] // 2000, axis=1)
-        )
-        alpha = candidates[np.argmax(counts)]
+    while responses.size:
+        count = responses.shape[1]
+        candidates = (rho @ responses[:, :: 1 + count // MOST_AT_ONCE]).T
+        blocks = np.array_split(responses, 1 + count // MOST_AT_ONCE, axis=1)
+        covered = sum((np.abs(candidates @ block) >= cover).sum(axis=1) for block in blocks)
+        alpha = candidates[np.argmax(covered)]
         chosen.append(alpha * np.sign(alpha[np.abs(alpha).argmax()]))
-        unit = unit[:, np.abs(alpha @ unit) < cover]
+        responses = responses[:, np.abs(alpha @ responses) < cover]
     return np.array(chosen)
+
+
+def _work_diagram(case: Case, full_factors: dict[int | str, float]) -> Diagram:
+    """The diagram on which each pattern, at its `full_factors`, stands at its oscillator's mean elastic peak.
+
+    D = q·Sd and A = λ·Sa, where λ is the load factor over the full one, and q is fᵀu over its elastic value there.
+    """
+
+    def convert(push: PushoverResult) -> tuple[Array, Array]:
+        pattern = push.pattern
+        full = full_factors[pattern.name]
+        flexibility = sum((mode.shape @ pattern.forces / mode.omega) ** 2 for mode in case.modes)
+        d = push.work / (flexibility * full) * case.demand.sd(pattern.period, pattern.damping)
+        a = push.factor / full * case.demand.psa(pattern.period, pattern.damping)
+        return d, a
+
+    return Diagram("work", convert)

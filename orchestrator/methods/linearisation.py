@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,67 +13,99 @@ from ground_motions.units import Array
 
 from ..post.bilinear import Bilinear, knee
 from ..post.capacity import Curve
-from .case import Target
-from .targets import meet
+from .estimate import Target
+from .targets import intersection
 
-BLOCK = 16
-BEHAVIOURS = {  # ATC-40's κ, the β₀ up to which it holds, and the line that follows
-    "A": (1.0, 0.1625, 1.13, 0.51),
-    "B": (0.67, 0.25, 0.845, 0.446),
-    "C": (0.33, math.inf, 0.33, 0.0),
+BehaviourType = Literal["A", "B", "C"]
+Behaviour = BehaviourType | float  # ATC-40's structural behaviour type, or its κ itself
+MOST_LOOP_DAMPING = 0.45  # ATC-40's limit on β₀
+HALF_TANGENT = 0.5  # Ohsaki and Zhang's curve yields where its tangent falls below this share of the first (4.3)
+BLOCK = 16  # steps of a curve, whose demands are found together
+
+
+class Kappa(NamedTuple):
+    """ATC-40's damping modification factor: `constant` up to β₀ = `limit`, and `intercept` − `slope`·β₀π/2 beyond."""
+
+    constant: float
+    limit: float
+    intercept: float
+    slope: float
+
+
+KAPPAS = {
+    "A": Kappa(1.0, 0.1625, 1.13, 0.51),
+    "B": Kappa(0.67, 0.25, 0.845, 0.446),
+    "C": Kappa(0.33, math.inf, 0.33, 0.0),
 }
 
 
-def hysteretic_damping(fit: Bilinear, d: float, a: float, behaviour: str | float) -> float:
-    """κ·β₀, with β₀ = (2/π)(Ay·D − Dy·A)/(A·D), at most 45%. `behaviour` is ATC-40's type, or κ itself.
+def hysteretic_damping(fit: Bilinear, d: float, a: float, behaviour: Behaviour) -> float:
+    """κ·β₀ at the point (`d`, `a`), with β₀ = (2/π)(Ay·D − Dy·A)/(A·D), and at most 45%.
 
     In terms of ductility and hardening, β₀ is Ohsaki and Zhang's Eq. 15: 2(μ − 1)(1 − γ)/(πμ(1 + γμ − γ)).
     """
     if d <= fit.yield_displacement:
         return 0.0
-    beta = min(max(2 / math.pi * (fit.strength / a - fit.yield_displacement / d), 0.0), 0.45)
+    beta = min(max(fit.loop_damping(d, a), 0.0), MOST_LOOP_DAMPING)
     if isinstance(behaviour, int | float) and 0 <= behaviour <= 1:
         return behaviour * beta
-    kappa, limit, intercept, slope = choose("behaviour", behaviour, BEHAVIOURS)
-    return beta * (kappa if beta <= limit else intercept - slope * beta * math.pi / 2)
+    kappa = choose("behaviour", behaviour, KAPPAS)
+    if beta <= kappa.limit:
+        return beta * kappa.constant
+    return beta * (kappa.intercept - kappa.slope * beta * math.pi / 2)
 
 
 def secant_period(d: float, a: float) -> float:
-    """T = 2π√(D/A) (Ohsaki and Zhang, Eq. 14)."""
+    """T = 2π√(D/A), in s (Ohsaki and Zhang, Eq. 14)."""
     return 2 * math.pi * math.sqrt(d / a)
 
 
 def capacity_spectrum(
-    curve: Curve, demand: Demand, damping: float, behaviour: str | float, softened: float
+    curve: Curve, demand: Demand, damping: float, behaviour: Behaviour, yield_tangent: float = HALF_TANGENT
 ) -> Target:
-    """Where the curve meets the spectrum at its secant period and equivalent damping.
+    """The target at which the curve meets the spectrum, read at its secant period and its equivalent damping.
 
-    It yields where its tangent falls below `softened` times the initial one.
+    `damping` is the viscous part of that. The curve yields where its tangent falls below `yield_tangent` times the
+    initial one.
     """
-    corner = knee(curve, softened)
+    corner = knee(curve, yield_tangent)
 
-    def linearised(position: float) -> tuple[float, float, Bilinear]:
+    def fit_at(position: float) -> Bilinear:
         d, a = curve.point(position)
-        fit = Bilinear.through(*corner, d, a) if corner and d > corner[0] else Bilinear(curve.stiffness)
-        return secant_period(d, a), damping + hysteretic_damping(fit, d, a, behaviour), fit
+        return Bilinear.through(*corner, d, a) if corner and d > corner[0] else Bilinear(curve.stiffness)
+
+    def linearised(position: float) -> tuple[float, float]:
+        """The equivalent period and damping."""
+        d, a = curve.point(position)
+        return secant_period(d, a), damping + hysteretic_damping(fit_at(position), d, a, behaviour)
 
     @cache
-    def ordinates(block: int) -> Array:
-        """The demand at a block of the curve's steps. A record's spectrum costs far less that way than one by one."""
-        steps = [
-            k
-            for k in range(block * BLOCK, (block + 1) * BLOCK)
-            if 0 < k <= curve.last and curve.acceleration[k] > 0
-        ]
-        found = np.full(BLOCK, math.inf)
-        found[np.array(steps, int) % BLOCK] = demand.sd(*np.reshape([linearised(k)[:2] for k in steps], (-1, 2)).T)
-        return found
+    def block_demands(block: int) -> Array:
+        """The demand at each step of a block. A record's spectrum costs far less that way than one by one."""
+        steps = range(max(block * BLOCK, 1), min((block + 1) * BLOCK, curve.last + 1))
+        resisting = [step for step in steps if curve.acceleration[step] > 0]
+        periods, dampings = np.reshape([linearised(step) for step in resisting], (-1, 2)).T
+        demands = np.full(BLOCK, math.inf)
+        demands[np.array(resisting, int) % BLOCK] = demand.sd(periods, dampings)
+        return demands
 
     def demanded(position: float) -> float:
         if isinstance(demand, Record) and position == int(position):
-            return float(ordinates(int(position) // BLOCK)[int(position) % BLOCK])
-        return float(demand.sd(*linearised(position)[:2])) if curve.point(position)[1] > 0 else math.inf
+            block, step = divmod(int(position), BLOCK)
+            return float(block_demands(block)[step])
+        _, a = curve.point(position)
+        return float(demand.sd(*linearised(position))) if a > 0 else math.inf
 
-    position, note = meet(curve, demanded)
-    d, (period, zeta, fit) = curve.point(position)[0], linearised(position)
-    return Target(curve, d, period, zeta, fit, lambda periods: demand.psa(periods, zeta), note, position)
+    position, note = intersection(curve, demanded)
+    d, _ = curve.point(position)
+    period, zeta = linearised(position)
+    return Target(
+        curve,
+        d,
+        period=period,
+        damping=zeta,
+        fit=fit_at(position),
+        demand=lambda periods: demand.psa(periods, zeta),
+        note=note,
+        position=position,
+    )

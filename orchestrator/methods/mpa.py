@@ -1,135 +1,158 @@
-"""Modal pushover analysis (Chopra and Goel 2002), and MPA2, its correction of stresses (Goel and Chopra 2005)."""
+"""Modal pushover analysis (Chopra and Goel 2002), and two variants of it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from ground_motions import Record
-from ground_motions.errors import InputError, choose, require_positive
+from ground_motions import InputError, Record
 from ground_motions.units import Array
+from models.responses import Quantity
 
-from ..post.capacity import Curve, Pattern
-from .case import Case, Estimate, Target
-from .linearisation import capacity_spectrum
+from .case import Case
+from .estimate import Estimate
+from .linearisation import Behaviour
+from .method import AxisByAxis
+from .modal_targets import (
+    NO_BILINEAR_FIT,
+    Anchor,
+    OscillatorKind,
+    bilinear_targets,
+    cyclic_targets,
+    spectral_targets,
+)
 from .targets import oscillator_peak
 
-Anchor = float | Sequence[float] | None
 
+@dataclass(frozen=True)
+class MPA(AxisByAxis):
+    """Modal pushover analysis: push with each mode's inertia forces to the peak of its oscillator, and combine.
 
-def mpa(
-    case: Case, anchor: Anchor = None, target: str = "sdf", behaviour: str | float = "A", oscillator: str = "bilinear",
-    rotations: str = "combined",
-) -> Estimate:  # fmt: skip
-    """Push with each mode's inertia forces to the peak of its inelastic oscillator, and combine.
-
-    `anchor` fixes the end of the bilinear fit, as a control displacement (D if the model has no control), one for
-    all modes or one each. With `oscillator="cyclic"` each is fitted to its mode's cyclic pushover instead. With
-    `target="csm"`, or from a design spectrum, each target comes from the capacity spectrum rule with ATC-40's
-    `behaviour`, as in Ohsaki and Zhang. With `rotations="drifts"`, beams' plastic rotations follow from storey drifts.
+    Attributes:
+        anchor: the end of the bilinear fit, as a control displacement, or as D if the model has no control. It is one
+            for all modes, or one each. By default each fit ends at its target.
+        target: "sdf" takes each target from the oscillator's history. "csm" takes it from the capacity spectrum rule,
+            as Ohsaki and Zhang do, and as MPA always does under a design spectrum.
+        behaviour: for that rule, ATC-40's structural behaviour type, or its κ itself.
+        oscillator: "cyclic" fits each oscillator to its mode's cyclic pushover, in place of the "bilinear" one.
+        rotations: "drifts" takes the beams' plastic rotations from the storeys' drifts, instead of "combined" modes.
     """
-    by_history = choose("target", target, {"sdf": True, "csm": False})
-    if is_cyclic(case, oscillator, anchor is not None or not by_history):
-        targets = cyclic_targets(case)
-    elif by_history and isinstance(case.demand, Record):
-        targets = oscillator_targets(case, case.demand, anchor)
-    else:
-        case.note(
-            "MPA takes each mode's target from the capacity spectrum rule, not from an oscillator's history."
+
+    anchor: Anchor = None
+    target: Literal["sdf", "csm"] = "sdf"
+    behaviour: Behaviour = "A"
+    oscillator: OscillatorKind = "bilinear"
+    rotations: Literal["combined", "drifts"] = field(default="combined", metadata={"what": "source of rotations"})
+
+    name = "mpa"
+    title = "MPA"
+    colour = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.oscillator == "cyclic" and (self.anchor is not None or self.target != "sdf"):
+            raise InputError(NO_BILINEAR_FIT)
+
+    def estimate(self, case: Case) -> Estimate:
+        if self.oscillator == "cyclic":
+            targets = cyclic_targets(case)
+        elif self.target == "sdf" and isinstance(case.demand, Record):
+            targets = bilinear_targets(case, case.demand, self.anchor)  # Eqs. 19 and 28
+        else:
+            case.note(
+                "MPA takes each mode's target from the capacity spectrum rule, not from an oscillator's history."
+            )
+            targets = spectral_targets(case, case.modal_patterns, self.behaviour)
+        peaks = case.combine([target.responses for target in targets])  # Eq. 17
+        if self.rotations == "drifts":
+            peaks = _with_rotations_from_drifts(case, peaks)
+        return Estimate(peaks, targets)
+
+
+@dataclass(frozen=True)
+class MMPA(AxisByAxis):
+    """Modified MPA (Chopra, Goel and Chintanapakdee 2004): only the fundamental mode is pushed, and the rest are elastic.
+
+    Attributes:
+        behaviour: under a design spectrum, ATC-40's structural behaviour type, or its κ itself.
+    """
+
+    behaviour: Behaviour = "A"
+
+    name = "mmpa"
+    title = "Modified MPA"
+    colour = 15
+
+    def estimate(self, case: Case) -> Estimate:
+        first = case.fundamental
+        record = case.demand
+        if isinstance(record, Record):
+            targets = case.find(case.push([first.pattern]), lambda curve: oscillator_peak(curve, [record]))
+        else:
+            targets = spectral_targets(case, [first.pattern], self.behaviour)
+        peaks = np.nan_to_num(case.modal_peaks)  # an elastic mode has no plastic rotation
+        peaks[case.modes.index(first)] = targets[0].responses
+        return Estimate(case.combine(peaks), targets)
+
+
+@dataclass(frozen=True)
+class MPA2(AxisByAxis):
+    """MPA, with each combined truss stress σ replaced by what its material gives at the strain σ/E.
+
+    The correction is Goel and Chopra's (2005). `anchor`, `target` and `behaviour` are those of `MPA`.
+    """
+
+    anchor: Anchor = None
+    target: Literal["sdf", "csm"] = "sdf"
+    behaviour: Behaviour = "A"
+
+    name = "mpa2"
+    title = "MPA2"
+    colour = 11
+
+    def estimate(self, case: Case) -> Estimate:
+        estimate = MPA(self.anchor, self.target, self.behaviour).estimate(case)
+        materials = _truss_materials(case)
+        rows = [
+            row
+            for row, response in enumerate(case.responses)
+            if response.quantity == Quantity.STRESS and response.location in materials
+        ]
+        if not rows:
+            case.note("The model has no truss stresses to correct, so MPA2 is MPA.")
+            return estimate
+        peaks = estimate.peaks.copy()
+        peaks[rows] = case.stress_law(
+            np.array([materials[case.responses[row].location] for row in rows]), peaks[rows]
         )
-        targets = spectral_targets(case, case.modal_patterns, behaviour)
-    peaks = case.combine([target.responses for target in targets])  # Eq. 17
-    from_drifts = choose("source of rotations", rotations, {"combined": False, "drifts": True})
-    return Estimate(rotations_from_drifts(case, peaks) if from_drifts else peaks, targets)
+        return replace(estimate, peaks=peaks)
 
 
-def mmpa(case: Case, behaviour: str | float = "A") -> Estimate:
-    """Modified MPA (Chopra, Goel and Chintanapakdee 2004): only the fundamental mode is pushed, and the others are RSA's."""
-    first = case.structure.fundamental
-    if isinstance(record := case.demand, Record):
-        targets = case.find(case.push([first.pattern]), lambda curve: oscillator_peak(curve, [record]))
-    else:
-        targets = spectral_targets(case, [first.pattern], behaviour)
-    peaks = np.nan_to_num(
-        case.structure.modal_static * case.psa[:, None]
-    )  # an elastic mode has no plastic rotation
-    peaks[case.modes.index(first)] = targets[0].responses
-    return Estimate(case.combine(peaks), targets)
+def _truss_materials(case: Case) -> dict[int, int]:
+    """The tag of each truss's material. A truss that has a section instead is left out."""
+    materials = {}
+    for command in case.model.commands:
+        if command[0] == "element" and str(command[1]).lower().endswith("truss") and len(command) > 6:
+            _, _, tag, _, _, _, material, *_ = command
+            materials[tag] = material
+    return materials
 
 
-def spectral_targets(case: Case, patterns: Sequence[Pattern], behaviour: str | float) -> list[Target]:
-    curves = case.push(patterns, case.structure.representative())
-    return case.find(curves, lambda c: capacity_spectrum(c, case.demand, c.pattern.damping, behaviour, 0.5))
+def _with_rotations_from_drifts(case: Case, peaks: Array) -> Array:
+    """The peaks, with each beam's plastic rotation as its storey's drift ratio less that at which it yields.
 
-
-def is_cyclic(case: Case, oscillator: str, bilinear_settings: bool) -> bool:
-    cyclic = choose("oscillator", oscillator, {"bilinear": False, "cyclic": True})
-    if cyclic and not isinstance(case.demand, Record):
-        raise InputError("A cyclic oscillator needs records. Give --record, or --motions N to match the spectrum.")
-    if cyclic and bilinear_settings:
-        raise InputError(
-            "A cyclic oscillator has no bilinear fit, so it takes no anchor or target. Leave those out."
-        )
-    return cyclic
-
-
-def cyclic_targets(case: Case) -> list[Target]:
-    """Each mode's peak by an oscillator fitted to its cyclic pushover (after Bobadilla and Chopra 2008)."""
-    assert isinstance(case.demand, Record) and case.suite
-    peaks: dict[int | str, float] = {}
-    for mode in case.modes:
-        motion = case.structure.reduction(case.suite.records, mode).shaken(case.demand)
-        peaks[mode.number] = float(np.abs(motion.q).max() / mode.participation)
-    by_control = case.structure.equivalent()
-    curves = case.push(case.modal_patterns, by_control.fallback or by_control)  # D is the modal coordinate
-    return case.find(curves, lambda c: Target(c, peaks[c.pattern.name], c.pattern.period, c.pattern.damping))
-
-
-def rotations_from_drifts(case: Case, peaks: Array) -> Array:
-    """Each beam's is its storey's drift ratio less that at which it yields (Goel and Chopra 2004)."""
-    responses, peaks = case.structure.responses, peaks.copy()
-    drift = {
-        responses[row].location: peaks[row] for row in np.flatnonzero(case.structure.rows("storey_drift_ratio"))
+    That is the rule of Goel and Chopra (2004).
+    """
+    storeys = case.responses.of_quantity(Quantity.STOREY_DRIFT_RATIO)
+    drifts = dict(zip(case.responses.locations[storeys], peaks[storeys], strict=True))
+    onsets = {
+        row: hinge.onset for row, hinge in enumerate(case.responses) if hinge.onset and hinge.onset[0] in drifts
     }
-    beams = {row: r.onset for row, r in enumerate(responses) if r.onset and r.onset[0] in drift}
-    if not beams:
+    if not onsets:
         raise InputError(
             "Rotations from drifts need the beams of a steel_frame, such as sac9's. Leave the setting out."
         )
-    for row, (storey, at) in beams.items():
-        peaks[row] = max(drift[storey] - at, 0.0)
+    peaks = peaks.copy()
+    for row, (storey, yield_drift) in onsets.items():
+        peaks[row] = max(drifts[storey] - yield_drift, 0.0)
     return peaks
-
-
-def oscillator_targets(case: Case, record: Record, anchor: Anchor) -> list[Target]:
-    anchors = list(anchor) if isinstance(anchor, list | tuple) else [anchor] * len(case.modes)
-    if len(anchors) != len(case.modes):
-        raise InputError(f"Give one anchor, or one for each of the {len(case.modes)} modes.")
-    by_mode = {mode.number: value for mode, value in zip(case.modes, anchors, strict=True)}
-
-    def rule(curve: Curve) -> Target:
-        given = by_mode[int(curve.pattern.name)]
-        per_unit = case.structure.control_per_unit(curve.pattern)
-        return oscillator_peak(
-            curve, [record], None if given is None else require_positive("An anchor", given) / per_unit
-        )
-
-    return case.find(case.push(case.modal_patterns), rule)  # Eqs. 19 and 28
-
-
-def mpa2(case: Case, anchor: Anchor = None, target: str = "sdf", behaviour: str | float = "A") -> Estimate:
-    """MPA, with each combined truss stress σ replaced by what its material gives at the strain σ/E."""
-    estimate, structure = mpa(case, anchor, target, behaviour), case.structure
-    trusses = {
-        c[2]: c[6]
-        for c in case.model.commands
-        if c[0] == "element" and str(c[1]).lower().endswith("truss") and len(c) > 6
-    }
-    rows = [row for row, r in enumerate(structure.responses) if r.quantity == "stress" and r.location in trusses]
-    if not rows:
-        case.note("The model has no truss stresses to correct, so MPA2 is MPA.")
-        return estimate
-    materials = np.array([trusses[structure.responses[row].location] for row in rows])
-    peaks = estimate.peaks.copy()
-    peaks[rows] = structure.stress_law(materials, peaks[rows])
-    return replace(estimate, peaks=peaks)

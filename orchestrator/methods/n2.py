@@ -1,57 +1,93 @@
 """The N2 method of Eurocode 8, Annex B."""
 
+from dataclasses import dataclass
+
 from ground_motions import DesignSpectrum
 from ground_motions.errors import InputError, require_positive
 from ground_motions.spectrum import Demand
+from ground_motions.spelling import either, give_spectrum
 
 from ..post.bilinear import Bilinear, plastic_fit
 from ..post.capacity import Curve
-from .case import Case, Estimate, Target
-from .codes import note_range, single_push
-from .targets import settle
+from .case import Case
+from .codes import LoadPattern, note_range, single_pushover
+from .estimate import Estimate, Target
+from .method import SPECTRUM_FIRST, AxisByAxis
+from .targets import fixed_point
+
+MOST_AMPLIFICATION = 3  # of the elastic displacement, which Annex B lets a target stay within
 
 
-def n2(
-    case: Case, pattern: int | str = "first-mode", tc: float | None = None, anchor: float | None = None
-) -> Estimate:
-    """The fit ends at the control displacement `anchor` (the mechanism), or else at the target itself.
+@dataclass(frozen=True)
+class N2(AxisByAxis):
+    """The N2 method of Eurocode 8, Annex B.
 
-    `tc` is the spectrum's corner period in s. A design spectrum has its own; a record has none.
+    Attributes:
+        pattern: the load pattern's name, or a mode's number.
+        tc: the spectrum's corner period in s. A design spectrum has its own, and a record has none.
+        anchor: the control displacement at which the mechanism forms, and the fit ends. By default it ends at the
+            target itself.
     """
-    if tc is None and not isinstance(case.demand, DesignSpectrum):
-        raise InputError("n2 needs a corner period, which a record lacks. Give --spectrum, or write n2:tc=0.6.")
-    corner = require_positive("tc", getattr(case.demand, "corner", None) if tc is None else tc)
 
-    case.note(f"n2 takes the corner period as {corner:.3g} s.")
+    pattern: LoadPattern = "first-mode"
+    tc: float | None = None
+    anchor: float | None = None
 
-    def rule(curve: Curve) -> Target:
-        damping = curve.pattern.damping
-        if anchor is None:
-            d, note = settle(
-                curve, lambda position: target(plastic_fit(curve, position), case.demand, damping, corner)
+    name = "n2"
+    title = "N2"
+    colour = 9
+    takes = SPECTRUM_FIRST
+
+    def estimate(self, case: Case) -> Estimate:
+        corner = self._corner(case.demand)
+        case.note(f"n2 takes the corner period as {corner:.3g} s.")
+
+        def rule(curve: Curve) -> Target:
+            damping = curve.pattern.damping
+
+            def demanded(position: float) -> float:
+                return target_displacement(plastic_fit(curve, position), case.demand, damping, corner)
+
+            if self.anchor is None:
+                d, note = fixed_point(curve, demanded)
+                end = curve.position(d)
+            else:
+                anchor = require_positive("The anchor", self.anchor)
+                end = curve.position(anchor / case.diagrams.control_per_unit(curve.pattern))
+                d = demanded(end)
+                note = ""
+            fit = plastic_fit(curve, end)
+            return Target(
+                curve, d, fit.period, damping, fit, demand=lambda t: case.demand.psa(t, damping), note=note
             )
-            fit = plastic_fit(curve, curve.position(d))
-        else:
-            mechanism = require_positive("The anchor", anchor) / case.structure.control_per_unit(curve.pattern)
-            fit, note = plastic_fit(curve, curve.position(mechanism)), ""
-            d = target(fit, case.demand, damping, corner)
-        return Target(curve, d, fit.period, damping, fit, lambda t: case.demand.psa(t, damping), note)
 
-    estimate = single_push(case, pattern, rule, own_shape=True)
-    beyond = {
-        "Eurocode 8's spectrum ends at 4 s": any(one.period > 4 for one in estimate.targets),
-        "a target is held at three times the elastic displacement": any(
-            one.displacement > 2.99 * case.demand.sd(one.period, one.damping) for one in estimate.targets
-        ),
-    }
-    note_range(case, "n2", estimate.targets, beyond)
-    return estimate
+        estimate = single_pushover(case, self.pattern, rule, own_shape=True)
+        targets = estimate.targets
+        amplification = max(one.displacement / float(case.demand.sd(one.period, one.damping)) for one in targets)
+        beyond = {
+            "Eurocode 8's spectrum ends at 4 s": any(target.period > 4 for target in targets),
+            "a target is held at three times the elastic displacement": amplification > MOST_AMPLIFICATION - 0.01,
+        }
+        note_range(case, self.name, targets, beyond)
+        return estimate
+
+    def _corner(self, demand: Demand) -> float:
+        """TC, in s."""
+        if self.tc is not None:
+            return require_positive("tc", self.tc)
+        if isinstance(demand, DesignSpectrum):
+            return require_positive("tc", demand.corner)
+        example = either(python="N2(tc=0.6)", shell="n2:tc=0.6")
+        raise InputError(
+            f"n2 needs a corner period, which a record lacks but a design spectrum has. {give_spectrum()}, or write "
+            f"{example}."
+        )
 
 
-def target(fit: Bilinear, demand: Demand, damping: float, corner: float) -> float:
-    """Equal displacements, but for a short, weak system: D = Dy(1 + (q − 1)·TC/T), at most three times the elastic."""
+def target_displacement(fit: Bilinear, demand: Demand, damping: float, corner: float) -> float:
+    """The elastic displacement; or for a short, weak system D = Dy(1 + (q − 1)·TC/T), up to three times that."""
     elastic = float(demand.sd(fit.period, damping))
     q = elastic / fit.yield_displacement
     if fit.period >= corner or q <= 1:
         return elastic
-    return min(fit.yield_displacement * (1 + (q - 1) * corner / fit.period), 3 * elastic)
+    return min(fit.yield_displacement * (1 + (q - 1) * corner / fit.period), MOST_AMPLIFICATION * elastic)

@@ -1,0 +1,128 @@
+"""Quick THA: the full model under the part of a record that matters, at a long step. It is this project's own."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ground_motions import Oscillator, Record
+from ground_motions.components import Components, GroundMotion, components_of
+from ground_motions.errors import InputError, require_positive
+from ground_motions.units import Array
+
+from ..post.capacity import NoEstimate
+from .case import Case
+from .estimate import Answer, Estimate
+from .fatigue import note_fatigue
+from .linearisation import secant_period
+from .method import BuiltIn
+from .targets import oscillator_peak
+from .tha import only_estimate
+
+# These were calibrated on the benchmark buildings.
+ONSET = 0.1  # of an oscillator's peak, at which the shaking has started to matter
+PAST = 0.7  # of its peak, below which its later cycles no longer matter
+LONGEST_PERIOD = 2.0  # s; a step that suits a longer period would cut off shaking that still matters
+HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
+LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
+FEWEST_STEPS = 20  # a period, at which Newmark's rule lengthens it by 0.8%
+
+
+@dataclass(frozen=True)
+class QuickTHA(BuiltIn):
+    """THA of the full model under the strong part of each record, at a long step.
+
+    Attributes:
+        steps: how many it takes in a period of the fundamental mode, or in 2 s if that is less.
+    """
+
+    steps: float = 50.0
+
+    name = "quick-tha"
+    title = "Quick THA"
+    colour = 14
+    takes = ("records",)
+    all_components = True
+    cost = 0.2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if require_positive("steps", self.steps) < FEWEST_STEPS:
+            raise InputError(
+                f"Under {FEWEST_STEPS} steps a period, THA's peaks mean little. Give more than {self.steps:g}."
+            )
+
+    def prepare(self, suite: Case) -> "QuickTHA":
+        note_fatigue(suite, self.name)
+        return self
+
+    def estimate(self, case: Case) -> Estimate:
+        return only_estimate(self.run([case]))
+
+    def run(self, cases: Sequence[Case]) -> Iterable[Answer]:
+        return Case.shake([case.under(self.shortened(case)) for case in cases], quick=True)
+
+    def shortened(self, case: Case) -> GroundMotion:
+        """The strong part of the case's motion, faded in, with a sample for each step that is to be taken."""
+        motion = case.motion
+        records = components_of(motion)
+        fundamental = case.periods.fundamental
+        dt = min(*fundamental, HIGHER_MODES * case.shortest_period, LONGEST_PERIOD) / self.steps
+        dt = max(dt, motion.dt / case.substeps)  # never shorter than THA's own
+
+        windows = [
+            _strong_part(part, record) for part, record in zip(case.parts, records, strict=True) if record.pga
+        ]
+        start = min(start for start, _ in windows)
+        end = max(end for _, end in windows)
+        lead = min(max(fundamental) / 2, start)  # the time over which it fades in
+        time = np.arange(start - lead, min(end + max(fundamental), records[0].time[-1]), dt)
+        fade = np.sin(np.pi / 2 * np.clip((time - time[0]) / lead, 0, 1)) ** 2 if lead else 1.0
+        cut = [
+            replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
+            for record in records
+        ]
+        return replace(motion, records=tuple(cut), angle=0.0) if isinstance(motion, Components) else cut[0]
+
+
+def window(record: Record, periods: list[float]) -> tuple[float, float]:
+    """When any 5%-damped oscillator of these `periods` starts, and when the last is past its strong cycles, in s."""
+    sizes = np.abs([Oscillator(period).history(record).displacement for period in periods])
+    share = (sizes / sizes.max(axis=1, keepdims=True)).max(axis=0)
+    return float(record.time[share >= ONSET][0]), float(record.time[share >= PAST][-1])
+
+
+def low_passed(record: Record, dt: float) -> Array:
+    """The record's accelerations, without what a step of `dt` would mistake for slower motion."""
+    if dt <= record.dt:
+        return record.acceleration
+    size = 2 ** math.ceil(math.log2(2 * record.npts))
+    kept = np.clip(5 - 10 * dt * np.fft.rfftfreq(size, record.dt), 0, 1)  # all up to 0.4/dt, and none from 0.5/dt
+    return np.fft.irfft(kept * np.fft.rfft(record.acceleration, size))[: record.npts]
+
+
+def _strong_part(case: Case, record: Record) -> tuple[float, float]:
+    """When the shaking along one axis starts to matter, and when it ends to, in s."""
+    first = case.fundamental.period
+    periods = [*(mode.period for mode in case.modes[:2]), *(first * factor for factor in LENGTHENED)]
+    beside_horizontal = case.vertical and len(case.settings.direction) > 1
+    secant = first if beside_horizontal else _period_at_target(case, record)
+    if max(periods) < secant < math.inf:
+        periods.append(secant)
+    start, end = window(record, periods)
+    return start, end + max(secant / 2 - first, 0)  # a long swing peaks well after the pulse that starts it
+
+
+def _period_at_target(case: Case, record: Record) -> float:
+    """The fundamental mode's secant period at its target, or infinity if it has none.
+
+    An isolator's is many times its elastic period.
+    """
+    try:
+        curves = case.push([case.fundamental.pattern])
+        (target,) = case.find(curves, lambda curve: oscillator_peak(curve, [record]))
+    except NoEstimate:
+        return math.inf
+    d, a = target.curve.point(target.position)
+    return secant_period(d, a) if a > 0 else math.inf
