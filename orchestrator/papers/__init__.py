@@ -5,13 +5,13 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 from ground_motions import ModalpushWarning
-from ground_motions.errors import choose
+from ground_motions.errors import Cause, choose
 from ground_motions.files import FilePath
 
 from ..execution.workers import Workers
-from ..plots.style import house
+from ..plots.style import house_style
 from ..structure import Settings
-from ..study.study import writable
+from ..study.saving import writable
 from . import chopra_goel, ohsaki_zhang, seraj, zhang_ohsaki_uchida
 from .sheet import Paper
 
@@ -39,17 +39,20 @@ def paper(
     >>> "table_1" in paper("seraj").tables
     True
     """
-    module, settings = choose("paper", name, PAPERS), Settings(workers=workers)
+    module = choose("paper", name, PAPERS)
+    settings = Settings(workers=workers)
     folder = out and writable(out)
     with ExitStack() as stack:
         caught = stack.enter_context(warnings.catch_warnings(record=True))
         warnings.simplefilter("always", ModalpushWarning)
-        warnings.filterwarnings("ignore", "The modes used hold only")  # that is the papers' own choice
         pool = cluster or stack.enter_context(closing(Workers(settings.workers or 1, settings.timeout)))
         sheet = Paper.blank(module.TITLE, {"workers": settings.workers, "cluster": pool, "store": store})
-        with house():
+        with house_style():
             module.regenerate(sheet)
-    sheet.notes += dict.fromkeys(str(one.message) for one in caught if one.category is ModalpushWarning)
+    doubts = [one.message.args[0] for one in caught if isinstance(one.message, ModalpushWarning)]
+    # To use modes with little of the mass is the papers' own choice.
+    kept = [doubt for doubt in doubts if getattr(doubt, "cause", None) is not Cause.MISSING_MASS]
+    sheet.notes += dict.fromkeys(map(str, kept))
     sheet.finish()
     if folder:
         sheet.save(folder)

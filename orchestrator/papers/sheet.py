@@ -1,5 +1,6 @@
 """What a paper's file fills in: checks against printed values, tables and figures."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
@@ -12,8 +13,9 @@ from matplotlib.figure import Figure
 
 from ground_motions.files import FilePath
 
-from ..plots.style import COLOURS, legend, new_figure
-from ..study.study import Study, writable
+from ..plots.style import COLOURS, draw_legend, new_figure
+from ..study.saving import writable
+from ..study.study import Study
 from ..study.versions import versions
 
 CHECK = ["item", "published", "computed", "tolerance", "status", "note"]
@@ -32,6 +34,8 @@ class Lines(list[pd.DataFrame]):
 
 
 class Paper(Study):
+    """A paper's regenerated tables and `figures`, and the table `check` of our values beside the printed ones."""
+
     figures: dict[str, Figure]
     _where: dict[str, Any]
     _checks: list[tuple[Any, ...]]
@@ -39,17 +43,22 @@ class Paper(Study):
 
     @classmethod
     def blank(cls, title: str, where: dict[str, Any]) -> Self:
+        """A paper with nothing in it yet. `where` has the keywords that say where its analyses run."""
         sheet = cls({}, [], {"analysis": "paper", "title": title, "captions": {}}, versions())
-        sheet.figures, sheet._where, sheet._checks, sheet._runs = {}, where, [], []
+        sheet.figures = {}
+        sheet._where = where
+        sheet._checks = []
+        sheet._runs = []
         return sheet
 
     def run(self, analysis: Callable[..., Study], *arguments: Any, **settings: Any) -> Study:
+        """Run one analysis, and keep the account of its runs."""
         study = analysis(*arguments, **settings, **self._where)
         self._runs.append(study.runs)
         return study
 
     def run_each(self, analyses: Iterable[Callable[..., Study]]) -> list[Study]:
-        """Several at once, since a small study is one analysis after another and leaves workers idle."""
+        """Run several analyses at once, since a small study is one analysis after another and leaves workers idle."""
         with ThreadPoolExecutor(4) as threads:
             studies = list(threads.map(lambda analysis: analysis(**self._where), analyses))
         self._runs += [study.runs for study in studies]
@@ -66,9 +75,14 @@ class Paper(Study):
         note: str = "",
         cause: str = "",
     ) -> None:
-        """`tolerance` is in the value's own units. `cause` explains a difference, if there is one."""
+        """Check that a value is near the printed one. `tolerance` is in the value's own units.
+
+        A `calibrated` value was used to choose the model. `cause` explains a difference, if there is one.
+        """
         agrees = abs(computed - published) <= tolerance
-        self._add(item, published, computed, tolerance, agrees, calibrated, note, cause)
+        self._add(
+            item, published, computed, tolerance, agrees=agrees, calibrated=calibrated, note=note, cause=cause
+        )
 
     def within(
         self,
@@ -81,10 +95,10 @@ class Paper(Study):
         note: str = "",
         cause: str = "",
     ) -> None:
-        """For a statement that something stays under `bound`, or goes `above` it."""
+        """Check a statement that something stays under `bound`, or goes `above` it."""
         agrees = computed > bound if above else computed < bound
         item = f"{item} ({'over' if above else 'under'} the published value)"
-        self._add(item, bound, computed, 0.0, agrees, calibrated, note, cause)
+        self._add(item, bound, computed, 0.0, agrees=agrees, calibrated=calibrated, note=note, cause=cause)
 
     def _add(
         self,
@@ -92,17 +106,20 @@ class Paper(Study):
         published: float,
         computed: float,
         tolerance: float,
+        *,
         agrees: bool,
         calibrated: bool,
         note: str,
         cause: str,
     ) -> None:
-        status = "differs" if not agrees else "calibrated" if calibrated else "match"
+        status = "calibrated" if calibrated else "match"
         if not agrees:
-            note = f"{note} {'It was used to choose the model.' * (calibrated and not note)} {cause or 'The cause is unknown.'}"
-        self._checks.append(
-            (item, float(published), float(computed), float(tolerance), status, " ".join(note.split()))
-        )
+            status = "differs"
+            if calibrated and not note:
+                note = "It was used to choose the model."
+            note = f"{note} {cause or 'The cause is unknown.'}"
+        note = " ".join(note.split())
+        self._checks.append((item, float(published), float(computed), float(tolerance), status, note))
 
     def table(self, number: int | str, caption: str, table: pd.DataFrame) -> None:
         self.tables[f"table_{number}"] = table.reset_index(drop=True)
@@ -137,23 +154,24 @@ class Paper(Study):
         data = pd.concat(lines)
         groups = list(data.groupby("panel", sort=False))
         columns = columns or len(groups)
-        panels = self.panels(number, caption, data, -(-len(groups) // columns), columns, size)
+        panels = self.panels(number, caption, data, math.ceil(len(groups) / columns), columns, size)
         colours = dict(zip((line for line in data.line.unique() if line != "THA"), cycle(COLOURS), strict=False))
         for ax, (title, rows) in zip(panels, groups, strict=False):
             for line, points in rows.groupby("line", sort=False):
                 style: dict[str, Any] = {
                     "color": colours.get(line, "black"),
-                    "marker": "o" * (len(points) < 12),
+                    "marker": "o" if len(points) < 12 else "",
                     "markersize": 3,
                 }
                 ax.plot(points.x, points.y, label=line, linewidth=0.8 if len(points) > 500 else 1.3, **style)
             ax.set(xlabel=rows.x_label.iloc[0], ylabel=rows.y_label.iloc[0])
             ax.set_title(title, fontsize="medium")
             if rows.line.nunique() > 1 and (ax is panels[0] or set(rows.line) != set(groups[0][1].line)):
-                legend(ax, ncols=1 + (rows.line.nunique() > 6))
+                draw_legend(ax, ncols=2 if rows.line.nunique() > 6 else 1)
         return panels
 
     def finish(self) -> None:
+        """Make the tables `check` and `runs`, once everything has been entered."""
         runs = pd.concat(self._runs, ignore_index=True)
         self.tables = {"check": pd.DataFrame(self._checks, columns=CHECK)} | self.tables | {"runs": runs}
         self._where = {}
@@ -166,7 +184,7 @@ class Paper(Study):
 
 
 def cells(table: pd.DataFrame, title: str) -> pd.Series:
-    """Its filled cells, each under the name that `check` gives it: `title` with the row's labels and the column's."""
+    """A table's filled cells, each under the name that `check` gives it: `title` with the row's labels and the column's."""
     return pd.Series({
         title.format(*(row if isinstance(row, tuple) else [row]), column): value
         for row, values in table.iterrows()

@@ -4,73 +4,95 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ground_motions.errors import Doubt
+from ground_motions.errors import Cause, Doubt
+from ground_motions.spelling import option
 
-from ..post.fragility import COLLAPSE
-from ..post.outcomes import Outcome
+from ..post.fragility import COLLAPSE, FEW_RECORDS
+from ..post.outcomes import Outcome, Status
 from ..structure import Structure
 
-FEW = 7  # records
 
+def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
+    """Doubts about the runs that were implausible, collapsed or failed.
 
-def failed_runs(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
-    """Where records are `traced` to collapse, neither that nor a large drift on the way is a surprise."""
-    absurd = [outcome for outcome in outcomes if outcome.status == "ok" and "implausible" in outcome.message]
-    if absurd and not traced:
-        first = absurd[0]
+    Where records are `traced` to collapse, neither that nor a large drift on the way is a surprise.
+    """
+    implausible = [outcome for outcome in outcomes if outcome.implausible]
+    collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
+    failed = [
+        outcome for outcome in outcomes if outcome.status not in (Status.OK, Status.STOPPED, Status.COLLAPSED)
+    ]
+    if implausible and not traced:
         yield Doubt(
-            f"{len(absurd)} of the runs finished only because the model cannot collapse. Give --collapse-drift to count "
-            f"them as collapses. The first, {first.analysis} {first.motion} at scale {first.scale:g}: {first.message}"
+            Cause.IMPLAUSIBLE_DRIFT,
+            f"{len(implausible)} of the runs finished only because the model cannot collapse. Give "
+            f"{option('collapse_drift')} to count them as collapses. The first, {_name(implausible[0])}: "
+            f"{implausible[0].message}",
         )
-    if not traced and (fallen := [outcome for outcome in outcomes if outcome.status == "collapsed"]):
+    if collapsed and not traced:
         yield Doubt(
-            f"{len(fallen)} of the runs collapsed, so means and ratios are those of the survivors; `collapses` counts "
-            f"them. The first, {_which(fallen[0])}: {fallen[0].message}"
+            Cause.COLLAPSED_RUN,
+            f"{len(collapsed)} of the runs collapsed, so means and ratios are those of the survivors; `collapses` "
+            f"counts them. The first, {_name(collapsed[0])}: {collapsed[0].message}",
         )
-    if failed := [outcome for outcome in outcomes if outcome.status not in ("ok", "stopped", "collapsed")]:
-        first = failed[0]
+    if failed:
         effect = "do not count as collapses" if traced else "their motions leave both sides of any ratio"
         yield Doubt(
-            f"{len(failed)} of the runs gave no result, and {effect}; `runs` lists them. The first, {_which(first)}: "
-            f"{first.status}. {first.message}"
+            Cause.FAILED_RUN,
+            f"{len(failed)} of the runs gave no result, and {effect}; `runs` lists them. The first, "
+            f"{_name(failed[0])}: {failed[0].status}. {failed[0].message}",
         )
 
 
-def _which(run: Outcome) -> str:
-    words = " ".join(str(word) for word in (run.analysis, run.pattern, run.motion) if pd.notna(word))
-    return words + (f" at scale {run.scale:g}" if pd.notna(run.scale) else "")
-
-
-def fragility_doubts(tables: dict[str, pd.DataFrame], structure: Structure, traced: bool) -> Iterator[str]:
-    fits, capacities, runs = tables["fragility"], tables["capacities"], tables["runs"]
+def fragility_notes(tables: dict[str, pd.DataFrame], structure: Structure, traced: bool) -> Iterator[str]:
+    """What the fragilities mean, and doubts about those that are missing, loose or censored."""
+    fits = tables["fragility"]
+    capacities = tables["capacities"]
     yield f"Intensity is Sa(T₁, 5%), which the tables hold in m/s², with T₁ = {structure.periods.first:.3g} s."
     if (capacities.limit != COLLAPSE).any():
-        where = ", along either axis at the floors' own nodes" * (len(structure.level) > 1)
+        where = ", along either axis at the floors' own nodes" if len(structure.horizontal_parts) > 1 else ""
         yield f"A limit is reached when the drift ratio of any storey reaches it{where}; or at collapse."
-    if len(absent := fits[fits["median"].isna()]):
-        which = ", ".join(
-            f"{method} at {limit}" for method, limit in zip(absent.method, absent.limit, strict=True)
-        )
+
+    absent = fits[fits["median"].isna()]
+    if len(absent):
+        which = ", ".join(f"{row.method} at {row.limit}" for row in absent.itertuples())
         cure = "more records" if traced else "more records or more scales"
         yield Doubt(
+            Cause.FRAGILITY,
             f"There is no fragility for {which}: no record reached it, or one intensity fits every record's bracket. "
-            f"`capacities` has the brackets. Give {cure}."
+            f"`capacities` has the brackets. Give {cure}.",
         )
-    if (fits["median"].notna() & (fits.motions < FEW)).any():
-        yield Doubt(f"A fragility from under {FEW} records says little, and its bounds are too narrow.")
-    for method, wide in capacities[capacities.high > 1.1 * capacities.low].groupby("method") if traced else ():
-        yield Doubt(
-            f"By {method}, failed runs leave a bracket wider than 10% for {', '.join(wide.motion.unique()[:8])}."
-        )
-    failed = runs[~runs.status.isin(["ok", "collapsed"])].rename(columns={"analysis": "method"})
-    for method, open_ in capacities[(capacities.limit == COLLAPSE) & capacities.high.isna()].groupby("method"):
-        if cut := len(set(open_.motion) & set(failed.motion[failed.method == method])):
+    if (fits["median"].notna() & (fits.motions < FEW_RECORDS)).any():
+        few = f"A fragility from under {FEW_RECORDS} records says little, and its bounds are too narrow."
+        yield Doubt(Cause.FEW_RECORDS, few)
+    if traced:
+        for method, wide in capacities[capacities.high > 1.1 * capacities.low].groupby("method"):
+            motions = ", ".join(wide.motion.unique()[:8])
+            yield Doubt(Cause.FRAGILITY, f"By {method}, failed runs leave a bracket wider than 10% for {motions}.")
+    yield from _censoring_doubts(capacities, tables["runs"], traced)
+
+
+def _censoring_doubts(capacities: pd.DataFrame, runs: pd.DataFrame, traced: bool) -> Iterator[Doubt]:
+    """Doubts about the records under which the model was never seen to collapse."""
+    failed = runs[~runs.status.isin([Status.OK, Status.COLLAPSED])]
+    censored = capacities[(capacities.limit == COLLAPSE) & capacities.high.isna()]
+    for method, own in censored.groupby("method"):
+        cut_short = len(set(own.motion) & set(failed.motion[failed.analysis == method]))
+        if cut_short:
             yield Doubt(
-                f"By {method}, {cut} of the records have failed runs and no collapse. They count as censored, so if those "
-                "runs were collapses the fragility is too high. Give --collapse-drift."
+                Cause.FRAGILITY,
+                f"By {method}, {cut_short} of the records have failed runs and no collapse. They count as censored, so "
+                f"if those runs were collapses the fragility is too high. Give {option('collapse_drift')}.",
             )
-        if traced and len(open_) > cut:
+        if traced and len(own) > cut_short:
             yield Doubt(
-                f"By {method}, {len(open_) - cut} of the records never made the model collapse, up to a drift of 30% or "
-                "20 g, and count as censored. Give --collapse-drift if the model cannot collapse."
+                Cause.FRAGILITY,
+                f"By {method}, {len(own) - cut_short} of the records never made the model collapse, up to a drift of "
+                f"30% or 20 g, and count as censored. Give {option('collapse_drift')} if the model cannot collapse.",
             )
+
+
+def _name(run: Outcome) -> str:
+    """Such as "mpa elcentro at scale 2"."""
+    words = " ".join(str(word) for word in (run.analysis, run.pattern, run.motion) if pd.notna(word))
+    return f"{words} at scale {run.scale:g}" if pd.notna(run.scale) else words

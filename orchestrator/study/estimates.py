@@ -1,202 +1,172 @@
-"""The static procedures over a study's motions and scales."""
+"""Running a method, THA included, over a study's cases, and turning its answers into findings."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ground_motions.errors import Doubt, InputError
+from ground_motions import DesignSpectrum
+from ground_motions.errors import Cause, Doubt, InputError
 from ground_motions.units import Array
 
 from ..execution.runner import progress
-from ..methods import TIMED, Method
-from ..methods.case import Case, Estimate, Suite, Target
+from ..methods.estimate import Answer, Estimate, Target
+from ..methods.method import TIMED, Method
 from ..post.bilinear import Bilinear
 from ..post.capacity import Collapse, NoEstimate
-from ..post.loops import loops
 from ..post.outcomes import Outcome
+from ..post.wording import sentences
 from ..structure import Structure
-from ..structure.strength import backward_share
-from .findings import Findings, history_rows, joined, rows, snapshot_rows
-from .shaking import Shaking
-from .tha import run_quick_tha
+from ..structure.strength import collapse_reason
+from .assumptions import check_assumptions
+from .cases import CaseMaker, Cases, Load
+from .findings import Findings, RunKey, history_rows, joined, rows, snapshot_rows
 
 
-def rehearse(structure: Structure, method: Method, shaking: Shaking) -> list[str]:
-    """The notes of one trial, ahead of hours of THA. A bad setting is refused at once, and the pushovers are kept."""
-    if shaking.source(method) == "suite":
-        return []
-    case = next(_cases(structure, method, shaking, Findings()))[0]
-    with suppress(NoEstimate):
-        method.function(case) if method.shakes else _estimate(method, case)
-    return case.notes
+class Prepared:
+    """A `method` that has been prepared for one study, in which it has this `label`.
 
+    `notes` has all that the method has noted so far.
+    """
 
-def run_method(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Findings:
-    """Run `method` at each scale on whatever it takes. The first estimate at each scale is kept for plots."""
-    count = len(shaking.scales) * (len(shaking.records) if shaking.source(method) == "records" else 1)
-    found, targets = run_cases(structure, method, _cases(structure, method, shaking, tha), count)
-    for part in structure.level:
-        own = [target for target in targets if target.curve.push.along == part.along]
-        found = joined(
-            [found, Findings(notes=[*_other_way(part, method.name, own), *_thin(part, method.name, own)])]
-        )
-    return found
+    def __init__(self, label: str, method: Method, maker: CaseMaker, spectrum: Load | None = None) -> None:
+        self.label = label
+        self.maker = maker
+        self.structure = maker.structure
+        self.notes: list[str] = []
+        self.withheld = self.structure.responses.of_kind(*(kind for kind in TIMED if kind not in method.gives))
+        if self.withheld.any():
+            quantities = " or ".join(self.structure.labels.quantity[self.withheld].unique())
+            lacking = f"{label} cannot give {quantities}, which it leaves out. THA and coupled can."
+            self.notes.append(Doubt(Cause.LEFT_OUT, lacking))
 
-
-def run_cases(
-    structure: Structure, method: Method, cases: Iterable[tuple[Case, float]], count: int
-) -> tuple[Findings, list[Target]]:
-    """What `method` finds for each of `count` cases with its scale, and all their targets."""
-    left_out = structure.labels.quantity[_withheld(structure, method)].unique()
-    lacking = Doubt(
-        f"{method.name} cannot give {' or '.join(left_out)}, which it leaves out. THA and coupled can."
-    )
-    found, targets, illustrated = [Findings(notes=[lacking] * bool(len(left_out)))], list[Target](), set()
-    if method.shakes:
-        return joined([*found, run_quick_tha(structure, method, list(cases))]), []
-    for case, scale in progress(cases, method.name, count):
-        whose: dict[str, Any] = dict(method=method.name, motion=case.demand.name, scale=scale)
+        self.method = method
+        self.failure: NoEstimate | None = None  # of the preparation, which is then every case's answer
         try:
-            estimate = _estimate(method, case)
-        except NoEstimate as error:
-            outcome = Outcome(*whose.values())._replace(status=error.status, message=str(error))
-            found += [Findings([outcome], notes=case.notes), _targets(error.found, whose)]
-            continue
-        found += [Findings(notes=case.notes), _targets(estimate.targets, whose)]
-        if scale not in illustrated:
-            found.append(_illustrations(structure, estimate.targets, whose))
-        found.append(_result(structure, estimate, whose))
-        illustrated.add(scale)
-        targets += estimate.targets
-    return joined(found), targets
+            suite = maker.case(spectrum, self.notes) if spectrum else maker.suite_case(self.notes)
+            self.method = method.prepare(suite) or method
+        except NoEstimate as failure:
+            self.failure = failure
+
+    def rehearse(self, load: Load) -> None:
+        """Try a static method once, ahead of hours of THA. A bad option is refused at once, and its pushovers are kept."""
+        if not self.method.cost:
+            list(self._answers([load]))
+
+    def run(self, loads: Sequence[Load], checked: bool = True) -> Findings:
+        """The findings under each of the `loads`. The first estimate at each scale is kept for plots.
+
+        If it is to be `checked`, what the method assumes of the structure is then tested at its targets.
+        """
+        found = []
+        targets: list[Target] = []
+        illustrated = set()
+        for load, answer in zip(loads, progress(self._answers(loads), self.label, len(loads)), strict=True):
+            key = RunKey(self.label, load.demand.name, load.scale)
+            if isinstance(answer, NoEstimate):
+                outcome = Outcome(*key, status=answer.status, retries=answer.retries, message=str(answer))
+                found += [Findings([outcome]), _target_findings(answer.found, key)]
+                continue
+            found.append(_target_findings(answer.targets, key))
+            if load.scale not in illustrated:
+                found.append(_illustrations(self.structure, answer.targets, key))
+                illustrated.add(load.scale)
+            found.append(_estimate_findings(self.structure, answer, key))
+            targets += answer.targets
+        doubts = list(check_assumptions(self.structure, self.label, targets)) if checked else []
+        return joined([Findings(notes=self.notes), *found, Findings(notes=doubts)])
+
+    def _answers(self, loads: Sequence[Load]) -> Iterator[Answer]:
+        """The method's answer under each load, as the study accepts it."""
+        if self.failure:
+            yield from [self.failure] * len(loads)
+            return
+        answers = iter(self.method.run(Cases(self.maker, loads, self.notes)))
+        for load in loads:
+            answer = next(answers, None)
+            yield answer if isinstance(answer, NoEstimate) else self._accepted(answer, load)
+
+    def _accepted(self, estimate: object, load: Load) -> Answer:
+        """The estimate without the responses that the method cannot give; or a collapse, if its targets are one."""
+        count = len(self.structure.responses)
+        if not isinstance(estimate, Estimate) or np.shape(estimate.peaks) != (count,):
+            raise InputError(
+                f"The method {self.label} must return an Estimate with a peak for each of the {count} responses."
+            )
+        if estimate.targets:
+            if isinstance(load.demand, DesignSpectrum) and load.demand.site.get("rw", 1) > 1:
+                twice = f"{self.label} finds its own reduction for yielding, but the spectrum is already divided by Rw."
+                self.notes.append(Doubt(Cause.SPECTRUM, twice))
+            if reason := collapse_reason(self.structure, estimate.peaks):
+                return Collapse(reason)
+        history = estimate.history
+        if history and self.withheld.any():
+            history = history._replace(responses=np.where(self.withheld, np.nan, history.responses))
+        return replace(estimate, peaks=np.where(self.withheld, np.nan, estimate.peaks), history=history)
 
 
-def _cases(structure: Structure, method: Method, shaking: Shaking, tha: Findings) -> Iterator[tuple[Case, float]]:
-    metres, source = structure.model.metres, shaking.source(method)
-
-    suite = Suite(shaking.records).scaled(max(shaking.scales) / metres)
-
-    def strongest(period: float, damping: float) -> float:
-        return shaking.strongest(period, damping) / metres
-
-    for scale in shaking.scales:
-        if source == "records":
-            for record in shaking.records:
-                suffix = f" {record.name}" if len(shaking.demands) > 1 else ""
-                yield Case(structure, record.scaled(scale / metres), strongest, suffix, suite=suite), scale
-        elif source == "suite":  # a record whose THA did not finish leaves both sides of the ratios
-            failed = tha.unfinished(scale)
-            if kept := [record for record in shaking.records if record.name not in failed]:
-                suffix = f" scale {scale:g}" if failed else ""
-                yield Case(structure, Suite(kept).scaled(scale / metres), strongest, suffix), scale
-        elif shaking.spectrum:
-            yield Case(structure, shaking.spectrum.scaled(scale / metres), strongest), scale
-
-
-def _estimate(method: Method, case: Case) -> Estimate:
-    estimate, count, name = method.function(case), len(case.structure.responses), method.name
-    if not isinstance(estimate, Estimate) or np.shape(estimate.peaks) != (count,):
-        raise InputError(
-            f"The method {name} must return an Estimate with a peak for each of the {count} responses."
-        )
-    if estimate.targets and getattr(case.demand, "site", {}).get("rw", 1) > 1:
-        case.note(
-            Doubt(f"{name} finds its own reduction for yielding, but the spectrum is already divided by Rw.")
-        )
-    if estimate.targets and (reason := case.structure.drifts.collapse(estimate.peaks)):
-        raise Collapse(reason)
-    withheld, history = _withheld(case.structure, method), estimate.history
-    history = history and history._replace(responses=np.where(withheld, np.nan, history.responses))
-    return replace(estimate, peaks=np.where(withheld, np.nan, estimate.peaks), history=history)
-
-
-def _withheld(structure: Structure, method: Method) -> Array:
-    return np.isin(structure.kinds, [kind for kind in TIMED if kind not in method.gives])
-
-
-def _result(structure: Structure, estimate: Estimate, whose: dict[str, Any]) -> Findings:
-    method, motion, scale = whose.values()
+def _estimate_findings(structure: Structure, estimate: Estimate, key: RunKey) -> Findings:
+    """The outcome, peaks and tables of one estimate."""
     roots = [f"Pattern {target.curve.push.label}: {target.note}" for target in estimate.targets if target.note]
-    doubt = Doubt(f"{method} met a missing or double root. Its messages in `runs` say where.")
-    absent = structure.labels.quantity[np.isin(structure.kinds, TIMED) & np.isnan(estimate.peaks)]
-    tables = [
-        rows(name, table[~table.quantity.isin(absent)] if "quantity" in table else table, **whose)
-        for name, table in estimate.tables.items()
-    ]
-    message = " ".join([*roots, structure.drifts.absurdity(estimate.peaks)]).strip()
-    return Findings(
-        [Outcome(method, motion, scale, message=message)],
-        [((method, motion, scale), estimate.peaks)],
-        tables + history_rows(structure, estimate.history, **whose),
-        notes=[doubt] * bool(roots),
+    implausible = structure.drifts.implausibility(estimate.peaks)
+    message = sentences(*roots, implausible, estimate.message)
+    outcome = Outcome(*key, retries=estimate.retries, message=message, implausible=implausible)
+
+    absent = structure.labels.quantity[structure.responses.of_kind(*TIMED) & np.isnan(estimate.peaks)]
+    found = []
+    for name, table in estimate.tables.items():
+        kept = table[~table.quantity.isin(absent)] if "quantity" in table else table
+        found.append(rows(name, kept, **key._asdict()))
+    if estimate.history:
+        found += history_rows(structure, estimate.history, **key._asdict())
+
+    doubt = Doubt(Cause.TARGET, f"{key.method} met a missing or double root. Its messages in `runs` say where.")
+    return Findings([outcome], [(key, estimate.peaks)], found, notes=[doubt] if roots else [])
+
+
+def _target_findings(targets: Sequence[Target], key: RunKey) -> Findings:
+    target_rows = [key._asdict() | _target_row(target) for target in targets]
+    return Findings(targets=target_rows, curves=[target.curve for target in targets])
+
+
+def _target_row(target: Target) -> dict[str, Any]:
+    """A target's own columns of the table `targets`."""
+    curve = target.curve
+    push = curve.push
+    fit = target.fit or Bilinear(curve.stiffness)
+    return dict(
+        pattern=push.label,
+        diagram=curve.diagram.name,
+        displacement=target.displacement,
+        acceleration=float(target.read(curve.acceleration)),
+        period=target.period,
+        damping=target.damping,
+        ductility=max(target.displacement / fit.yield_displacement, 1.0),
+        control_displacement=np.nan if push.control is None else float(target.read(push.control)),
+        base_shear=float(target.read(push.base_shear)),
+        **fit.columns,
+        note=target.note,
     )
 
 
-def _targets(targets: Sequence[Target], whose: dict[str, Any]) -> Findings:
-    def row(target: Target) -> dict[str, Any]:
-        curve, push, d = target.curve, target.curve.push, target.displacement
-        fit = target.fit or Bilinear(curve.stiffness)
-        control = np.nan if push.control is None else float(target.read(push.control))
-        point = dict(displacement=d, acceleration=float(target.read(curve.acceleration)))
-        oscillator = dict(period=target.period, damping=target.damping, ductility=max(d / fit.yield_displacement, 1.0))  # fmt: skip
-        roof = dict(control_displacement=control, base_shear=float(target.read(push.base_shear)))
-        where = dict(pattern=push.label, diagram=curve.diagram.name)
-        return {**whose, **where, **point, **oscillator, **roof, **fit.columns, "note": target.note}
-
-    return Findings(targets=[row(target) for target in targets], curves=[target.curve for target in targets])
-
-
-def _illustrations(structure: Structure, targets: Sequence[Target], whose: dict[str, Any]) -> Findings:
+def _illustrations(structure: Structure, targets: Sequence[Target], key: RunKey) -> Findings:
     """What plots need: the deformed shapes, and the reduced demands."""
-    found = [snapshot_rows(structure, target.curve, target.position, **whose) for target in targets]
-    found += [rows("demands", _demand(t), **whose, pattern=t.curve.push.label) for t in targets if t.demand]
+    found = [snapshot_rows(structure, target.curve, target.position, **key._asdict()) for target in targets]
+    for target in targets:
+        if target.demand:
+            found.append(rows("demands", _demand_curve(target), **key._asdict(), pattern=target.curve.push.label))
     return Findings(rows=found)
 
 
-def _demand(target: Target) -> pd.DataFrame:
+def _demand_curve(target: Target) -> pd.DataFrame:
+    """The reduced demand as D and A, at periods around the target's."""
     assert target.demand
-    period = target.period * np.geomspace(0.25, 2.5, 60)
-    while True:  # a user's table may not reach that far
+    periods: Array = target.period * np.geomspace(0.25, 2.5, 60)
+    while True:
         try:
-            psa = target.demand(period)
-            return pd.DataFrame({"displacement": psa * (period / (2 * np.pi)) ** 2, "acceleration": psa})
-        except ValueError:
-            period = period[2:-1]
-
-
-def _other_way(structure: Structure, name: str, targets: Sequence[Target]) -> Iterator[Doubt]:
-    """A method that pushes one way takes the structure to be alike the other. Test that on the fundamental mode."""
-    if not targets or any(str(target.curve.pattern.name).endswith("reversed") for target in targets):
-        return
-    mode = structure.fundamental
-    distance = max(abs(float(mode.coordinate(t.read(t.curve.push.displacements)))) for t in targets)
-    if abs((share := backward_share(structure, mode, distance)) - 1) > 0.1:
-        yield Doubt(
-            f"{name} pushes one way only, but the other way the structure has {share:.0%} of that strength at the "
-            "largest target. Check it against THA."
-        )
-
-
-def _thin(structure: Structure, name: str, targets: Sequence[Target]) -> Iterator[Doubt]:
-    """A bilinear oscillator has fat loops. Test that by one cycle of the fundamental mode, at its median target."""
-    mode = structure.fundamental
-    bilinear = [t for t in targets if t.fit and not t.demand and t.curve.pattern.name == mode.number]
-    if not bilinear or structure.dynamics.viscous:
-        return
-    target = sorted(bilinear, key=lambda one: one.displacement)[len(bilinear) // 2]
-    assert target.fit
-    d, a = target.curve.point(target.position)
-    assumed = 2 / np.pi * (target.fit.strength / a - target.fit.yield_displacement / d) if a > 0 else 0.0
-    if d < 1.5 * target.fit.yield_displacement or assumed < 0.05:
-        return
-    reached = float(mode.coordinate(target.read(target.curve.push.displacements)))
-    ((push, _),) = structure.pushovers.cycles([(mode.pattern, [float(f"{reached * mode.omega**2:.2g}")])], 24)
-    if (measured := loops(push, mode.coordinate(push.displacements)).damping.max()) < 0.7 * assumed:
-        yield Doubt(
-            f"{name} assumes loops worth {assumed:.0%} damping, but one cycle of the model gives {measured:.0%}, so it "
-            "is likely to err low. Use coupled, or mpa:oscillator=cyclic."
-        )
+            psa = target.demand(periods)
+            return pd.DataFrame({"displacement": psa * (periods / (2 * np.pi)) ** 2, "acceleration": psa})
+        except ValueError:  # a user's table may not reach that far
+            periods = periods[2:-1]

@@ -10,64 +10,89 @@ import pandas as pd
 from ground_motions.units import Array
 
 from ..post.capacity import Curve
-from ..post.outcomes import History, Outcome
+from ..post.outcomes import THA, History, Outcome, Status
 from ..structure import Structure
+from ..structure.responses import dof_labels
 
 Rows = tuple[str, pd.DataFrame]  # a table's name, and some of its rows
 
 
+class RunKey(NamedTuple):
+    """What tells one run of a method from another, in every table."""
+
+    method: str
+    motion: str
+    scale: float
+
+
 class Findings(NamedTuple):
+    """`targets` are rows of the table of that name, and `curves` the capacity curves that are to be shown."""
+
     outcomes: Sequence[Outcome] = ()
-    peaks: Sequence[tuple[tuple[str, str, float], Array]] = ()  # by method, motion and scale
+    peaks: Sequence[tuple[RunKey, Array]] = ()
     rows: Sequence[Rows] = ()
     targets: Sequence[dict[str, Any]] = ()
     curves: Sequence[Curve] = ()
     notes: Sequence[str] = ()
 
-    def unfinished(self, scale: float) -> set[str | float]:
-        """The motions whose THA at this scale gave no result."""
-        return {o.motion for o in self.outcomes if (o.analysis, o.scale) == ("tha", scale) and o.status != "ok"}
+    @property
+    def unfinished(self) -> set[tuple[str, float]]:
+        """The motion and scale of each THA that gave no result."""
+        failed = [one for one in self.outcomes if one.analysis == THA and one.status is not Status.OK]
+        return {(str(one.motion), one.scale) for one in failed}
 
-    def drifts(self, structure: Structure) -> Iterator[tuple[str, str, float, float]]:
-        """Each run's method, motion, scale and largest drift: infinite for a collapse, and NaN if it failed."""
+    def drifts(self, structure: Structure) -> Iterator[tuple[RunKey, float]]:
+        """Each run of a method, with its largest drift: infinite for a collapse, and NaN if it failed."""
         peaks = dict(self.peaks)
         for outcome in self.outcomes:
             if isinstance(outcome.motion, str):
-                case = outcome.analysis, outcome.motion, outcome.scale
-                unfinished = np.inf if outcome.status == "collapsed" else np.nan
-                yield *case, structure.drifts.largest(peaks[case]) if case in peaks else unfinished
+                key = RunKey(outcome.analysis, outcome.motion, outcome.scale)
+                if key in peaks:
+                    yield key, structure.drifts.largest(peaks[key])
+                else:
+                    yield key, np.inf if outcome.status is Status.COLLAPSED else np.nan
 
 
 def joined(parts: Iterable[Findings]) -> Findings:
+    """All the findings as one, in their order."""
     return Findings(*(list(chain(*field)) for field in zip(*parts, strict=True)))
 
 
-def rows(name: str, table: pd.DataFrame, **whose: Any) -> Rows:
-    """`table`, after columns that say whose it is."""
-    return name, table.assign(**whose)[[*whose, *table.columns]]
+def rows(name: str, table: pd.DataFrame, **keys: Any) -> Rows:
+    """Rows for the table `name`: those of `table`, after the columns `keys` that say whose they are."""
+    return name, table.assign(**keys)[[*keys, *table.columns]]
 
 
-def history_rows(structure: Structure, history: History | None, **whose: Any) -> list[Rows]:
-    if history is None:
-        return []
-    time, labels = history.time, structure.labels
-    responses = labels.loc[labels.index.repeat(len(time))]
-    values = np.where(structure.kinds == "residual", np.nan, history.responses)
-    responses = responses.assign(time=np.tile(time, len(labels)), value=values.T.ravel())
-    found = [rows("histories", responses.dropna(), **whose)]
-    for mode, d, a, relative in zip(
-        structure.modes, history.displacement.T, history.acceleration.T, history.relative.T, strict=True
-    ):
-        columns = dict(time=time, displacement=d, acceleration=a, relative_acceleration=relative)
-        found.append(rows("modal_coordinates", pd.DataFrame(columns), **whose, mode=mode.number))
+def history_rows(structure: Structure, history: History, **keys: Any) -> list[Rows]:
+    """The rows of `histories` and `modal_coordinates` for one run."""
+    time = history.time
+    labels = structure.labels
+    values = np.where(structure.responses.of_kind("residual"), np.nan, history.responses)
+    table = labels.loc[labels.index.repeat(len(time))].assign(
+        time=np.tile(time, len(labels)), value=values.T.ravel()
+    )
+    found = [rows("histories", table.dropna(), **keys)]
+    for column, mode in enumerate(structure.modes):
+        columns = dict(
+            time=time,
+            displacement=history.displacement[:, column],
+            acceleration=history.acceleration[:, column],
+            relative_acceleration=history.relative[:, column],
+        )
+        found.append(rows("modal_coordinates", pd.DataFrame(columns), **keys, mode=mode.number))
     return found
 
 
-def snapshot_rows(structure: Structure, curve: Curve, position: float, **whose: Any) -> Rows:
-    """Every node's translations, and the plastic responses, at one point of a pushover."""
-    moves, plastic = structure.mesh.dofs[:, 1] < structure.mesh.ndm, structure.kinds == "plastic"
-    dofs, moved = structure.dofs[moves], curve.read(curve.push.displacements, position)[moves]
-    unit = structure.model.length_unit
-    nodal = pd.DataFrame(dict(quantity="displacement_" + dofs.dof, location=dofs.node, unit=unit, value=moved))
+def snapshot_rows(structure: Structure, curve: Curve, position: float, **keys: Any) -> Rows:
+    """The rows of `snapshots`: every node's translations, and the plastic responses, at one point of a pushover."""
+    translations = structure.mesh.dofs[:, 1] < structure.mesh.ndm
+    dofs = dof_labels(structure.mesh)[translations]
+    nodal = dict(
+        quantity="displacement_" + dofs.dof,
+        location=dofs.node,
+        unit=structure.model.length_unit,
+        value=curve.read(curve.push.displacements, position)[translations],
+    )
+    plastic = structure.responses.of_kind("plastic")
     hinges = structure.labels[plastic].assign(value=curve.read(curve.push.responses, position)[plastic])
-    return rows("snapshots", pd.concat([nodal, hinges]), **whose, pattern=curve.push.label)
+    return rows("snapshots", pd.concat([pd.DataFrame(nodal), hinges]), **keys, pattern=curve.push.label)

@@ -1,130 +1,131 @@
 """Incremental dynamic analysis: each record is scaled up until the structure collapses."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ground_motions import InputError
 from ground_motions.components import GroundMotion
-from ground_motions.errors import InputError, as_list
 
-from ..methods import Method, Methods, as_methods
-from ..methods.case import Case, Suite
+from ..methods import MPA, THA, Coupled, Method
+from ..methods.suite import Suite
 from ..post import hunt
+from ..post.capacity import leading_count
+from ..post.strength import is_weakened
 from ..structure import Structure
-from .estimates import run_cases
+from ..structure.drifts import PLAUSIBLE_DRIFT
+from .cases import CaseMaker, Load
+from .estimates import Prepared
 from .findings import Findings, joined
 from .shaking import Shaking
-from .tha import run_tha
 
-CHEAP_RUNS = 20  # a record, by a method that runs no THA
-SPAN = (
-    1 / 8,
-    1 / 4,
-    1 / 2,
-    1,
-)  # shares of the intensity that weakens the structure; calibrated on the steel benchmark
-Traces = dict[GroundMotion, dict[int, float]]
+CHEAP_RUNS = 20  # a record, by a method that does not shake the full model
+# The intensities that a reduced model is fitted for, as shares of the one that weakens the structure. They were
+# calibrated on the steel benchmark.
+SPAN = (1 / 8, 1 / 4, 1 / 2, 1)
+
+Traces = dict[GroundMotion, dict[int, float]]  # each record's largest drift at each rung of intensity
 
 
-def traceable(given: Methods) -> dict[str, Method | None]:
-    """The methods by name, with None for THA itself."""
-    full = [name for name in as_list(given) if str(name).lower() == "tha"]
-    rest = given if isinstance(given, Mapping) else [name for name in as_list(given) if name not in full]
-    methods = as_methods(rest) if rest or not full else []
-    for method in methods:
-        if "records" not in method.takes:
-            raise InputError(f"{method.name} does not run record by record. Use tha, quick-tha, coupled or mpa.")
-    return dict.fromkeys(["tha"] * bool(full)) | {method.name: method for method in methods}
+def require_records_one_by_one(methods: Mapping[str, Method]) -> dict[str, Method]:
+    """The methods, with THA first, once each is known to run record by record."""
+    for label, method in methods.items():
+        if "records" not in method.takes or method.on not in (None, "records"):
+            raise InputError(f"{label} does not run record by record. Use tha, quick-tha, coupled or mpa.")
+    return dict(sorted(methods.items(), key=lambda item: item[0] != THA.name))
 
 
-@dataclass(frozen=True, eq=False)
 class Hunt:
-    """For collapse, and for each drift ratio in `limits`; in at least `runs` runs a record."""
+    """The search for each record's collapse, and for each drift ratio in `limits`, in at least `runs` runs a record.
 
-    structure: Structure
-    shaking: Shaking
-    limits: Sequence[float]
-    runs: int
+    Its `maker` has the records over the intensities that a hunt visits as its suite, so one reduced model serves all.
+    """
 
-    def run(self, methods: dict[str, Method | None]) -> Findings:
-        """The cheap methods go first. `coupled` then shows THA where to start, or else `mpa` does."""
-        found, traces = {}, {}
-        for name, method in methods.items():
-            if method and not method.shakes:
-                found[name], traces[name] = self._traced(method, {}, max(self.runs, CHEAP_RUNS))
-        if dear := [name for name in methods if name not in found]:
-            guides = self._guides(traces)
-            for name in sorted(dear, key=lambda name: name == "tha"):
-                found[name], guides = self._traced(methods[name], guides, self.runs)
-        return joined(found[name] for name in methods)
+    def __init__(self, structure: Structure, shaking: Shaking, limits: Sequence[float], runs: int) -> None:
+        self.structure = structure
+        self.limits = limits
+        self.runs = runs
+        self.intensities = {motion: float(motion.psa(structure.periods.first)) for motion in shaking.records}
+        for motion, intensity in self.intensities.items():
+            if not intensity:
+                raise InputError(f"{motion.name} cannot be scaled: its intensity is zero. Leave it out.")
 
-    def _guides(self, traces: dict[str, Traces]) -> Traces:
-        """For each record, the first of those methods' traces that no failed run has cut short."""
+        top = min(map(_weakening_intensity, structure.horizontal_parts)) or 1.0  # in the model's units
+        records = [motion.scaled(share * top / own) for motion, own in self.intensities.items() for share in SPAN]
+        self.maker = CaseMaker(
+            structure, Suite(records), replace(shaking, records=records, spectrum=None).strongest
+        )
+
+    def run(self, methods: Mapping[str, Method]) -> Findings:
+        """Trace every record by each method, from the cheapest. Each that shakes the full model is guided by the last."""
+        found = {}
+        traces: list[tuple[Method, Traces]] = []
+        guides: Traces | None = None
+        for label, method in sorted(methods.items(), key=lambda item: item[1].cost):
+            if method.cost:
+                guides = self._first_guides(traces) if guides is None else guides
+                found[label], guides = self._trace(label, method, guides, self.runs)
+            else:
+                found[label], own = self._trace(label, method, {}, max(self.runs, CHEAP_RUNS))
+                traces.append((method, own))
+        return joined(found[label] for label in methods)
+
+    def _first_guides(self, known: Sequence[tuple[Method, Traces]]) -> Traces:
+        """For each record, `coupled`'s trace if no failed run has cut that short, and otherwise MPA's."""
+
+        def traces_by(method: Method) -> Traces:
+            for other, traces in known:
+                if other == method:
+                    return traces
+            return self._trace(method.label, method, {}, CHEAP_RUNS)[1]
+
         guides: Traces = {}
-        for method in as_methods(["mpa"] if self.structure.dynamics.viscous else ["coupled", "mpa"]):
-            if len(guides) < len(self.shaking.records):
-                tried = traces.get(method.name) or self._traced(method, {}, CHEAP_RUNS)[1]
-                whole = {motion: trace for motion, trace in tried.items() if _ended(trace) or method.name == "mpa"}
-                guides = whole | guides
+        if not self.structure.dynamics.viscous:
+            guides = {motion: trace for motion, trace in traces_by(Coupled()).items() if _is_complete(trace)}
+        if len(guides) < len(self.intensities):
+            guides = traces_by(MPA()) | guides
         return guides
 
-    def _traced(self, method: Method | None, guides: Traces, runs: int) -> tuple[Findings, Traces]:
-        """Each round runs every record's next intensity, so that they share the workers."""
-        traces: Traces = {motion: {} for motion in self.shaking.records}
+    def _trace(self, label: str, method: Method, guides: Traces, runs: int) -> tuple[Findings, Traces]:
+        """Hunt by one method. Each round runs every record's next intensity, so that they share the workers."""
+        prepared = Prepared(label, method, self.maker)
+        traces: Traces = {motion: {} for motion in self.intensities}
         rounds = []
-        while wanted := dict(self._next(traces, guides, runs)):
-            cases = [(motion, hunt.intensity(rung) / self._sizes[motion]) for motion, rung in wanted.items()]
-            rounds.append(found := self._shaken(method, cases))
-            for (motion, rung), (_, _, _, drift) in zip(wanted.items(), found.drifts(self.structure), strict=True):
+        while rungs := self._next_rungs(traces, guides, runs):
+            loads = [
+                Load(motion, hunt.intensity(rung) / self.intensities[motion], f" {motion.name}")
+                for motion, rung in rungs.items()
+            ]
+            found = prepared.run(loads, checked=False)
+            for (motion, rung), (_, drift) in zip(rungs.items(), found.drifts(self.structure), strict=True):
                 traces[motion][rung] = drift
+            # The targets and curves of so many runs would only bury the answer.
+            histories = [(name, table) for name, table in found.rows if name in ("histories", "modal_coordinates")]
+            rounds.append(Findings(found.outcomes, found.peaks, histories, notes=list(found.notes)))
         return joined(rounds), traces
 
-    def _next(self, traces: Traces, guides: Traces, runs: int) -> Iterator[tuple[GroundMotion, int]]:
-        for motion, trace in traces.items():
-            if (rung := hunt.next_rung(trace, guides.get(motion, {}), self.limits, runs)) is not None:
-                yield motion, rung
-
-    def _shaken(self, method: Method | None, cases: Sequence[tuple[GroundMotion, float]]) -> Findings:
-        if method is None:
-            return run_tha(self.structure, cases)
-        metres, span = self.structure.model.metres, self._span
-
-        def case(motion: GroundMotion, scale: float) -> tuple[Case, float]:
-            suffix, suite = f" {motion.name}", Suite(span.records)
-            return Case(self.structure, motion.scaled(scale / metres), span.strongest, suffix, suite=suite), scale
-
-        found = run_cases(self.structure, method, (case(*one) for one in cases), len(cases))[0]
-        kept = [rows for rows in found.rows if rows[0] in ("histories", "modal_coordinates")]
-        return Findings(found.outcomes, found.peaks, kept, notes=found.notes)
-
-    @cached_property
-    def _sizes(self) -> dict[GroundMotion, float]:
-        """Each motion's own intensity."""
-        sizes = {motion: float(motion.psa(self.structure.periods.first)) for motion in self.shaking.records}
-        for motion in (motion for motion, size in sizes.items() if not size):
-            raise InputError(f"{motion.name} cannot be scaled: its intensity is zero. Leave it out.")
-        return sizes
-
-    @cached_property
-    def _span(self) -> Shaking:
-        """The records, in the model's units, over the intensities of a hunt. One reduced model is fitted for them all."""
-        top = min(map(_weakening, self.structure.level)) or 1.0
-        records = [motion.scaled(share * top / size) for motion, size in self._sizes.items() for share in SPAN]
-        return replace(self.shaking, records=records, spectrum=None)
+    def _next_rungs(self, traces: Traces, guides: Traces, runs: int) -> dict[GroundMotion, int]:
+        """The rung at which to run each record that is not yet done."""
+        rungs = {
+            motion: hunt.next_rung(trace, guides.get(motion, {}), self.limits, runs)
+            for motion, trace in traces.items()
+        }
+        return {motion: rung for motion, rung in rungs.items() if rung is not None}
 
 
-def _weakening(structure: Structure) -> float:
-    """The intensity whose elastic displacement is where the first mode has lost a fifth of its strength, or drifts 10%."""
-    mode, push = structure.fundamental, structure.first_mode_push
+def _weakening_intensity(structure: Structure) -> float:
+    """The Sa whose elastic displacement is where the first mode has lost a fifth of its strength, or drifts by 10%."""
+    mode = structure.fundamental
+    push = structure.first_mode_pushover
     drifts = np.array([structure.drifts.largest(np.abs(row)) for row in push.responses])
-    sound = (push.factor >= 0.8 * np.maximum.accumulate(push.factor)) & (drifts <= 0.1)
-    last = max(int(np.append(sound, False).argmin()) - 1, 0)
+    sound = ~is_weakened(push.factor, np.maximum.accumulate(push.factor)) & (drifts <= PLAUSIBLE_DRIFT)
+    last = max(leading_count(sound) - 1, 0)
     return abs(float(mode.coordinate(push.displacements[last]))) * mode.omega**2
 
 
-def _ended(trace: hunt.Trace) -> bool:
-    low, high = hunt.bracket(trace, math.inf)
-    return low > -math.inf and (high < math.inf or trace[int(low)] > 0.1)
+def _is_complete(trace: hunt.Trace) -> bool:
+    """Whether a trace has a run that stood, and goes on to collapse or past any plausible drift."""
+    low, high = hunt.bracket(trace, hunt.COLLAPSE)
+    return low > -math.inf and (high < math.inf or trace[int(low)] > PLAUSIBLE_DRIFT)

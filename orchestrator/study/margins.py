@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ground_motions.components import Components
-from ground_motions.errors import Doubt, choose, require_positive
+from ground_motions.errors import Cause, Doubt, one_of, require_positive
+from ground_motions.spelling import option
 
 from ..post import fragility, margins
 from ..structure import Structure
@@ -15,6 +17,8 @@ from .findings import Findings, joined
 from .pushovers import pushed_to
 from .shaking import Shaking
 from .tables import drift_curves
+
+Category = Literal["Dmax", "Dmin", "Cmax", "Cmin", "Bmax", "Bmin"]
 
 
 @dataclass(frozen=True)
@@ -26,65 +30,85 @@ class Design:
     period: float | None
 
     def __post_init__(self) -> None:
-        names = {name: name for name in margins.CATEGORIES}
-        object.__setattr__(self, "category", choose("seismic design category", self.category, names))
+        object.__setattr__(self, "category", one_of("seismic design category", self.category, margins.CATEGORIES))
         for name, value in (("shear", self.shear), ("period", self.period)):
             if value is not None:
                 require_positive(f"The design {name}", value)
 
 
+class _Pushed(NamedTuple):
+    """What one axis's pushover gives P695: the `strength` Vmax, and the period-based `ductility` μT."""
+
+    strength: float
+    ductility: float
+    found: Findings
+
+
 def run_margins(structure: Structure, shaking: Shaking, design: Design, found: Findings) -> Findings:
     """The table `margins`, with a row a method. In 3D, overstrength and ductility are the means of the two axes'."""
-    period, parts = design.period or structure.periods.first, structure.level
-    strengths, ductilities, pushed = zip(*(_pushover(part, period) for part in parts), strict=True)
-    ductility = float(np.mean(ductilities))
+    period = design.period or structure.periods.first
+    pushed = [_first_mode(part, period) for part in structure.horizontal_parts]
+    ductility = float(np.mean([one.ductility for one in pushed]))
 
     # The records are scaled together, so the intensity is the set's median when half of them have collapsed.
-    level = [
-        r
-        for m in shaking.records
-        for r in ([m.records[k] for k in m.horizontal] if isinstance(m, Components) else [m])
-    ]
-    median = float(np.exp(np.mean(np.log([max(float(record.psa(period)), 1e-300) for record in level]))))
     curves = drift_curves(structure, shaking, found)
     scales = fragility.capacities(curves.assign(intensity=curves.scale), [])
-    half = scales.fillna({"intensity": math.inf}).groupby("method", sort=False).intensity.median()
-    table = pd.DataFrame({"method": half.index}).assign(
+    median_scale = scales.fillna({"intensity": math.inf}).groupby("method", sort=False).intensity.median()
+    table = pd.DataFrame({"method": median_scale.index}).assign(
         period=period,
-        overstrength=float(np.mean(strengths)) / (design.shear or math.nan),
+        overstrength=float(np.mean([one.strength for one in pushed])) / (design.shear or math.nan),
         ductility=ductility,
-        mce_intensity=margins.considered(design.category, period),
-        collapse_intensity=median * half.replace(math.inf, math.nan).to_numpy(),
-        margin=lambda t: t.collapse_intensity / t.mce_intensity,
-        shape_factor=margins.shape_factor(design.category, period, ductility),
-        adjusted_margin=lambda t: t.margin * t.shape_factor * (margins.IN_3D if len(parts) == 2 else 1),
+        mce_intensity=margins.mce_intensity(design.category, period),
+        collapse_intensity=_median_intensity(shaking, period)
+        * median_scale.replace(math.inf, math.nan).to_numpy(),
     )
-    note = (
-        f"The P695 margins are for design category {design.category} (--category) and a period of {period:.3g} s"
+    table["margin"] = table.collapse_intensity / table.mce_intensity
+    table["shape_factor"] = margins.shape_factor(design.category, period, ductility)
+    table["adjusted_margin"] = table.margin * table.shape_factor * (margins.IN_3D if len(pushed) == 2 else 1)
+    return joined(
+        [*(one.found for one in pushed), Findings(rows=[("margins", table)], notes=[_note(design, period)])]
     )
-    note += "." if design.period else ", the model's own, in place of the code's (--design-period)."
-    note += " They take the records as they are given for P695's normalised far-field set."
-    note += " Overstrength needs --design-shear." * (not design.shear)
-    return joined([*pushed, Findings(rows=[("margins", table)], notes=[note])])
 
 
-def _pushover(structure: Structure, period: float) -> tuple[float, float, Findings]:
-    """Vmax, and μT = δu/δy with δy = C₀(Vmax/W)(g/4π²)·max(T, T₁)²."""
-    mode, push = structure.fundamental, structure.first_mode_push
-    moved = mode.coordinate(push.displacements)
-    if structure.controls(mode.pattern) and push.control is not None:
-        moved = np.abs(push.control) / structure.control_per_unit(mode.pattern)  # δ/C₀
-    strength, ultimate, notes = float(push.base_shear.max()), margins.ultimate(moved, push.base_shear), []
+def _median_intensity(shaking: Shaking, period: float) -> float:
+    """The geometric mean of the horizontal records' Sa at `period`, as they are given, in m/s²."""
+    records = []
+    for motion in shaking.records:
+        records += [motion.records[k] for k in motion.horizontal] if isinstance(motion, Components) else [motion]
+    return float(np.exp(np.mean(np.log([max(float(record.psa(period)), 1e-300) for record in records]))))
+
+
+def _first_mode(structure: Structure, period: float) -> _Pushed:
+    """Vmax, and μT = δu/δy with δy = C₀(Vmax/W)(g/4π²)·max(T, T₁)². Displacements here are over C₀."""
+    mode = structure.fundamental
+    push = structure.first_mode_pushover
+    strength = float(push.base_shear.max())
     if not strength:
-        return math.nan, math.nan, Findings()
+        return _Pushed(math.nan, math.nan, Findings())
+    if structure.diagrams.moves_control(mode.pattern) and push.control is not None:
+        displacement = np.abs(push.control) / structure.diagrams.control_per_unit(mode.pattern)
+    else:
+        displacement = mode.coordinate(push.displacements)
+    ultimate = margins.ultimate_displacement(displacement, push.base_shear)
+    notes = []
     if math.isnan(ultimate):
-        ultimate = float(moved[-1])
-        notes.append(
-            Doubt(
-                "The first mode's pushover never loses a fifth of its strength, so P695's ductility is a lower bound."
-            )
+        ultimate = float(displacement[-1])
+        bound = (
+            "The first mode's pushover never loses a fifth of its strength, so P695's ductility is a lower bound."
         )
-    mass = float(structure.dynamics.totals[structure.axis])
-    yielding = strength / mass * (max(period, mode.period) / (2 * math.pi)) ** 2
-    shown = pushed_to(structure, mode.pattern, min(1.2 * ultimate, float(moved.max())))
-    return strength, ultimate / yielding, joined([shown, Findings(notes=notes)])
+        notes.append(Doubt(Cause.METHOD_RANGE, bound))
+    mass = float(structure.dynamics.total_mass[structure.axis])
+    yield_displacement = strength / mass * (max(period, mode.period) / (2 * math.pi)) ** 2
+    shown = pushed_to(structure, mode.pattern, min(1.2 * ultimate, float(displacement.max())))  # a little beyond
+    return _Pushed(strength, ultimate / yield_displacement, joined([shown, Findings(notes=notes)]))
+
+
+def _note(design: Design, period: float) -> str:
+    """What the margins assume."""
+    note = f"The P695 margins are for design category {design.category} ({option('category')}) and a period of {period:.3g} s"
+    if not design.period:
+        note += f", the model's own, in place of the code's ({option('design_period')})"
+    note += ". They take the records as they are given for P695's normalised far-field set."
+    if not design.shear:
+        note += f" Overstrength needs {option('design_shear')}."
+    return note

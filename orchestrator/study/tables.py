@@ -2,146 +2,180 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ground_motions.components import Components
-from ground_motions.spectrum import Demand
 
 from ..post import fragility, ratios, suites
 from ..post.capacity import Curve
+from ..post.outcomes import SUITE, THA, Status
+from ..post.results import StudyKind
 from ..structure import Structure
 from .description import geometry_tables, modal_tables
-from .doubts import failed_runs, fragility_doubts
-from .findings import Findings, Rows, rows
+from .doubts import fragility_notes, run_doubts
+from .findings import Findings, Rows, RunKey, rows
+from .request import Request
 from .shaking import Shaking
 from .study import Study
 from .versions import versions
 
 PEAKS = dict(method=str, motion=str, scale=float, quantity=str, location=int, unit=str, value=float)
 ESTIMATES = ["method", "scale", "quantity", "location", "unit", "estimate", "low", "high", "motions"]
-RECORDED = "direction", "combination", "time_step", "push_step", "histories"
-SUMMARY = "The summary leaves out each response whose THA value is under 1% of its quantity's largest."
+RECORDED_SETTINGS = "direction", "combination", "time_step", "push_step", "histories"
+SUMMARY_NOTE = "The summary leaves out each response whose THA value is under 1% of its quantity's largest."
 
 
 def tabulate(
-    kind: str, structure: Structure, shaking: Shaking, found: Findings, limits: Sequence[float], **asked: Any
+    request: Request, structure: Structure, shaking: Shaking, found: Findings, asked: dict[str, Any]
 ) -> Study:
-    """`kind` is the analysis's name, and `asked` its own arguments."""
-    parts = defaultdict(list)
-    for name, part in (
-        *found.rows,
-        *_motions(structure, shaking),
-        *_capacity(found.curves),
-        *_reduced(structure),
-    ):
-        parts[name].append(part)
-    gathered = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
-    corrected = gathered.pop("corrected", pd.DataFrame())  # by spot checks
-    gathered |= {"targets": pd.DataFrame(found.targets)} if found.targets else {}
+    """The study that answers `request`. `asked` are the analysis's own arguments, which join its settings."""
+    kind = request.kind
+    traced = kind is StudyKind.IDA
     # A later word on the same run replaces an earlier one.
-    outcomes = list({outcome[:4]: outcome for outcome in (*structure.outcomes, *found.outcomes)}.values())
-    runs = pd.DataFrame(outcomes, dtype=object).astype({"scale": float, "retries": int})
+    outcomes = list({outcome.run: outcome for outcome in (*structure.outcomes, *found.outcomes)}.values())
+    runs = pd.DataFrame([outcome.row for outcome in outcomes], dtype=object).astype(
+        {"scale": float, "retries": int}
+    )
+    gathered = _gathered([*found.rows, *_motion_rows(structure, shaking), *_capacity_rows(found.curves)])
+    corrected = gathered.pop("corrected", pd.DataFrame())  # by spot checks
+    if found.targets:
+        gathered["targets"] = pd.DataFrame(found.targets)
     tables = modal_tables(structure, shaking.typical) | gathered | geometry_tables(structure) | {"runs": runs}
 
-    if kind in ("history", "estimate", "compare", "ida"):
-        peaks = tables["peaks"] = _peaks(structure, found)
-        tables["ida"] = suites.ida(peaks, runs, tables["motions"])
-    if kind in ("history", "estimate", "compare"):
-        tables["collapses"] = suites.collapses(runs)
-    if kind == "ida" or limits or (len(shaking.scales) > 1 and (runs.status == "collapsed").any()):
-        tables |= _fragility(drift_curves(structure, shaking, found), limits, kind == "ida")
-    if kind in ("estimate", "compare"):
-        tables["estimates"] = pd.concat([ratios.mean_estimates(peaks), corrected], ignore_index=True)[ESTIMATES]
-    if kind == "compare":
-        table = tables["ratios"] = _ratios(peaks, corrected, shaking)
-        tables |= {"summary": ratios.summarise(table), "dispersion": suites.dispersion(peaks, table)}
+    if kind not in (StudyKind.MODES, StudyKind.PUSHOVER):
+        tables["peaks"] = _peaks(structure, found)
+        tables["ida"] = suites.ida(tables["peaks"], runs, tables["motions"])
+        if not traced:
+            tables["collapses"] = suites.collapses(runs)
+    stripes_collapsed = len(shaking.scales) > 1 and (runs.status == Status.COLLAPSED).any()
+    if traced or request.limits or stripes_collapsed:
+        tables |= _fragility_tables(drift_curves(structure, shaking, found), request.limits, traced)
+    if kind in (StudyKind.ESTIMATE, StudyKind.COMPARE):
+        means = ratios.mean_estimates(tables["peaks"])
+        tables["estimates"] = pd.concat([means, corrected], ignore_index=True)[ESTIMATES]
 
-    notes = [*structure.notes, *shaking.notes, *found.notes, *[SUMMARY] * (kind == "compare")]
-    notes += failed_runs(outcomes, kind == "ida")
-    notes += fragility_doubts(tables, structure, kind == "ida") if "fragility" in tables else []
-    about = {"analysis": kind} | _about(structure) | {"scales": shaking.scales} | asked
-    about = {name: value.item() if isinstance(value, np.generic) else value for name, value in about.items()}
-    return Study(tables, list(dict.fromkeys(notes)), about, versions())
+    notes = [*structure.notes, *shaking.notes, *found.notes]
+    if kind is StudyKind.COMPARE:
+        tables["ratios"] = _ratios(tables["peaks"], corrected, shaking)
+        tables["summary"] = ratios.summarise(tables["ratios"])
+        tables["dispersion"] = suites.dispersion(tables["peaks"], tables["ratios"])
+        notes.append(SUMMARY_NOTE)
+    notes += run_doubts(outcomes, traced)
+    if "fragility" in tables:
+        notes += fragility_notes(tables, structure, traced)
+
+    settings = {
+        "analysis": str(kind),
+        **_model_settings(structure),
+        "scales": shaking.scales,
+        **asked,
+        **request.recorded,
+    }
+    settings = {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()}
+    return Study(tables, list(dict.fromkeys(notes)), settings, versions())
 
 
 def drift_curves(structure: Structure, shaking: Shaking, found: Findings) -> pd.DataFrame:
-    """Each record's runs, as `post.fragility` takes them."""
-    sizes = {motion.name: float(motion.psa(structure.periods.first)) for motion in shaking.records}
-    rows = [(*run, run[2] * sizes[run[1]]) for run in found.drifts(structure) if run[1] in sizes]
-    return pd.DataFrame(rows, columns=["method", "motion", "scale", "drift", "intensity"])
+    """Each record's runs, with the columns method, motion, scale, drift and intensity, as `post.fragility` takes them."""
+    intensities = {motion.name: float(motion.psa(structure.periods.first)) for motion in shaking.records}
+    curves = [
+        (*key, drift, key.scale * intensities[key.motion])
+        for key, drift in found.drifts(structure)
+        if key.motion in intensities
+    ]
+    return pd.DataFrame(curves, columns=[*RunKey._fields, "drift", "intensity"])
 
 
-def _fragility(curves: pd.DataFrame, limits: Sequence[float], traced: bool) -> dict[str, pd.DataFrame]:
+def _gathered(all_rows: Sequence[Rows]) -> dict[str, pd.DataFrame]:
+    """Each table, from all its rows."""
+    parts = defaultdict(list)
+    for name, part in all_rows:
+        parts[name].append(part)
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def _fragility_tables(curves: pd.DataFrame, limits: Sequence[float], traced: bool) -> dict[str, pd.DataFrame]:
     if curves.empty:
         return {}
     capacities = fragility.capacities(curves, limits)
     tables = dict(capacities=capacities, fragility=fragility.fragilities(capacities))
-    return tables | ({"fractiles": fragility.fractiles(curves)} if traced else {})
+    if traced:
+        tables["fractiles"] = fragility.fractiles(curves)
+    return tables
 
 
-def _motions(structure: Structure, shaking: Shaking) -> Iterator[Rows]:
-    for demand, factor in zip_longest(shaking.demands, shaking.factors, fillvalue=np.nan):
-        assert isinstance(demand, Demand)
+def _motion_rows(structure: Structure, shaking: Shaking) -> Iterator[Rows]:
+    """The rows of `motions` and `spectra`."""
+    for index, demand in enumerate(shaking.demands):
         row: dict[str, Any] = {name: getattr(demand, name, np.nan) for name in ("npts", "dt", "pga")}
         row["psa"] = float(demand.psa(structure.periods.first))
         if shaking.factors:
-            row["factor"] = factor
+            row["factor"] = np.nan if demand is shaking.spectrum else shaking.factors[index]
         if isinstance(demand, Components):
-            row |= {
-                f"component_{axis}": one.name
-                for axis, one in zip(structure.settings.direction, demand.records, strict=True)
-            }
+            for axis, record in zip(structure.settings.direction, demand.records, strict=True):
+                row[f"component_{axis}"] = record.name
         yield rows("motions", pd.DataFrame([row]), motion=demand.name)
         yield rows("spectra", demand.spectrum(demand.usual_periods[::2]), motion=demand.name)
 
 
-def _capacity(curves: Sequence[Curve]) -> Iterator[Rows]:
-    """Each pattern's longest curve on each diagram."""
+def _capacity_rows(curves: Sequence[Curve]) -> Iterator[Rows]:
+    """The rows of `capacity`: each pattern's longest curve on each diagram."""
     longest: dict[tuple[int | str, str], Curve] = {}
     for curve in curves:
         key = curve.push.label, curve.diagram.name
         longest[key] = max(longest.get(key, curve), curve, key=lambda one: one.last)
     for (pattern, diagram), curve in longest.items():
-        steps, push = curve.last + 1, curve.push
-        control = np.nan if push.control is None else push.control[:steps]
-        columns = dict(step=np.arange(steps), displacement=curve.displacement, acceleration=curve.acceleration)
-        table = pd.DataFrame(columns).assign(control_displacement=control, base_shear=push.base_shear[:steps])
+        push = curve.push
+        steps = curve.last + 1
+        columns = dict(
+            step=np.arange(steps),
+            displacement=curve.displacement,
+            acceleration=curve.acceleration,
+            control_displacement=np.nan if push.control is None else push.control[:steps],
+            base_shear=push.base_shear[:steps],
+        )
         if push.cycle is not None and push.cycle.any():
-            table["cycle"] = push.cycle
-        yield rows("capacity", table, pattern=pattern, diagram=diagram)
-
-
-def _reduced(structure: Structure) -> Iterator[Rows]:
-    for name, reduction in (item for one in structure.family for item in one.reductions.items()):
-        yield from (rows(title, table, model=name) for title, table in reduction.tables().items())
+            columns["cycle"] = push.cycle
+        yield rows("capacity", pd.DataFrame(columns), pattern=pattern, diagram=diagram)
 
 
 def _peaks(structure: Structure, found: Findings) -> pd.DataFrame:
-    labels, count = structure.labels, len(found.peaks)
-    cases = pd.DataFrame([case for case, _ in found.peaks], columns=["method", "motion", "scale"])
-    table = cases.loc[cases.index.repeat(len(labels))].reset_index(drop=True)
+    """The table `peaks`, with a row for each response of each run that has a value for it."""
+    labels = structure.labels
+    count = len(found.peaks)
+    keys = pd.DataFrame([key for key, _ in found.peaks], columns=RunKey._fields)
+    table = keys.loc[keys.index.repeat(len(labels))].reset_index(drop=True)
     table = table.join(labels.iloc[np.tile(np.arange(len(labels)), count)].reset_index(drop=True))
     values = np.reshape([peaks for _, peaks in found.peaks], (count, len(labels)))
-    values[(structure.kinds == "plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
+    values[structure.responses.of_kind("plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
     return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
 
 
 def _ratios(peaks: pd.DataFrame, corrected: pd.DataFrame, shaking: Shaking) -> pd.DataFrame:
-    table = ratios.estimation_ratios(peaks, ["suite", *([shaking.spectrum.name] if shaking.spectrum else [])])
+    """The table `ratios`, of the methods' mean peaks and then of any estimates that spot checks have `corrected`."""
+    pooled = [SUITE, shaking.spectrum.name] if shaking.spectrum else [SUITE]
+    table = ratios.estimation_ratios(peaks, pooled)
     if corrected.empty:
         return table
-    tha = peaks[peaks.method == "tha"].groupby(["scale", *ratios.RESPONSE]).value.agg(tha="mean", motions="count")
+    tha = peaks[peaks.method == THA].groupby(["scale", *ratios.RESPONSE]).value.agg(tha="mean", motions="count")
     paired = corrected[[*ratios.GROUP, "estimate"]].merge(tha.reset_index())
     return pd.concat([table, ratios.with_ratio(paired)], ignore_index=True)
 
 
-def _about(structure: Structure) -> dict[str, Any]:
-    model, dynamics = structure.model, structure.dynamics
-    units = dict(length_unit=model.length_unit, metres=model.metres, force_unit=model.force_unit)
-    modal = dict(damping=str(dynamics.damping), modes=[mode.number for mode in dynamics.chosen])
-    settings = {name: getattr(structure.settings, name) for name in RECORDED}
-    return {"model": model.name, "model_digest": model.digest, **units, "up": model.up or "", **modal, **settings}
+def _model_settings(structure: Structure) -> dict[str, Any]:
+    """What a study's settings say of its model, and of how that was analysed."""
+    model = structure.model
+    return dict(
+        model=model.name,
+        model_digest=model.digest,
+        length_unit=model.length_unit,
+        metres=model.metres,
+        force_unit=model.force_unit,
+        up=model.up or "",
+        damping=str(structure.dynamics.damping),
+        modes=[mode.number for mode in structure.dynamics.chosen],
+        **{name: getattr(structure.settings, name) for name in RECORDED_SETTINGS},
+    )
