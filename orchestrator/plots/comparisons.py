@@ -7,11 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ..post.outcomes import THA
 from ..post.ratios import significant
-from ..post.results import Results
-from ..post.wording import capital, motion_name, place, quantity_name
+from ..post.results import Results, StudyKind, kind_of, record_count
+from ..post.wording import capital, motion_name, place, place_name, quantity_name
 from .rows import one, only, usual_quantity
-from .style import from_zero, ink, legend, look, scaled, text, thin
+from .style import axis_unit, draw_legend, from_zero, ink, method_style, plain_text, thin
+
+Style = dict[str, Any]  # matplotlib's keywords for a line
 
 
 def profile(
@@ -20,53 +23,55 @@ def profile(
     """Mean peaks at each location, with the 90% band of spot-checked estimates."""
     peaks = only(study.peaks, quantity=quantity)
     peaks = one(peaks, scale=_usual_scale(peaks) if scale is None else scale)
-    scale, (factor, label) = peaks.scale.iloc[0], scaled(study, quantity_name(quantity), peaks.unit.iloc[0])
+    drawn_scale = peaks.scale.iloc[0]
+    factor, label = axis_unit(study, quantity_name(quantity), peaks.unit.iloc[0])
     tha = (
-        peaks[peaks.method == "tha"]
-        .groupby("location", as_index=False)
-        .value.agg(estimate="mean", motions="count")
+        peaks[peaks.method == THA].groupby("location", as_index=False).value.agg(estimate="mean", motions="count")
     )
-    lines = [] if study.settings["analysis"] == "estimate" or tha.empty else [("tha", tha)]
+    lines = [] if kind_of(study) is StudyKind.ESTIMATE or tha.empty else [(THA, tha)]
     if "estimates" in study.tables:
-        rows = study.estimates[(study.estimates.quantity == quantity) & (study.estimates.scale == scale)]
+        rows = study.estimates[(study.estimates.quantity == quantity) & (study.estimates.scale == drawn_scale)]
         if "ratios" in study.tables and len(tha):  # over the motions that THA finished, like the line beside it
             rows = rows.drop(columns=["estimate", "motions"]).merge(study.ratios)
         lines += list(only(rows, method=method).groupby("method", sort=False))
-    total, ended = int(study.motions.npts.notna().sum()), study.failures[study.failures.scale == scale]
+
+    total = record_count(study)
+    unfinished = set(study.failures[study.failures.scale == drawn_scale].analysis)  # the methods that lost a run
     for name, rows in lines:
-        fewer = name in set(ended.analysis) or ("tha" in set(ended.analysis) and len(tha))
-        style = look(name)
-        style["label"] += f", {rows.motions.min()} of {total}" * bool(fewer)
-        _along(ax, quantity, rows, factor * rows.estimate, style)
+        style = method_style(study, name)
+        title = style["label"]
+        if name in unfinished or (THA in unfinished and len(tha)):
+            style["label"] += f", {rows.motions.min()} of {total}"
+        _draw_values(ax, quantity, rows, factor * rows.estimate, style)
         if "tha" in rows and rows.motions.min() < tha.motions.min():  # THA's own line is of other motions
-            same = {"label": f"THA, as for {look(name)['label']}", "linestyle": ":", "fillstyle": "none"}
-            _along(ax, quantity, rows, factor * rows.tha, style | same)
+            same_motions = {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}
+            _draw_values(ax, quantity, rows, factor * rows.tha, style | same_motions)
         if "low" in rows and rows.low.notna().any():
-            _band(ax, quantity, rows, factor * rows.low, factor * rows.high, style)
-    means = (
-        "Mean of the motions that finished, at scale"
-        if len(ended)
-        else f"Mean of {total} motions at scale"
-        if total > 1
-        else "Scale"
-    )
-    _frame(ax, quantity, peaks, label, f"{means} {scale:g}")
+            _draw_band(ax, quantity, rows, factor * rows.low, factor * rows.high, style)
+
+    if unfinished:
+        means = "Mean of the motions that finished, at scale"
+    else:
+        means = f"Mean of {total} motions at scale" if total > 1 else "Scale"
+    _label_axes(ax, quantity, peaks, label, f"{means} {drawn_scale:g}")
 
 
 def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
     """The mean error over the locations, and its range, against the scale."""
     rows = only(usual_quantity(significant(study.ratios), quantity), method=method)
-    total = int(study.motions.npts.notna().sum())
+    total = record_count(study)
     for name, group in rows.assign(error=100 * (rows.ratio - 1)).groupby("method", sort=False):
         error = group.groupby("scale").error.agg(["min", "mean", "max"])
         bars = np.abs([error["mean"] - error["min"], error["max"] - error["mean"]])
-        style, motions = look(name), group.groupby("scale").motions.min()
-        style["label"] += f": {', '.join(map(str, motions))}" * int(motions.min() < total)
+        style = method_style(study, name)
+        motions = group.groupby("scale").motions.min()
+        if motions.min() < total:
+            style["label"] += f": {', '.join(map(str, motions))}"
         ax.errorbar(error.index, error["mean"], bars, elinewidth=thin(), capsize=2, **style)
     ax.axhline(0, color=ink(), linewidth=thin())
-    ax.set(xlabel="Scale", ylabel=text(f"Error in {quantity_name(rows.quantity.iloc[0])} (%)"))
+    ax.set(xlabel="Scale", ylabel=plain_text(f"Error in {quantity_name(rows.quantity.iloc[0])} (%)"))
     ax.set_title("Mean and range over the locations")
-    legend(ax, title=f"Survivors of {total} motions" if rows.motions.min() < total else None)
+    draw_legend(ax, title=f"Survivors of {total} motions" if rows.motions.min() < total else None)
 
 
 def dispersion(
@@ -74,67 +79,75 @@ def dispersion(
 ) -> None:
     """The median of the record-by-record ratios, in a band of one logarithmic deviation."""
     rows = usual_quantity(study.dispersion, quantity)
-    quantity, most = rows.quantity.iloc[0], rows.groupby("scale")["count"].max()
-    rows = only(rows, scale=most.index[2 * most > most.max()].max() if scale is None else scale, method=method)
+    drawn = rows.quantity.iloc[0]
+    if scale is None:
+        scale = _largest_with_most(rows.groupby("scale")["count"].max())
+    rows = only(rows, scale=scale, method=method)
     for name, group in rows.groupby("method", sort=False):
-        style = look(name)
-        style["label"] += f", {group['count'].min()} of them" * int(group["count"].min() < rows["count"].max())
-        _along(ax, quantity, group, group["median"], style)
+        style = method_style(study, name)
+        if group["count"].min() < rows["count"].max():
+            style["label"] += f", {group['count'].min()} of them"
+        _draw_values(ax, drawn, group, group["median"], style)
         spread = np.exp(group.dispersion)
-        _band(ax, quantity, group, group["median"] / spread, group["median"] * spread, style)
-    (ax.axvline if _upright(quantity) else ax.axhline)(1, color=ink(), linewidth=thin())
+        _draw_band(ax, drawn, group, group["median"] / spread, group["median"] * spread, style)
+    (ax.axvline if _is_by_level(drawn) else ax.axhline)(1, color=ink(), linewidth=thin())
     title = f"Median and dispersion of {rows['count'].max()} motions at scale {rows.scale.iloc[0]:g}"
-    _frame(ax, quantity, rows, text(f"{capital(quantity_name(quantity))}: estimate / THA"), title)
+    _label_axes(ax, drawn, rows, plain_text(f"{capital(quantity_name(drawn))}: estimate / THA"), title)
 
 
 def history(
-    study: Results, ax: Axes, quantity: str | None = None, location: int | None = None, motion: str | None = None,
-    scale: float | None = None, method: str | None = None,
-) -> None:  # fmt: skip
-    """One response by each method; by default the largest of the first quantity."""
+    study: Results,
+    ax: Axes,
+    quantity: str | None = None,
+    location: int | None = None,
+    motion: str | None = None,
+    scale: float | None = None,
+    method: str | None = None,
+) -> None:
+    """One response in time by each method; by default the largest of the first quantity."""
     rows = one(study.histories, quantity=quantity, motion=motion, scale=scale)
     rows = only(rows, location=rows.location[rows.value.abs().idxmax()] if location is None else location)
     first = rows.iloc[0]
-    factor, label = scaled(study, quantity_name(first.quantity), first.unit)
+    factor, label = axis_unit(study, quantity_name(first.quantity), first.unit)
     for name, line in only(rows, method=method).groupby("method", sort=False):
-        ax.plot(line.time, factor * line.value, **look(name, marker="", linewidth=thin(0.7)))
-    where = f"{capital(place(first.quantity, first.location))}, " * bool(first.location)
-    ax.set(xlabel="Time (s)", ylabel=label, title=text(f"{where}{motion_name(first.motion)} × {first.scale:g}"))
-    legend(ax)
+        ax.plot(line.time, factor * line.value, **method_style(study, name, marker="", linewidth=thin(0.7)))
+    title = f"{motion_name(first.motion)} × {first.scale:g}"
+    if first.location:
+        title = f"{capital(place(first.quantity, first.location))}, {title}"
+    ax.set(xlabel="Time (s)", ylabel=label, title=plain_text(title))
+    draw_legend(ax)
 
 
 def _usual_scale(peaks: pd.DataFrame) -> float:
-    """The largest that most motions survive, by THA if there is any."""
-    rows = peaks[peaks.method == "tha"] if (peaks.method == "tha").any() else peaks
-    survivors = rows.groupby("scale").motion.nunique()
+    """The largest scale that most motions survive, by THA if there is any."""
+    rows = peaks[peaks.method == THA] if (peaks.method == THA).any() else peaks
+    return _largest_with_most(rows.groupby("scale").motion.nunique())
+
+
+def _largest_with_most(survivors: pd.Series) -> float:
+    """The largest scale, in the index, that has over half as many `survivors` as any."""
     return survivors.index[2 * survivors > survivors.max()].max()
 
 
-def _upright(quantity: str) -> bool:
-    return place(quantity, 1) in ("floor 1", "storey 1")
+def _is_by_level(quantity: str) -> bool:
+    """Whether a quantity's locations are floors or storeys, which go up the page."""
+    return place_name(quantity) in ("floor", "storey")
 
 
-def _along(ax: Axes, quantity: str, rows: pd.DataFrame, values: pd.Series, style: dict[str, Any]) -> None:
-    """Storeys go up the page. Tags go across it in order, evenly spaced, since their values mean nothing."""
-    if _upright(quantity):
+def _draw_values(ax: Axes, quantity: str, rows: pd.DataFrame, values: pd.Series, style: Style) -> None:
+    """Draw `values` at the locations of `rows`. Tags go across the page in order, since their sizes mean nothing."""
+    if _is_by_level(quantity):
         ax.plot(values, rows.location, **style)
-    elif not rows.location.any():  # one value for the whole structure
-        ax.barh(
-            style["label"],
-            values,
-            color=style["color"],
-            hatch="//" * (style["linestyle"] != "-"),
-            alpha=0.85,
-        )
-    else:
-        dots: dict[str, Any] = {"linestyle": "", "markersize": 4 if len(rows) < 30 else 1.8}
+    elif rows.location.any():
+        dots: Style = {"linestyle": "", "markersize": 4 if len(rows) < 30 else 1.8}
         ax.plot(rows.location.astype(str), values, **style | dots)
+    else:  # one value for the whole structure
+        hatch = "" if style["linestyle"] == "-" else "//"
+        ax.barh(style["label"], values, color=style["color"], hatch=hatch, alpha=0.85)
 
 
-def _band(
-    ax: Axes, quantity: str, rows: pd.DataFrame, low: pd.Series, high: pd.Series, style: dict[str, Any]
-) -> None:
-    if _upright(quantity):
+def _draw_band(ax: Axes, quantity: str, rows: pd.DataFrame, low: pd.Series, high: pd.Series, style: Style) -> None:
+    if _is_by_level(quantity):
         ax.fill_betweenx(rows.location, low, high, color=style["color"], alpha=0.15, linewidth=0)
     elif rows.location.any():
         ax.vlines(rows.location.astype(str), low, high, color=style["color"], alpha=0.6)
@@ -142,14 +155,15 @@ def _band(
         ax.hlines([style["label"]], low, high, color=ink(), alpha=0.6)
 
 
-def _frame(ax: Axes, quantity: str, rows: pd.DataFrame, label: str, title: str) -> None:
-    kind = capital(place(quantity, 1).removesuffix(" 1"))
-    if _upright(quantity):
-        ax.set(xlabel=label, ylabel=kind)
+def _label_axes(ax: Axes, quantity: str, rows: pd.DataFrame, label: str, title: str) -> None:
+    """Finish a plot of `_draw_values`, whose values' axis has this `label`."""
+    places = capital(place_name(quantity))
+    if _is_by_level(quantity):
+        ax.set(xlabel=label, ylabel=places)
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         from_zero(ax, "x")
     elif rows.location.any():
-        ax.set(xlabel=kind, ylabel=label)
+        ax.set(xlabel=places, ylabel=label)
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         from_zero(ax, "y")
     else:
@@ -157,4 +171,4 @@ def _frame(ax: Axes, quantity: str, rows: pd.DataFrame, label: str, title: str) 
         ax.yaxis.set_inverted(True)
         ax.locator_params(axis="x", nbins=5)
     ax.set_title(title)
-    legend(ax)
+    draw_legend(ax)

@@ -1,16 +1,35 @@
 """Pushover curves, capacity against demand, and loops."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..post.results import Results
-from ..post.wording import method_name, motion_name, pattern_name
+from ..post.wording import motion_name, pattern_name
 from .rows import one, only
-from .style import colour, from_zero, ink, legend, look, scaled, text, thin
+from .style import axis_unit, colour, draw_legend, from_zero, ink, method_style, plain_text, thin
 
 STIFF = 2.2  # times the height of the most flexible curve, above which a stiffer one is cut off
+BEYOND = 1.25  # times its furthest target, up to which a curve is drawn
+MOST_FITS = 6  # curves; the bilinear fits of more would hide them
+
+
+class Axis(NamedTuple):
+    """The `column` that an axis shows, and the `factor` that takes it to the axis's unit."""
+
+    column: str
+    factor: float
+
+    def of(self, rows: pd.DataFrame) -> pd.Series:
+        return self.factor * rows[self.column]
+
+    def forwards(self, curve: pd.DataFrame) -> "Axis":
+        """The axis, turned if need be so that `curve` sets off along it. A pattern and its reverse then compare."""
+        first_step = curve[self.column].iloc[min(1, len(curve) - 1)]
+        return self if first_step >= 0 else self._replace(factor=-self.factor)
 
 
 def pushover(
@@ -21,7 +40,7 @@ def pushover(
     scale: float | None = None,
 ) -> None:
     """Base shear against the control node's displacement, with one method's targets. Without such a node it is D."""
-    _curves(study, ax, True, method, pattern, scale)
+    _draw_curves(study, ax, forces=True, method=method, pattern=pattern, scale=scale)
 
 
 def capacity(
@@ -32,23 +51,23 @@ def capacity(
     scale: float | None = None,
 ) -> None:
     """One method's curves of D and A with its targets, or a pushover's with their bilinear fits."""
-    _curves(study, ax, False, method, pattern, scale)
+    _draw_curves(study, ax, forces=False, method=method, pattern=pattern, scale=scale)
 
 
 def loops(study: Results, ax: Axes, pattern: int | str | None = None) -> None:
     """A cyclic pushover's loops; or those that a reduced model was fitted to, with its own over them."""
-    if "loops" not in study.tables:
-        curve = one(study.capacity[study.capacity.pattern.isin(study.cycles.pattern)], pattern=pattern)
-        (x, across), (y, up) = _axes(study, ax, True, curve)
-        ax.plot(across * curve[x], up * curve[y], color=colour(0), linewidth=thin(0.8))
-    else:
+    if "loops" in study.tables:
         curve = one(study.loops, pattern=pattern, model=None)
-        (_, across), (_, up) = _axes(study, ax, False, curve)
-        moved = across * curve.displacement
-        ax.plot(moved, up * curve.acceleration, color=ink(), linewidth=thin(0.8), label="Cyclic pushover")
-        ax.plot(moved, up * curve.fitted_acceleration, "--", color=colour(1), linewidth=thin(0.7), label="Fitted")
-        legend(ax)
-    ax.set_title(text(pattern_name(curve.pattern.iloc[0])))
+        x, y = _label_axes(study, ax, curve, forces=False)
+        fitted = y.factor * curve.fitted_acceleration
+        ax.plot(x.of(curve), y.of(curve), color=ink(), linewidth=thin(0.8), label="Cyclic pushover")
+        ax.plot(x.of(curve), fitted, "--", color=colour(1), linewidth=thin(0.7), label="Fitted")
+        draw_legend(ax)
+    else:
+        curve = one(study.capacity[study.capacity.pattern.isin(study.cycles.pattern)], pattern=pattern)
+        x, y = _label_axes(study, ax, curve, forces=True)
+        ax.plot(x.of(curve), y.of(curve), color=colour(0), linewidth=thin(0.8))
+    ax.set_title(plain_text(pattern_name(curve.pattern.iloc[0])))
 
 
 def demand(
@@ -62,99 +81,98 @@ def demand(
     reduced = one(study.demands, method=method, scale=scale, pattern=pattern)
     first = reduced.iloc[0]
     point = only(study.targets, **first[["method", "motion", "scale", "pattern"]]).iloc[0]
-    curve, elastic = (
-        only(study.capacity, pattern=point.pattern, diagram=point.diagram),
-        only(study.spectra, motion=first.motion),
-    )
-    (_, across), (_, up) = _axes(study, ax, False, curve)
-    own, factor = look(first.method)["color"], first.scale / study.settings["metres"]
-    ax.plot(
-        across * factor * elastic.sd,
-        up * factor * elastic.psa,
-        ":",
-        color="0.45",
-        label=text("Elastic demand, 5%"),
-    )
-    label = text(f"Demand at {point.damping:.1%}")
-    ax.plot(
-        across * reduced.displacement,
-        up * reduced.acceleration,
-        "--",
-        color=ink(),
-        linewidth=thin(0.8),
-        label=label,
-    )
-    ax.plot(across * curve.displacement, up * curve.acceleration, color=own, label="Capacity")
-    ax.plot(across * point.displacement, up * point.acceleration, "o", color=own, label="Performance point")
-    ax.set(xlim=(0, 2 * across * point.displacement), ylim=(0, 3 * up * point.acceleration))
-    ax.set_title(
-        text(
-            f"{method_name(first.method)}: {pattern_name(first.pattern).lower()}\n{motion_name(first.motion)} × {first.scale:g}"
-        )
-    )
-    legend(ax)
+    curve = only(study.capacity, pattern=point.pattern, diagram=point.diagram)
+    elastic = only(study.spectra, motion=first.motion)
+    to_model = first.scale / study.settings["metres"]  # spectra are in SI, at a scale of 1
+    own = method_style(study, first.method)["color"]
+
+    x, y = _label_axes(study, ax, curve, forces=False)
+    sd = x.factor * to_model * elastic.sd
+    psa = y.factor * to_model * elastic.psa
+    ax.plot(sd, psa, ":", color="0.45", label=plain_text("Elastic demand, 5%"))
+    label = plain_text(f"Demand at {point.damping:.1%}")
+    ax.plot(x.of(reduced), y.of(reduced), "--", color=ink(), linewidth=thin(0.8), label=label)
+    ax.plot(x.of(curve), y.of(curve), color=own, label="Capacity")
+    ax.plot(x.of(point), y.of(point), "o", color=own, label="Performance point")
+    ax.set(xlim=(0, 2 * x.of(point)), ylim=(0, 3 * y.of(point)))
+    what = f"{study.legend(first.method).title}: {pattern_name(first.pattern).lower()}"
+    ax.set_title(plain_text(f"{what}\n{motion_name(first.motion)} × {first.scale:g}"))
+    draw_legend(ax)
 
 
-def _curves(
-    study: Results, ax: Axes, forces: bool, method: str | None, pattern: int | str | None, scale: float | None
+def _draw_curves(
+    study: Results, ax: Axes, *, forces: bool, method: str | None, pattern: int | str | None, scale: float | None
 ) -> None:
+    """The plot `pushover`, which has `forces`, or else `capacity`."""
     if "cycles" in study.tables:
         return loops(study, ax, pattern)
-    curves, aimed = only(study.capacity, pattern=pattern), "targets" in study.tables
-    points = only(one(study.targets, method=method), scale=scale) if aimed else study.fits
-    if aimed:  # a run that collapsed in one mode has targets in the others, which mean nothing
-        stood = points.merge(study.peaks[["method", "motion", "scale"]].drop_duplicates())
-        points = stood if len(stood) else points
-    groups = list(
-        points[["pattern", "diagram"]].drop_duplicates().merge(curves).groupby(["pattern", "diagram"], sort=False)
-    )
-    (x, across), (y, up) = _axes(study, ax, forces, curves)
-    drawn: list[Line2D] = []
-    names = list(dict.fromkeys(name for (name, _), _ in groups))
-    for (name, diagram), curve in groups:
-        index, label = names.index(name), text(pattern_name(name))
-        label = (
-            "_" * any(line.get_label() == label for line in drawn) + label
-        )  # it is named once for all its diagrams
+    curves = only(study.capacity, pattern=pattern)
+    has_targets = "targets" in study.tables
+    points = _targets(study, method, scale) if has_targets else study.fits
+    wanted = points[["pattern", "diagram"]].drop_duplicates().merge(curves)
+    groups = dict(iter(wanted.groupby(["pattern", "diagram"], sort=False)))
+    names = list(dict.fromkeys(name for name, _ in groups))
+    across, up = _label_axes(study, ax, curves, forces)
+
+    lines: list[Line2D] = []
+    for (name, diagram), curve in groups.items():
+        shade = colour(names.index(name))
+        label = plain_text(pattern_name(name))
+        if any(line.get_label() == label for line in lines):  # it is named once for all its diagrams
+            label = f"_{label}"
         marks = points[(points.pattern == name) & (points.diagram == diagram)]
-        shown = curve[curve.displacement.shift(fill_value=0) <= 1.25 * marks.displacement.max()]
-        # Each curve is drawn the way that it goes, so that a pattern and its reverse can be compared.
-        sx, sy = (
-            factor * (1 if shown[column].iloc[min(1, len(shown) - 1)] >= 0 else -1)
-            for column, factor in ((x, across), (y, up))
-        )
-        drawn += ax.plot(sx * shown[x], sy * shown[y], color=colour(index), label=label)
-        if aimed:
-            ax.plot(sx * marks[x], sy * marks[y], "o", color=colour(index))
-        if len(groups) <= 6 and not forces:
+        shown = curve[curve.displacement.shift(fill_value=0) <= BEYOND * marks.displacement.max()]
+        x = across.forwards(shown)
+        y = up.forwards(shown)
+        lines += ax.plot(x.of(shown), y.of(shown), color=shade, label=label)
+        if has_targets:
+            ax.plot(x.of(marks), y.of(marks), "o", color=shade)
+        if len(groups) <= MOST_FITS and not forces:
             last = marks.loc[marks.displacement.idxmax()]
-            fit = (
-                [0, sx * last.yield_displacement, sx * last.displacement],
-                [0, sy * last.yield_acceleration, sy * last.acceleration],
-            )
-            ax.plot(*fit, "--", color=colour(index), linewidth=thin())
+            d = x.factor * np.array([0, last.yield_displacement, last.displacement])
+            a = y.factor * np.array([0, last.yield_acceleration, last.acceleration])
+            ax.plot(d, a, "--", color=shade, linewidth=thin())
     from_zero(ax)
-    if drawn:
-        slopes = [curve.acceleration[:2].sum() / (curve.displacement[:2].sum() or np.nan) for _, curve in groups]
-        top = STIFF * np.max(drawn[int(np.nan_to_num(slopes, nan=np.inf).argmin())].get_ydata())
-        for line in (line for line in drawn if np.max(line.get_ydata()) > top > 0):
-            line.set_label(f"{line.get_label()}, up to {np.max(line.get_ydata()):{',.0f' if forces else '.2g'}}")
+    _cut_off_stiff(ax, lines, list(groups.values()), forces)
+
+    if has_targets:
+        ax.set_title(plain_text(f"{study.legend(points.method.iloc[0]).title}: pushovers and targets"))
+    else:
+        ax.set_title("Pushovers" if forces else "Pushovers and bilinear fits")
+    draw_legend(ax, most=8)
+
+
+def _targets(study: Results, method: str | None, scale: float | None) -> pd.DataFrame:
+    """One method's targets. A run that collapsed in one mode has targets in the others, which mean nothing."""
+    targets = only(one(study.targets, method=method), scale=scale)
+    finished = targets.merge(study.peaks[["method", "motion", "scale"]].drop_duplicates())
+    return finished if len(finished) else targets
+
+
+def _cut_off_stiff(ax: Axes, lines: list[Line2D], curves: list[pd.DataFrame], forces: bool) -> None:
+    """Keep the most flexible curve readable. A line that then leaves the plot says in its label how high it goes."""
+    if not lines:
+        return
+    slopes = [curve.acceleration[:2].sum() / (curve.displacement[:2].sum() or np.nan) for curve in curves]
+    most_flexible = lines[int(np.nan_to_num(slopes, nan=np.inf).argmin())]
+    top = STIFF * np.max(most_flexible.get_ydata())
+    for line in lines:
+        highest = np.max(line.get_ydata())
+        if highest > top > 0:
+            line.set_label(f"{line.get_label()}, up to {highest:{',.0f' if forces else '.2g'}}")
             ax.set_ylim(0, top)
-    fits = "" if forces else " and bilinear fits"
-    ax.set_title(
-        text(f"{method_name(points.method.iloc[0])}: pushovers and targets" if aimed else f"Pushovers{fits}")
-    )
-    legend(ax, most=8)
 
 
-def _axes(study: Results, ax: Axes, forces: bool, curves: pd.DataFrame) -> list[tuple[str, float]]:
-    """Label the axes, and give each one's column and factor."""
-    length, force = study.settings["length_unit"], study.settings["force_unit"]
-    across, up = ("displacement", "Displacement D", length), ("acceleration", "Acceleration A", f"{length}/s2")
+def _label_axes(study: Results, ax: Axes, curves: pd.DataFrame, forces: bool) -> tuple[Axis, Axis]:
+    """Label the axes for base shear and the roof's displacement, if `forces`, or else for D and A. Return them."""
+    length = study.settings["length_unit"]
+    x_column, x_words = "displacement", "Displacement D"
+    y_column, y_words, y_unit = "acceleration", "Acceleration A", f"{length}/s2"
     if forces:
-        up = "base_shear", "Base shear", force
+        y_column, y_words, y_unit = "base_shear", "Base shear", study.settings["force_unit"]
         if curves.control_displacement.notna().all():
-            across = "control_displacement", "Roof displacement", length
-    (x, x_label), (y, y_label) = (scaled(study, words, unit) for _, words, unit in (across, up))
+            x_column, x_words = "control_displacement", "Roof displacement"
+    x_factor, x_label = axis_unit(study, x_words, length)
+    y_factor, y_label = axis_unit(study, y_words, y_unit)
     ax.set(xlabel=x_label, ylabel=y_label)
-    return [(across[0], x), (up[0], y)]
+    return Axis(x_column, x_factor), Axis(y_column, y_factor)

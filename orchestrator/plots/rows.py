@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ground_motions.errors import InputError
+from models.responses import Quantity
 
 
 def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
@@ -14,9 +15,8 @@ def only(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
             found = table[table[name].isin(value if isinstance(value, list | tuple) else [value])]
             if found.empty:
                 there = ", ".join(map(str, table[name].dropna().unique()[:30]))
-                raise InputError(
-                    f"There is nothing to draw for {name} {value!r}." + f" There is for: {there}." * bool(there)
-                )
+                others = f" There is for: {there}." if there else ""
+                raise InputError(f"There is nothing to draw for {name} {value!r}.{others}")
             table = found
     return table
 
@@ -31,5 +31,8 @@ def one(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
 
 
 def usual_quantity(table: pd.DataFrame, quantity: str | None) -> pd.DataFrame:
-    drifts = next((name for name in table.quantity.unique() if name.startswith("storey_drift_ratio")), None)
+    """The rows of `quantity`; by default those of the storey drift ratio, or else of the first quantity."""
+    drifts = next(
+        (name for name in table.quantity.unique() if Quantity.of(name) is Quantity.STOREY_DRIFT_RATIO), None
+    )
     return one(table, quantity=quantity or drifts)

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-import zlib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from functools import partial
@@ -12,45 +11,59 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..post.legend import Legend
 from ..post.results import Results
-from ..post.wording import capital, method_name, readable
+from ..post.wording import capital, familiar_unit
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart. Markers differ too.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288",
-           "#7B3294", "#999933", "#44AA99", "#AA4499", "#117733", "#888888",
-           "#B2182B", "#555555", "#6699CC", "#661100", "#997700")  # fmt: skip
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#7B3294", "#999933"),
+    *("#44AA99", "#AA4499", "#117733", "#888888", "#B2182B", "#555555", "#6699CC", "#661100", "#997700"),
+)
 MARKERS = "osD^v<>PXphd*DsoP^"
-METHODS = ("mpa", "umrha", "rsa", "multimodal", "phase", "modal-rha", "ellipsoid", "csm",
-           "fema440", "n2", "coefficient", "mpa2", "ubc94", "coupled", "quick-tha", "mmpa", "extended-n2", "adaptive")  # fmt: skip
-HOUSE: dict[Any, Any] = {  # one column of a journal
-    "figure.figsize": (3.5, 2.9), "figure.dpi": 150, "font.size": 8, "axes.titlesize": "medium",
-    "axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "axes.axisbelow": True,
-    "grid.color": "0.92", "grid.linewidth": 0.6, "legend.fontsize": "small", "legend.edgecolor": "none",
-    "lines.linewidth": 1.2, "lines.markersize": 3.5, "axes.formatter.limits": (-4, 7),
-}  # fmt: skip
+HOUSE_STYLE: dict[Any, Any] = {
+    "figure.figsize": (3.5, 2.9),  # one column of a journal
+    "figure.dpi": 150,
+    "font.size": 8,
+    "axes.titlesize": "medium",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 7),
+    "grid.color": "0.92",
+    "grid.linewidth": 0.6,
+    "legend.fontsize": "small",
+    "legend.edgecolor": "none",
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+}
 
 
-def house(changes: Mapping[str, Any] | None = None) -> AbstractContextManager[None]:
-    """Our defaults, for the settings that the user has not changed."""
-    rc, stock = matplotlib.rcParams, matplotlib.rcParamsDefault
-    ours: dict[Any, Any] = HOUSE | dict(changes or {})
-    return matplotlib.rc_context({key: value for key, value in ours.items() if rc[key] == stock[key]})
+def house_style(changes: Mapping[str, Any] | None = None) -> AbstractContextManager[None]:
+    """A context with our defaults and any `changes`, for the settings that the user has not changed."""
+    current = matplotlib.rcParams
+    stock = matplotlib.rcParamsDefault
+    ours: dict[Any, Any] = HOUSE_STYLE | dict(changes or {})
+    return matplotlib.rc_context({key: value for key, value in ours.items() if current[key] == stock[key]})
 
 
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None, **shared: Any
 ) -> list[Axes]:
     """The Axes of a figure that pyplot does not hold."""
-    with house():
+    with house_style():
         figure = Figure(figsize=size, layout="constrained")
-        return [axes(ax) for ax in figure.subplots(rows, columns, squeeze=False, **shared).flat]
+        return [for_print(ax) for ax in figure.subplots(rows, columns, squeeze=False, **shared).flat]
 
 
-def axes(ax: Axes) -> Axes:
-    """Ticks are made only when they are drawn, so their size is fixed now; and its figure embeds TrueType fonts."""
-    ax.tick_params(
-        which="both", labelsize=ax.get_xticklabels()[0].get_fontsize() if ax.get_xticklabels() else None
-    )
+def for_print(ax: Axes) -> Axes:
+    """The Axes, with its ticks' size fixed, and with a figure that embeds TrueType fonts when it is saved.
+
+    Ticks are made only when they are drawn, which is after our style has been left.
+    """
+    labels = ax.get_xticklabels()
+    ax.tick_params(which="both", labelsize=labels[0].get_fontsize() if labels else None)
     figure: Any = ax.figure.figure
     if "savefig" not in vars(figure):
         figure.savefig = partial(_savefig, figure)
@@ -71,45 +84,53 @@ def save(figure: Any, file: Any, dpi: int = 200) -> None:
 
 
 def colour(index: int) -> Any:
+    """The colour of this number in the user's own cycle, if they have set one, or else in ours."""
     cycle = matplotlib.rcParams["axes.prop_cycle"]
     theirs = cycle != matplotlib.rcParamsDefault["axes.prop_cycle"] and cycle.by_key().get("color")
-    return (palette := theirs or COLOURS)[index % len(palette)]
+    palette = theirs or COLOURS
+    return palette[index % len(palette)]
 
 
 def ink() -> Any:
+    """The colour of text, which is black unless the user's style is dark."""
     return matplotlib.rcParams["text.color"]
 
 
 def thin(share: float = 0.6) -> float:
+    """A line width, as a `share` of the usual one."""
     return share * matplotlib.rcParams["lines.linewidth"]
 
 
-def look(method: str, **changes: Any) -> dict[str, Any]:
-    """A method's colour and marker, the same in every plot. Its variants are dashed, with hollow markers."""
-    base = method.lower().partition(":")[0].removesuffix("+tha")
-    index = METHODS.index(base) if base in METHODS else zlib.crc32(base.encode()) % len(COLOURS)
-    dashes = "--" if method.endswith("+tha") else ":" if ":" in method else "-"
-    own = dict(color=ink(), marker="o") if base == "tha" else dict(color=colour(index), marker=MARKERS[index])
-    return (
-        own
-        | dict(linestyle=dashes, fillstyle="full" if dashes == "-" else "none", label=text(method_name(method)))
-        | changes
+def method_style(study: Results, method: str, **changes: Any) -> dict[str, Any]:
+    """Matplotlib's keywords for the line of one of a study's methods, with any `changes`."""
+    return line_style(study.legend(method)) | changes
+
+
+def line_style(legend: Legend) -> dict[str, Any]:
+    """Matplotlib's keywords for a method's line, the same in every plot. A dashed one has hollow markers."""
+    index = None if legend.colour is None else legend.colour % len(COLOURS)
+    return dict(
+        color=ink() if index is None else colour(index),
+        marker="o" if index is None else MARKERS[index],
+        linestyle=legend.dashes,
+        fillstyle="full" if legend.dashes == "-" else "none",
+        label=plain_text(legend.title),
     )
 
 
-def text(name: object) -> str:
-    """As plain text: matplotlib reads $…$ as mathematics, and LaTeX reads much more."""
+def plain_text(name: object) -> str:
+    """`name` with its special characters escaped: matplotlib reads $…$ as mathematics, and LaTeX reads much more."""
     return re.sub(r"([$%&#_{}])" if matplotlib.rcParams["text.usetex"] else r"(\$)", r"\\\1", str(name))
 
 
-def scaled(study: Results, words: str, unit: str) -> tuple[float, str]:
+def axis_unit(study: Results, words: str, unit: str) -> tuple[float, str]:
     """The factor that takes values in `unit` to a familiar one, and the axis's label."""
-    factor, name = readable(unit, study.settings)
-    return factor, text(capital(words) + (f" ({name})" if name not in ("", "-") else ""))
+    factor, name = familiar_unit(unit, study.settings)
+    return factor, plain_text(capital(words) + (f" ({name})" if name not in ("", "-") else ""))
 
 
 def from_zero(ax: Axes, which: str = "xy") -> None:
-    """Unlike a fixed limit, this lets an axis grow when more is drawn on it."""
+    """Start these axes at zero. Unlike a fixed limit, this lets an axis grow when more is drawn on it."""
     ax.update_datalim([(0, 0)], "x" in which, "y" in which)
     for line in ax.lines[-1:]:
         for name in which:
@@ -117,6 +138,8 @@ def from_zero(ax: Axes, which: str = "xy") -> None:
     ax.autoscale_view()
 
 
-def legend(ax: Axes, most: int = 14, **options: Any) -> None:
-    if 0 < (count := len(ax.get_legend_handles_labels()[1])) <= most:
-        ax.legend(**{"ncols": 1 + (count > 7), **options})
+def draw_legend(ax: Axes, most: int = 14, **options: Any) -> None:
+    """Draw a legend, if there is anything to name and no more than `most`."""
+    _, labels = ax.get_legend_handles_labels()
+    if 0 < len(labels) <= most:
+        ax.legend(**{"ncols": 2 if len(labels) > 7 else 1, **options})

@@ -1,17 +1,22 @@
-"""The sections of a report. Each has a heading, and any of a text, images and a table."""
+"""The sections of a report."""
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+
+import pandas as pd
+
+from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
 from ..post.briefs import brief, with_units
-from ..post.results import Results
-from ..post.wording import counted, method_name
-from .blocks import cells, image, picture
-from .verdict import leading
+from ..post.outcomes import Status
+from ..post.ratios import is_quantity
+from ..post.results import Results, StudyKind, kind_of
+from ..post.wording import counted
+from .blocks import Image, Section, cells, picture
+from .verdict import leading_quantities
 
-Section = dict[str, Any]
 MOST_PROFILES = 24  # in all; but every scale has its leading quantities
+MOST_PROFILES_A_SCALE = 12
 SUMMARY = (
     "A ratio is a method's mean peak over THA's, across the motions that both finished. Each row gives the statistics of "
     "those ratios across the locations of one quantity, such as its storeys."
@@ -19,84 +24,90 @@ SUMMARY = (
 
 
 def of_study(study: Results) -> Iterator[Section]:
-    tables, kind = study.tables, study.settings["analysis"]
-    if kind in ("history", "estimate", "compare"):
-        yield from _scales(study)
+    """The sections for whatever tables a study has."""
+    tables = study.tables
+    if kind_of(study) in (StudyKind.HISTORY, StudyKind.ESTIMATE, StudyKind.COMPARE):
+        yield from _each_scale(study)
         yield _overall(study)
     if "fragility" in tables:
         yield from _fragility(study)
     yield from _pushovers(study)
     if "loops" in tables:
         about = "The residual is the share of the cyclic pushovers' forces that the fitted springs miss."
-        drawn = [picture(study, "loops", pattern=pattern) for pattern in study.loops.pattern.unique()[:3]]
-        yield dict(heading="The reduced model", text=about, images=drawn, table=cells(study.reductions))
+        loops = [picture(study, "loops", pattern=pattern) for pattern in study.loops.pattern.unique()[:3]]
+        yield Section("The reduced model", about, loops, cells(study, study.reductions))
     if "spectra" in tables:
-        yield dict(
-            heading="Ground motions",
-            images=[picture(study, "spectra")],
-            table=cells(with_units(study.motions, study)),
-        )
-    shapes = [picture(study, "mode", mode=mode) for mode in study.settings["modes"][:5]]
-    yield dict(
-        heading="The model and its modes",
-        images=[picture(study, "model"), *shapes],
-        table=cells(brief(study, "modes")),
-    )
-    if "runs" in tables:
-        failed = study.failures[study.failures.status != "collapsed"]
-        yield dict(
-            heading="Runs that failed",
-            text="They gave no result, and are not counted as collapses.",
-            table=cells(failed),
-        )
-        yield dict(
-            heading="Runs that collapsed",
-            table=cells(study.failures.drop(failed.index).drop(columns=["pattern", "status"])),
-        )
+        motions = cells(study, with_units(study.motions, study))
+        yield Section("Ground motions", images=[picture(study, "spectra")], table=motions)
+    shapes = [
+        picture(study, "model"),
+        *(picture(study, "mode", mode=mode) for mode in study.settings["modes"][:5]),
+    ]
+    yield Section("The model and its modes", images=shapes, table=cells(study, brief(study, StudyKind.MODES)))
+
+    collapsed = study.failures.status == Status.COLLAPSED
+    about = "They gave no result, and are not counted as collapses."
+    yield Section("Runs that failed", about, table=cells(study, study.failures[~collapsed]))
+    collapses = study.failures[collapsed].drop(columns=["pattern", "status"], errors="ignore")
+    yield Section("Runs that collapsed", table=cells(study, collapses))
 
 
 def of_paper(study: Results, out: Path) -> Iterator[Section]:
-    """`out` is the folder in which its figures lie."""
-    yield dict(heading="Ours beside the printed values", table=cells(study.check))
-    for name, caption in sorted(study.settings["captions"].items(), key=lambda item: (item[0][0] != "t", item[0])):
-        heading, file = name.replace("_0", " ").replace("_", " ").capitalize(), out / f"{name}.png"
-        if name.startswith("table"):
-            yield dict(heading=heading, text=caption, table=cells(study.tables[name]))
-        elif file.exists():
-            yield dict(heading=heading, text=caption, images=[image(file.read_bytes(), caption)], wide=True)
+    """The sections of a paper's report: its checks, its tables and then its figures, which lie in the folder `out`."""
+    yield Section("Ours beside the printed values", table=cells(study, study.check))
+    captions = study.settings["captions"]
+    for name in sorted(name for name in captions if name.startswith("table")):
+        yield Section(_numbered_heading(name), captions[name], table=cells(study, study.tables[name]))
+    for name in sorted(name for name in captions if name.startswith("figure")):
+        file = out / f"{name}.png"
+        if file.exists():
+            image = Image.of(file.read_bytes(), captions[name])
+            yield Section(_numbered_heading(name), captions[name], [image], wide=True)
 
 
-def _scales(study: Results) -> Iterator[Section]:
-    scales, table = sorted(study.settings["scales"]), brief(study)
+def _numbered_heading(name: str) -> str:
+    """Such as "Figure 3", for "figure_03"."""
+    return name.replace("_0", " ").replace("_", " ").capitalize()
+
+
+def _each_scale(study: Results) -> Iterator[Section]:
+    scales = sorted(study.settings["scales"])
+    table = brief(study)
     for scale in scales:
-        peaks = study.peaks[study.peaks.scale == scale]
-        first = leading(peaks)
-        names = list(
-            dict.fromkeys([*first, *peaks.quantity[peaks.quantity.str.contains("drift")], *peaks.quantity])
-        )[: max(min(MOST_PROFILES // len(scales), 12), len(first))]
-        yield dict(
+        texts = list(_survivors(study, scale))
+        if "summary" in study.tables and scale == scales[0]:
+            texts.append(SUMMARY)
+        quantities = _drawn_quantities(study.peaks[study.peaks.scale == scale], MOST_PROFILES // len(scales))
+        yield Section(
             heading=f"At scale {scale:g}",
-            text=" ".join(
-                [*_survivors(study, scale), SUMMARY * ("summary" in study.tables and scale == scales[0])]
-            ).strip(),
-            images=[picture(study, name, scale=scale) for name in names],
-            table=cells(table[table.scale == scale].drop(columns="scale")) if len(table) else None,
+            text=" ".join(texts),
+            images=[picture(study, name, scale=scale) for name in quantities],
+            table=cells(study, table[table.scale == scale].drop(columns="scale")) if len(table) else None,
             kept=True,
         )
 
 
+def _drawn_quantities(peaks: pd.DataFrame, most: int) -> list[str]:
+    """The leading quantities, and then other drifts and the rest, up to `most` in all."""
+    leading = leading_quantities(peaks)
+    drifts = peaks.quantity[
+        is_quantity(peaks.quantity, *STOREY_DRIFTS, *EDGE_DRIFTS, Quantity.RESIDUAL_DRIFT_RATIO)
+    ]
+    ordered = list(dict.fromkeys([*leading, *drifts, *peaks.quantity]))
+    return ordered[: max(min(most, MOST_PROFILES_A_SCALE), len(leading))]
+
+
 def _survivors(study: Results, scale: float) -> Iterator[str]:
+    """A sentence for each method that lost runs at this scale."""
     for row in study.collapses[study.collapses.scale == scale].itertuples():
-        if row.finished < row.motions:
-            ends = " and ".join(
-                f"{count} {how}" for how, count in (("collapsed", row.collapsed), ("failed", row.failed)) if count
-            )
-            means = (
-                f"its means are those of {counted(row.finished, 'survivor')}"
-                if row.finished
-                else "it has no peaks"
-            )
-            yield f"By {method_name(row.method)}, of {counted(row.motions, 'motion')}, {ends}, so {means}."
+        if row.finished == row.motions:
+            continue
+        lost = {"collapsed": row.collapsed, "failed": row.failed}
+        ends = " and ".join(f"{count} {how}" for how, count in lost.items() if count)
+        means = (
+            f"its means are those of {counted(row.finished, 'survivor')}" if row.finished else "it has no peaks"
+        )
+        yield f"By {study.legend(row.method).title}, of {counted(row.motions, 'motion')}, {ends}, so {means}."
 
 
 def _overall(study: Results) -> Section:
@@ -107,41 +118,33 @@ def _overall(study: Results) -> Section:
         "dispersion": "dispersion" in tables and (study.dispersion["count"] > 2).any(),
         "history": "histories" in tables,
     }
-    return dict(
-        heading="Over scales, motions and time", images=[picture(study, name) for name in wanted if wanted[name]]
+    return Section(
+        "Over scales, motions and time", images=[picture(study, name) for name in wanted if wanted[name]]
     )
 
 
 def _fragility(study: Results) -> Iterator[Section]:
-    drawn = [picture(study, "ida")] if "fractiles" in study.tables and len(study.peaks) else []
-    drawn += [
-        picture(study, "fragility", limit=limit)
-        for limit in study.fragility.dropna(subset="median").limit.unique()
-    ]
+    images = [picture(study, "ida")] if "fractiles" in study.tables and len(study.peaks) else []
+    limits = study.fragility.dropna(subset="median").limit.unique()
+    images += [picture(study, "fragility", limit=limit) for limit in limits]
     about = "Each curve is lognormal. Its bar, and the columns low and high, give the 90% bounds of its median."
-    yield dict(heading="Fragility", text=about, images=drawn, table=cells(with_units(study.fragility, study)))
+    yield Section("Fragility", about, images, cells(study, with_units(study.fragility, study)))
     if "margins" in study.tables:
-        yield dict(
-            heading="Collapse margins by FEMA P695",
-            table=cells(with_units(study.margins.dropna(axis=1, how="all"), study)),
-        )
+        margins = with_units(study.margins.dropna(axis=1, how="all"), study)
+        yield Section("Collapse margins by FEMA P695", table=cells(study, margins))
 
 
 def _pushovers(study: Results) -> Iterator[Section]:
     tables = study.tables
-    table = cells(brief(study)) if study.settings["analysis"] == "pushover" else None
+    table = cells(study, brief(study)) if kind_of(study) is StudyKind.PUSHOVER else None
     if "cycles" in tables:
-        yield dict(
-            heading="Loops",
-            images=[picture(study, "loops", pattern=p) for p in study.cycles.pattern.unique()],
-            table=table,
-        )
+        loops = [picture(study, "loops", pattern=pattern) for pattern in study.cycles.pattern.unique()]
+        yield Section("Loops", images=loops, table=table)
     elif "capacity" in tables:
         methods = study.targets.method.unique() if "targets" in tables else [None]
-        drawn = [picture(study, what, method=method) for method in methods for what in ("pushover", "capacity")]
-        drawn += [
-            picture(study, "demand", method=m)
-            for m in (study.demands.method.unique() if "demands" in tables else ())
-        ]
-        drawn += [picture(study, "deformed")] if "snapshots" in tables else []
-        yield dict(heading="Pushovers", images=drawn, table=table)
+        images = [picture(study, what, method=method) for method in methods for what in ("pushover", "capacity")]
+        if "demands" in tables:
+            images += [picture(study, "demand", method=method) for method in study.demands.method.unique()]
+        if "snapshots" in tables:
+            images.append(picture(study, "deformed"))
+        yield Section("Pushovers", images=images, table=table)
