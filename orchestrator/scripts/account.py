@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ground_motions import G
+from ground_motions.errors import abridged
+from ground_motions.spelling import option
 from ground_motions.units import METRES
 from models import Model
 from models.damping import is_damping
@@ -13,65 +15,84 @@ from models.responses import AXES
 
 from ..driver.engine import engine
 from ..driver.inspection import Facts
+from ..post.wording import capital
 from .loads import Loads, downward
 from .proof import Taken
 from .readings import Reading
 from .survey import Survey
 from .trace import Effect, Step
 
-Row = tuple[str, str]
+Row = tuple[str, str]  # a title and its text
+
+# Weight over mass, in g. A frame may carry less weight than mass, so only a far or a telling difference counts.
+USUAL_WEIGHT = 0.4, 2.5  # nothing is said
+TELLING_WEIGHT = 0.75, 1.33  # in another unit of length, which is then suggested
+POSSIBLE_WEIGHT = 0.1, 4.0  # outside this it is doubted, whatever the unit
+MOST_READINGS = 8  # that are listed
 
 
 def summary(survey: Survey, reading: Reading, taken: Taken) -> str:
     """One line on what was taken and what was left."""
-    model, built = taken.model, sorted({other.mark[0] for other in survey.readings})
-    place = built.index(reading.mark[0]) + 1
-    which = "the last" if place == len(built) else f"number {place}"
-    down = f" along −{model.up}" if model.up else ""
-    standing = [*taken.gravity, *taken.unanalysed]
-    took = [
-        "the model" if len(built) == 1 else f"{which} of the {len(built)} models that it built",
-        f"gravity{down} ({_tags(standing)})"
-        if standing
-        else "its own weight"
-        if model.has_gravity
-        else "no gravity",
-        "its damping" if model.damping else "no damping",
-    ]
-    patterns = [tag for tag in _patterns(reading) if tag not in standing]
-    left = [f"load {_tags(patterns)}"] * bool(patterns)
-    left += ["its recorders"] * any(step.name == "recorder" for step in (*reading.took, *reading.rest))
-    left += [f"the analyses from {step.where} on" for step in reading.rest[:1]]
-    text = f"Taken from {model.name}: {', '.join(took)}. Left: {', '.join(left) or 'nothing'}."
+    took = ", ".join(_taken_parts(survey, reading, taken))
+    left = ", ".join(_left_parts(reading, taken)) or "nothing"
+    parts = [f"Taken from {taken.model.name}: {took}. Left: {left}."]
     for tag, factor in taken.gravity.items():
         if abs(factor - 1) > 1e-6:
-            text += f" Pattern {tag} stands at a load factor of {factor:.4g}."
+            parts.append(f"Pattern {tag} stands at a load factor of {factor:.4g}.")
     if taken.unanalysed:
-        text += f" The script never analyses its gravity {_tags(taken.unanalysed)} alone; it was applied in full."
+        parts.append(
+            f"The script never analyses its gravity {_tags(taken.unanalysed)} alone; it was applied in full."
+        )
     if taken.settled:
-        text += " The script leaves it out of balance, so it was brought to rest."
+        parts.append("The script leaves it out of balance, so it was brought to rest.")
     if taken.driven:
-        text += " The nodes that it shakes by prescribed motion are taken as supports."
-    return text + " `modalpush inspect` lists the other readings." * (len(survey.readings) > 1)
+        parts.append("The nodes that it shakes by prescribed motion are taken as supports.")
+    if len(survey.readings) > 1:
+        parts.append("`modalpush inspect` lists the other readings.")
+    return " ".join(parts)
+
+
+def _taken_parts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
+    model = taken.model
+    built = sorted({other.mark.model for other in survey.readings})
+    place = built.index(reading.mark.model) + 1
+    which = "the last" if place == len(built) else f"number {place}"
+    yield "the model" if len(built) == 1 else f"{which} of the {len(built)} models that it built"
+    if _standing(taken):
+        down = f" along −{model.up}" if model.up else ""
+        yield f"gravity{down} ({_tags(_standing(taken))})"
+    else:
+        yield "its own weight" if model.has_gravity else "no gravity"
+    yield "its damping" if model.damping else "no damping"
+
+
+def _left_parts(reading: Reading, taken: Taken) -> Iterator[str]:
+    steps = (*reading.took, *reading.rest)
+    patterns = dict.fromkeys(step.command[2] for step in steps if step.name == "pattern")
+    left = [tag for tag in patterns if tag not in _standing(taken)]
+    if left:
+        yield f"load {_tags(left)}"
+    if any(step.name == "recorder" for step in steps):
+        yield "its recorders"
+    if reading.rest:
+        yield f"the analyses from {reading.rest[0].where} on"
 
 
 def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
     """Where the study may differ from what the script's author means."""
     model, facts, name = taken.model, taken.facts, taken.model.name
-    rivals = [other for other in survey.readings if other is not reading and other.rank[:4] == reading.rank[:4]]
+    rivals = [other for other in survey.readings if other is not reading and other.rank.rivals(reading.rank)]
     if rivals and reading is survey.readings[0]:
-        number = survey.readings.index(rivals[0]) + 1
-        yield f"{name} can be read in more ways than one. Taken: {reading}. For {rivals[0].against(reading)}, give --reading {number}."
+        choice = option("reading", survey.readings.index(rivals[0]) + 1)
+        yield f"{name} can be read in more ways than one. Taken: {reading}. For {rivals[0].against(reading)}, give {choice}."
     if reading.doubt:
         yield f"{name}: {reading.doubt}"
-    if survey.broke_off and not all(reading.rank[:-1]):  # nothing later could outrank that
+    if survey.broke_off and not reading.rank.is_highest:
         yield f"{name} did not run to its end, so any mass, damping or model that comes later is missing. {survey.ending.message}"
-    loads = Loads(step.command for step in (*reading.took, *reading.rest[:1]))
-    ndm, up = facts.mesh.ndm, AXES.get(model.up or "")
-    pressing = {tag: p for tag, p in loads.patterns.items() if not p.shakes}
-    heavy = [tag for tag, p in pressing.items() if p.down(up) or (p.forces(ndm)[:, 1:].sum(axis=0) < 0).any()]
+    up = AXES.get(model.up or "")
     if _weight(model, facts) and not reading.displaced and not downward(facts.load, up):
         yield f"The loads that stand on {name} push it sideways as well as down. Check them with `modalpush inspect`."
+    heavy = _downward_patterns(reading, facts.mesh.ndm, up)
     if heavy and not model.has_gravity and facts.mesh.ndm > 1:
         yield (
             f"Pattern {heavy[0]} of {name} may be gravity, but was left, and the model has none. If it is, analyse it "
@@ -82,23 +103,36 @@ def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
             f"OpenSees's UniformExcitation loads {facts.excited:.0%} of this model's mass, since it takes some elements' "
             "own mass twice, or not at all. Here all is loaded once, so THA can differ from the script's."
         )
-    if taken.driven and any(c[0] == "rayleigh" and c[1] for c in model.commands):
+    damps_mass = any(command[0] == "rayleigh" and command[1] for command in model.commands)
+    if taken.driven and damps_mass:
         yield "Under prescribed motion, OpenSees damps the mass's total velocity. Here it damps the relative one, so THA can differ."
-    if unit := _truer_unit(model, facts):
+    if cure := _cure_for_weight(model, facts):
         yield (
-            f"The weight of {name} over its mass is {_gravity(model, facts):.4g}, but g is {G / model.metres:.4g} "
-            f"{model.length_unit}/s². {unit}"
+            f"The weight of {name} over its mass is {_weight_over_mass(model, facts):.4g}, but g is {G / model.metres:.4g} "
+            f"{model.length_unit}/s². {cure}"
         )
+
+
+def _downward_patterns(reading: Reading, ndm: int, up: int | None) -> list[int]:
+    """The tags of the patterns that do not shake, and have a resultant down y or z."""
+    loads = Loads(step.command for step in (*reading.took, *reading.rest[:1]))
+    return [
+        tag
+        for tag, pattern in loads.patterns.items()
+        if not pattern.shakes and (pattern.down(up) or (pattern.forces(ndm)[:, 1:].sum(axis=0) < 0).any())
+    ]
 
 
 def provenance(survey: Survey, reading: Reading, taken: Taken) -> Iterator[Row]:
     """The rows that `inspect` shows of a script."""
-    took, loads = [*reading.took, *reading.tail], Loads(step.command for step in reading.took)
-    owners = dict(zip(map(id, reading.took), loads.owners, strict=True))
+    took = [*reading.took, *reading.tail]
+    owners = Loads(step.command for step in reading.took).owners
     standing = [
-        step for step in took if (p := owners.get(id(step))) and p.tag in (*taken.gravity, *taken.unanalysed)
+        step
+        for step, pattern in zip(reading.took, owners, strict=True)
+        if pattern and pattern.tag in _standing(taken)
     ]
-    yield "Taken", f"{str(reading)[0].upper()}{str(reading)[1:]}."
+    yield "Taken", f"{capital(str(reading))}."
     parts = {
         "  nodes and elements": [step for step in took if step.name in ("node", "element")],
         "  loads": standing,
@@ -116,11 +150,11 @@ def provenance(survey: Survey, reading: Reading, taken: Taken) -> Iterator[Row]:
     }
     yield "Left", "" if any(left.values()) else "nothing"
     yield from ((title, _lines(steps)) for title, steps in left.items() if steps)
-    for number, other in enumerate(survey.readings[:8], 1):
+    for number, other in enumerate(survey.readings[:MOST_READINGS], 1):
         if other is not reading:
-            yield f"Reading {number}", f"{other.against(reading)}; take it with --reading {number}"
-    worst = {name: f"{name} within {share:.0e}" if share else name for name, share in taken.differences.items()}
-    yield "Check", f"The replay matches the script's own domain: {', '.join(worst.values())}."
+            yield f"Reading {number}", f"{other.against(reading)}; take it with {option('reading', number)}"
+    checks = [f"{name} within {share:.0e}" if share else name for name, share in taken.differences.items()]
+    yield "Check", f"The replay matches the script's own domain: {', '.join(checks)}."
 
 
 def measured(model: Model, facts: Facts) -> Iterator[Row]:
@@ -132,20 +166,25 @@ def measured(model: Model, facts: Facts) -> Iterator[Row]:
     yield "Size", f"{len(mesh.nodes)} nodes, {len(mesh.elements)} elements, {free} free degrees of freedom"
     yield "Elements", ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
     if len(facts.masses):
-        along = ", ".join(
-            f"{total:.5g} along {axis}" for total, axis in zip(facts.masses.sum(axis=1), AXES, strict=False)
-        )
+        totals = zip(facts.masses.sum(axis=1), AXES, strict=False)
+        along = ", ".join(f"{total:.5g} along {axis}" for total, axis in totals)
         yield "Mass", f"{along} ({force} s²/{length})"
-    if ratio := _gravity(model, facts):
+    if ratio := _weight_over_mass(model, facts):
         share = f"which is {ratio * model.metres / G:.3g} g"
         yield "Weight", f"{_weight(model, facts):.5g} {force}; over the mass, {ratio:.4g} {length}/s², {share}"
     else:
         yield "Weight", "none"
     yield "Periods", facts.fault or f"{', '.join(f'{period:.4g}' for period in facts.periods)} s"
-    modal = next((command[1:] for command in (model.damping.commands if model.damping else ())), ())
-    ratios = facts.damping + np.append(modal, np.zeros(len(facts.damping)))[: len(facts.damping)]
+    ratios = facts.damping.copy()
+    for _, *modal in model.damping.commands[:1] if model.damping else ():
+        ratios[: len(modal)] += modal[: len(ratios)]
     if ratios.max(initial=0) > 1e-6:
         yield "Own damping", f"{', '.join(f'{ratio:.2%}' for ratio in ratios)} in those modes"
+
+
+def _standing(taken: Taken) -> list[int]:
+    """The tags of the patterns that make the model's gravity."""
+    return [*taken.gravity, *taken.unanalysed]
 
 
 def _weight(model: Model, facts: Facts) -> float:
@@ -153,30 +192,33 @@ def _weight(model: Model, facts: Facts) -> float:
     return float(-facts.load[AXES[model.up]]) if standing and model.up else 0.0
 
 
-def _gravity(model: Model, facts: Facts) -> float:
-    """Weight over horizontal mass, or 0."""
+def _weight_over_mass(model: Model, facts: Facts) -> float:
+    """Weight over horizontal mass, in the model's units, or 0 if it lacks either."""
     mass = facts.masses.sum(axis=1).max(initial=0)
-    return _weight(model, facts) / mass if mass and _weight(model, facts) > 1e-6 * mass else 0.0
+    weight = _weight(model, facts)
+    return weight / mass if mass and weight > 1e-6 * mass else 0.0
 
 
-def _truer_unit(model: Model, facts: Facts) -> str:
-    """A frame may carry less weight than mass, so only a far or a telling difference counts."""
-    if not (ratio := _gravity(model, facts)) or 0.4 < ratio * model.metres / G < 2.5:
+def _cure_for_weight(model: Model, facts: Facts) -> str:
+    """What to do about a weight that does not fit the mass, or nothing if it may."""
+    ratio = _weight_over_mass(model, facts)
+
+    def fits(unit: str, bounds: tuple[float, float]) -> bool:
+        return bounds[0] < ratio * METRES[unit] / G < bounds[1]
+
+    if not ratio or fits(model.length_unit, USUAL_WEIGHT):
         return ""
-    unit = min(METRES, key=lambda name: abs(np.log(ratio * METRES[name] / G)))
-    if 0.75 < ratio * METRES[unit] / G < 1.33:
-        return f"If its lengths are in {unit}, give --length-unit {unit}."
-    return "" if 0.1 < ratio * model.metres / G < 4 else "Check the units of its masses, and --length-unit."
-
-
-def _patterns(reading: Reading) -> list[int]:
-    return list(
-        dict.fromkeys(step.command[2] for step in (*reading.took, *reading.rest) if step.name == "pattern")
-    )
+    likeliest = min(METRES, key=lambda unit: abs(np.log(ratio * METRES[unit] / G)))
+    if fits(likeliest, TELLING_WEIGHT):
+        return f"If its lengths are in {likeliest}, give {option('length_unit', likeliest)}."
+    if fits(model.length_unit, POSSIBLE_WEIGHT):
+        return ""
+    return f"Check the units of its masses, and {option('length_unit')}."
 
 
 def _tags(tags: list[int]) -> str:
-    return f"pattern{'s' * (len(tags) > 1)} {', '.join(map(str, tags))}"
+    noun = "pattern" if len(tags) == 1 else "patterns"
+    return f"{noun} {', '.join(map(str, tags))}"
 
 
 def _lines(steps: Iterable[Step]) -> str:
@@ -189,5 +231,5 @@ def _lines(steps: Iterable[Step]) -> str:
     for file, numbers in files.items():
         lines = sorted(numbers)
         listing = f"{lines[0]} to {lines[-1]}" if len(lines) > 4 else ", ".join(map(str, lines))
-        places.append(f"{file}, line{'s' * (len(lines) > 1)} {listing}")
-    return "; ".join(places[:6]) + "; …" * (len(places) > 6)
+        places.append(f"{file}, {'lines' if len(lines) > 1 else 'line'} {listing}")
+    return abridged(places, 6, separator="; ")

@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from ground_motions.errors import InputError
 
@@ -19,37 +19,20 @@ from ..driver.engine import opensees
 from . import python
 from .guard import Guard
 from .imports import share_engine
+from .job import Ending, How, Plan, Source
 from .listener import Listener
 from .mirror import mirror, twin
 from .notebook import run_notebook
 from .proof import Wanted, take
 from .tcl import Tcl
-from .trace import Effect, Step
+from .trace import Step
 
 LINE = 400  # bytes, for the line that the script has reached
 
 
-class Source(NamedTuple):
-    """A `script` and perhaps its `function`, or else a `pickled` function; and the folder from which it is `run`."""
-
-    script: Path | None
-    function: str
-    pickled: bytes
-    run: Path
-
-
-class Ending(NamedTuple):
-    """`how` is finished, failed, rejected, looped, stopped (with no more to learn) or arrived (at what was wanted)."""
-
-    how: str
-    message: str = ""
-    misplaced: bool = False  # it missed a file or a module, so it may be meant to run from another folder
-    result: object = None
-
-
 @dataclass(frozen=True, eq=False)
 class Capture(Analysis):
-    """A survey cuts the analyses whose effect is in `cuts`, until it has seen `models` shaken; or a state is `wanted`.
+    """Runs the `source` by the `plan`, and takes the state that is `wanted`, if one is.
 
     A script cannot be stopped from within, so the worker ends itself. It leaves in the folder `out` its trace, the
     line that it has reached and its `Ending`.
@@ -57,10 +40,7 @@ class Capture(Analysis):
 
     source: Source
     out: Path
-    up: int | None
-    floors: tuple[int, ...]
-    cuts: frozenset[Effect] = frozenset()
-    models: int = 1
+    plan: Plan
     wanted: Wanted | None = None
 
     def run(self, folder: Path) -> Run:
@@ -68,25 +48,30 @@ class Capture(Analysis):
 
 
 class _Session:
+    """One `Capture` in its worker, with the scratch `folder` that holds the mirror of the user's files."""
+
     def __init__(self, job: Capture, folder: Path) -> None:
-        self.job, self.folder, self.lock = job, folder, threading.RLock()
+        self.job = job
+        self.folder = folder
+        self.lock = threading.RLock()
+        self.modules = dict(sys.modules)
         self.trace = (job.out / "trace").open("wb")
         with (job.out / "line").open("w+b") as file:
             file.truncate(LINE)
-            self.line = mmap.mmap(file.fileno(), LINE)
-        self.modules, source = dict(sys.modules), job.source
-        home = min(source.run, source.script.parent if source.script else source.run, key=lambda p: len(p.parts))
+            self.line = mmap.mmap(file.fileno(), LINE)  # which outlives a crash, with no flush at every command
+        source = job.source
+        script_folder = source.script.parent if source.script else source.folder
+        home = min(source.folder, script_folder, key=lambda path: len(path.parts))
         self.root = folder / "mirror"
         mirror(home, self.root)
-        guard = Guard(home, self.root, folder.parent)
-        stop = job.wanted and job.wanted.mark
-        self.listener = Listener(guard, job.up, job.floors, job.cuts, stop, job.models, self.write, self.finish)
+        self.listener = Listener(Guard(home, self.root, folder.parent), job.plan, self.write, self.finish)
 
     def run(self) -> NoReturn:
         listener = self.listener
-        os.chdir(twin(self.job.source.run, self.root))
+        os.chdir(twin(self.job.source.folder, self.root))
         os.environ["MPLBACKEND"] = "Agg"
-        sys.dont_write_bytecode, sys.stdin = True, open(os.devnull)  # noqa: SIM115
+        sys.dont_write_bytecode = True
+        sys.stdin = open(os.devnull)  # noqa: SIM115
         with suppress(AttributeError, OSError, TypeError):  # some elements refuse their input by a clean exit
             libc = ctypes.CDLL(None)
             libc["__cxa_atexit"](libc._exit, ctypes.c_void_p(1), None)
@@ -97,29 +82,36 @@ class _Session:
         except BaseException as error:
             if not isinstance(error, SystemExit) or error.code:
                 listener.leave()
-                message = python.explain(error).replace(str(self.root), "").removeprefix("OpenSeesError: ")
-                missed = isinstance(error, OSError | ImportError) or "no such file" in message
-                rejected = isinstance(error, opensees().OpenSeesError)
-                self._end(Ending("rejected" if rejected else "failed", message, missed))
+                self._end(self._failure(error))
         listener.leave()
-        self.finish("finished")
+        self.finish(How.FINISHED)
+
+    def _failure(self, error: BaseException) -> Ending:
+        message = python.explain(error).replace(str(self.root), "").removeprefix("OpenSeesError: ")
+        how = How.REJECTED if isinstance(error, opensees().OpenSeesError) else How.FAILED
+        # Tcl raises one kind of error for everything, so only its words tell of a missing file.
+        misplaced = isinstance(error, OSError | ImportError) or "no such file" in message
+        return Ending(how, message, misplaced)
 
     def write(self, step: Step) -> None:
+        """Add a step to the trace. An analysis or a wipe may end the process, so those go to the disk at once."""
         with self.lock:
             pickle.dump(step, self.trace)
             if step.mark or step.name == "wipe":
                 self.trace.flush()
 
-    def finish(self, how: str) -> NoReturn:
-        result, self.listener.deadline = None, float("inf")
-        if how == "arrived" and self.job.wanted:
+    def finish(self, how: How) -> NoReturn:
+        """End the run, after taking the script's state if it has arrived at the one that is wanted."""
+        self.listener.deadline = float("inf")
+        result = None
+        if how is How.ARRIVED and self.job.wanted:
             self._reached("the check of its replay")
             sys.modules.update(self.modules)  # the script may have put a `models` of its own in place of ours
             os.chdir(self.folder)  # the replay must need none of the user's files
             try:
                 result = take(self.listener, self.job.wanted)
             except InputError as error:
-                self._end(Ending("failed", str(error)))
+                self._end(Ending(How.FAILED, str(error)))
         self._end(Ending(how, result=result))
 
     def _start(self) -> None:
@@ -141,6 +133,7 @@ class _Session:
         return python.run_script(script, source.function, listener)
 
     def _reached(self, where: str) -> str:
+        """Note the line that the script is at, and give it back."""
         self.line[:] = where.encode()[:LINE].ljust(LINE)
         return where
 
@@ -149,10 +142,12 @@ class _Session:
         main = threading.main_thread().ident or 0
         while True:
             time.sleep(0.25)
-            if "line" in (where := python.where(sys._current_frames().get(main))).partition(", ")[2]:
+            where = python.where(sys._current_frames().get(main))
+            if where != python.UNKNOWN_LINE:
                 self._reached(where)
-            if time.monotonic() > self.listener.deadline:
-                self._end(Ending("stopped" if time.monotonic() > self.listener.last_call else "looped"))
+            now = time.monotonic()
+            if now > self.listener.deadline:
+                self._end(Ending(How.STOPPED if now > self.listener.last_call else How.LOOPED))
 
     def _end(self, ending: Ending) -> NoReturn:
         with self.lock:

@@ -9,6 +9,7 @@ from ground_motions import InputError
 from models.commands import Command
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")  # as OpenSees reads one
+# The flags that a file follows, and OpenSeesPy's names for what Tcl calls otherwise.
 FILES = ("-file", "-filePath", "-fileTime", "-fileAdd", "-xml", "-binary", "-csv")
 SERIES = {"Series": "Path", "Sine": "Trig", "LinearSeries": "Linear", "ConstantSeries": "Constant"}
 SYSTEMS = {"Mumps": "UmfPack", "SuperLU": "SparseGeneral", "Umfpack": "UmfPack"}
@@ -30,7 +31,7 @@ def value(word: str) -> int | float | str:
 
 
 class Dialect:
-    """`split` gives the items of a Tcl list, and `locate` the file that a name means."""
+    """Translates one script. `split` gives the items of a Tcl list, and `locate` the file that a name means."""
 
     def __init__(self, split: Callable[[str], Sequence[str]], locate: Callable[[str], str]) -> None:
         self.split, self.locate = split, locate
@@ -82,23 +83,23 @@ class Dialect:
     def _with_series(self, name: str, words: list[str]) -> Iterator[Command]:
         """Tcl may spell a time series out where OpenSeesPy takes its tag."""
         for index, word in enumerate(words):
-            wanted = words[index - 1] in ("-accel", "-vel", "-disp") or (name, words[0], index) == (
-                "pattern",
-                "Plain",
-                2,
-            )
-            if wanted and not isinstance(value(word), int):
+            of_plain_pattern = name == "pattern" and words[0] == "Plain" and index == 2
+            is_series = of_plain_pattern or words[index - 1] in ("-accel", "-vel", "-disp")
+            if is_series and not isinstance(value(word), int):
                 kind, *rest = self._values([word])
-                words[index] = str(tag := next(self.tags))
+                tag = next(self.tags)
+                words[index] = str(tag)
                 yield "timeSeries", SERIES.get(kind, kind), tag, *rest
-        if name == "groundMotion":
-            words[1] = "Plain" if words[1] == "Series" else words[1]
+        if name == "groundMotion" and words[1] == "Series":
+            words[1] = "Plain"
         yield name, *self._values(words)
 
     def _beam(self, kind: str, tag: int, i: int, j: int, *rest: Any) -> Iterator[Command]:
         """`points section transformation`, or `transformation Rule …`, becomes a `beamIntegration`."""
         flags = (k for k, word in enumerate(rest) if re.match("-(?!sections)[a-zA-Z]", str(word)))
-        own, options = list(rest[: (end := next(flags, len(rest)))]), list(rest[end:])
+        first_flag = next(flags, len(rest))
+        own = list(rest[:first_flag])
+        options = list(rest[first_flag:])
         rule = BEAMS[kind]
         if "-integration" in options:
             rule = options.pop(options.index("-integration") + 1)
@@ -107,11 +108,16 @@ class Dialect:
             yield "element", kind, tag, i, j, *rest
             return
         if own[1] == "-sections":
-            transformation, integration = own[2 + own[0]], [own[0], *own[2 : 2 + own[0]]]
+            points = own[0]
+            integration = [points, *own[2 : 2 + points]]
+            transformation = own[2 + points]
         elif isinstance(own[1], str):
-            transformation, rule, integration = own[0], own[1], own[2:]
+            transformation, rule, *integration = own
         else:
-            transformation, integration = own[2], [own[1], own[0]]
-            options = ["-mass", own[3], *options] if len(own) > 3 else options
-        yield "beamIntegration", rule, (number := next(self.tags)), *integration
+            points, section, transformation, *mass = own
+            integration = [section, points]
+            if mass:
+                options = ["-mass", mass[0], *options]
+        number = next(self.tags)
+        yield "beamIntegration", rule, number, *integration
         yield "element", NAMES.get(kind, kind), tag, i, j, transformation, number, *options

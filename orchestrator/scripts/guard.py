@@ -30,11 +30,12 @@ class Guard:
     """`root` is the mirror of the user's `home`, and `scratch` the folder that holds it, where anything may be written."""
 
     def __init__(self, home: Path, root: Path, scratch: Path) -> None:
-        self.home, self.root, self.scratch, self._busy = home, root, scratch, False
+        self.home, self.root, self.scratch = home, root, scratch
+        self._busy = False  # with its own copying, which it does not guard
         self._stop: Callable[[], object] | None = None
 
     def install(self) -> None:
-        """For good, in this process."""
+        """Guard all writing in this process, for good."""
         real_open, real_mkdir = builtins.open, os.mkdir
         tempfile.tempdir = str(self.root.parent)
 
@@ -59,23 +60,19 @@ class Guard:
         if not self._is_theirs(path):
             return path
         copy = twin(Path(os.path.abspath(path)), self.root)
-        return self.own(path) if writing else str(copy) if copy.is_file() else path
+        if writing:
+            return self.own(path)
+        return str(copy) if copy.is_file() else path
 
     def own(self, path: str | os.PathLike[str]) -> str:
         """The mirror's own file for `path`. Each link on the way to it is first replaced by a copy."""
-        full, self._busy = Path(os.path.abspath(path)), True
+        full = Path(os.path.abspath(path))
         copy = twin(full, self.root)
+        self._busy = True
         try:
             for step in (*reversed(copy.parents), copy):
                 if step.is_relative_to(self.root) and step.is_symlink():
-                    original = step.resolve()
-                    step.unlink()
-                    if original.is_dir():
-                        step.mkdir()
-                        for entry in entries(original):
-                            link(entry, step / entry.name)
-                    elif original.is_file():
-                        shutil.copyfile(original, step)
+                    _replace_by_copy(step)
             if full.parent.is_dir():
                 copy.parent.mkdir(parents=True, exist_ok=True)
         finally:
@@ -92,6 +89,7 @@ class Guard:
             )
 
     def _is_theirs(self, path: Any) -> bool:
+        """Whether `path` is among the user's own files, which must not change."""
         if self._busy or not isinstance(path, str | os.PathLike):
             return False
         full = Path(os.path.abspath(path))
@@ -106,10 +104,23 @@ class Guard:
             self.permit(str(arguments[:2]))
         if self._stop and (event == "sqlite3.connect" or (event == "import" and arguments[0] in COMPILED_WRITERS)):
             self._stop()
-        if self._busy or event not in WRITES or (event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR)):
+        only_reads = event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        if self._busy or event not in WRITES or only_reads:
             return
         for path in arguments[: WRITES[event]]:
             if self._is_theirs(path):
                 raise PermissionError(f"it would change {path}, and loading a model writes nothing there")
             if isinstance(path, str | os.PathLike) and Path(os.path.abspath(path)).is_relative_to(self.root):
                 self.own(path)
+
+
+def _replace_by_copy(shortcut: Path) -> None:
+    """Put a copy in place of a link to a file, or a folder of links in place of a link to a folder."""
+    original = shortcut.resolve()
+    shortcut.unlink()
+    if original.is_dir():
+        shortcut.mkdir()
+        for entry in entries(original):
+            link(entry, shortcut / entry.name)
+    elif original.is_file():
+        shutil.copyfile(original, shortcut)

@@ -6,27 +6,43 @@ import time
 from collections.abc import Callable
 from itertools import pairwise, takewhile
 from pathlib import Path
-from types import SimpleNamespace
+from types import BuiltinFunctionType, SimpleNamespace
 from typing import Any, NoReturn
 
 from models.commands import Command, command
 
 from ..driver.engine import opensees
+from .analysis_classifier import AnalysisClassifier
 from .dialect import NUMBER
-from .gauge import Gauge
 from .guard import Guard
+from .job import How, Plan
 from .trace import BRIEF, END, LONG, QUERY, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
 
 # The words after which a command names a file to write.
 OUTPUTS = ("-file", "-fileAdd", "-fileCSV", "-csv", "-xml", "-nees", "-binary", "file", "PVD", "mpco", "vtk", "printGID")  # fmt: skip
-WORK, FEWEST = 5000, 3  # a test may run for this many steps times elements, and in any case this many steps
+WRITING_QUERIES = ("print", "convert", "stripXML", "logFile", "database", "modal")  # the starts of their names
+IGNORED = (
+    "logFile",
+    "database",
+    "convertBinaryToText",
+    "convertTextToBinary",
+    "stripXML",
+)  # they only write files
+
+# These limits keep a survey to seconds. They decide how long it takes, and a model never rests on a cut analysis.
+TEST_WORK = 5000  # steps times elements, for which a test may run before it is cut
+FEWEST_STEPS = 3  # that a test runs in any case
 MOST_STEPS = 20_000  # of any analysis
 MOST_MODELS = 50  # that are shaken or pushed
-MOST_PRETENCES = 50_000  # calls that are answered with success; a thousand more are answered with failure
-SILENCE, GRACE = (
-    10.0,
-    2.0,
-)  # s that a script may go on after a cut: defining nothing; and once the model is certain
+SPECIMEN_SHARE = 0.02  # what a single spring counts for among those models; a spectrum takes hundreds
+BATCH_TESTED, BATCH_BUILT = (
+    2,
+    10,
+)  # after so many models, a script is a batch, whose tests run for the fewest steps
+MOST_SUCCESSES = 50_000  # that are pretended, for calls to `analyze` after a cut
+MOST_FAILURES = 1000  # that are pretended after those, to end a loop that waits for one
+SILENCE = 10.0  # s that a script may go on after a cut without defining anything
+GRACE = 2.0  # s that it may go on once no better model can follow
 
 
 class Cut(BaseException):
@@ -36,59 +52,63 @@ class Cut(BaseException):
 class Listener:
     """Wraps every function of OpenSeesPy. Each still runs, since scripts ask OpenSees about what they have built.
 
-    A survey cuts the analyses whose effect is among `cuts`, and goes on until the script has shaken enough models.
-    A run that is to `stop` at a mark cuts only in earlier models, and later than a survey does.
-    Either ends through `finish`, which does not return.
+    It gives each step to `write`, and cuts analyses short by the `plan`. When there is no more to hear, it calls
+    `finish`, which does not return.
+
+    Attributes:
+        real: OpenSees's own functions.
+        where: gives the line that the script is at. Whoever runs the script sets it.
+        abandons: whether a cut abandons the script's statement, as it does on the way to a named function.
+        deadline: the time, by `time.monotonic`, by which the script must give its next command.
+        last_call: the time by which it must have ended.
+        steps: those of the present model.
     """
 
     def __init__(
-        self, guard: Guard, up: int | None, floors: tuple[int, ...], cuts: frozenset[Effect], stop: Mark | None, models: int,
-        write: Callable[[Step], None], finish: Callable[[str], NoReturn],
-    ) -> None:  # fmt: skip
-        self.guard, self.given, self.cuts, self.stop, self.models = guard, (up, floors), cuts, stop, models
-        self.write, self.finish = write, finish
-        self.where: Callable[[], str] = str  # whoever runs the script knows its lines
-        self.abandons = False  # whether a cut abandons the statement, as on the way to a function
-        self.deadline = self.last_call = math.inf  # by `time.monotonic`
-        self.model, self.tested, self.patience = -1, 0.0, math.inf
-        ops = opensees()
-        self.real = SimpleNamespace(**{name: f for name, f in vars(ops).items() if type(f) is type(len)})
-        self._begin()
+        self, guard: Guard, plan: Plan, write: Callable[[Step], None], finish: Callable[[How], NoReturn]
+    ) -> None:
+        self.guard = guard
+        self.plan = plan
+        self.write = write
+        self.finish = finish
+        self.where: Callable[[], str] = str
+        self.abandons = False
+        self.deadline = self.last_call = math.inf
+        self.patience = math.inf  # s from one command to the next
+        self.model = -1  # the number of the present one
+        self.tested_models = 0.0
+        functions = {
+            name: value for name, value in vars(opensees()).items() if isinstance(value, BuiltinFunctionType)
+        }
+        self.real = SimpleNamespace(**functions)
+        self._begin_model()
         self.install(self._wrap)
 
     def install(self, wrap: Callable[[str], Callable[..., Any]]) -> None:
+        """Replace each function of OpenSeesPy by what `wrap` gives for its name."""
         for name in vars(self.real):
             setattr(opensees(), name, wrap(name))
 
-    def _wrap(self, name: str) -> Callable[..., Any]:
-        if QUERY.match(name) and not name.startswith(
-            ("print", "convert", "stripXML", "logFile", "database", "modal")
-        ):
-            return getattr(self.real, name)
-        return lambda *arguments: self.call(name, *arguments)
-
-    def _begin(self) -> None:
-        self.model += 1
-        self.steps: list[Step] = []
-        self.saved: dict[int, int] = {}
-        self.gauge = Gauge(self.real, *self.given)
-        self.stage, self.calls, self.changed, self.counted = 0, 0, True, Effect.NONE
-        self.spent, self.pretences, self.cut, self.size = 0, 0, False, 0
-
     def call(self, name: str, *arguments: Any) -> Any:
-        plain = command(name, *(os.fspath(a) if isinstance(a, os.PathLike) else a for a in arguments))
-        if name in ("logFile", "database", "convertBinaryToText", "convertTextToBinary", "stripXML"):
+        """Do one of the script's commands, and give what the script is to get back."""
+        plain = command(name, *(os.fspath(one) if isinstance(one, os.PathLike) else one for one in arguments))
+        if name in IGNORED:
             return None
         if QUERY.match(name):
             return getattr(self.real, name)(*self._redirected(plain))
-        if self.cut and name in ("algorithm", "test"):  # a loop that has been cut may set these at every step
+        if self.is_cut and name in ("algorithm", "test"):  # a loop that has been cut may set these at every step
             return None
         if plain[:2] in (("system", "SparseSYM"), ("system", "SparseSPD")):  # wiping it can end the process
             plain = "system", "SparseGeneral"
-        step = Step(plain := _inlined(plain) if name == "timeSeries" else plain, self.where())
-        if name in ("save", "restore"):
-            return self._keep(name, plain[1])
-        if self._moves(plain):
+        if name == "timeSeries":
+            plain = _inlined(plain)
+        step = Step(plain, self.where())
+        if name == "save":
+            self.saved[plain[1]] = len(self.steps)
+            return None
+        if name == "restore":
+            return self._restore(plain[1])
+        if _moves_the_model(plain):
             return self._analysis(step)
         if name == "wipe":
             self.leave()
@@ -99,126 +119,178 @@ class Listener:
 
     def start_afresh(self) -> None:
         """Forget the models so far: only what a named function builds is wanted."""
-        self.abandons, self.patience = False, math.inf
-        if self.size:
+        self.abandons = False
+        self.patience = math.inf
+        if self.element_count:
             self.call("wipe")
         self.write(Step(("afresh",), ""))
 
     def leave(self) -> None:
         """The script is about to wipe its model, or has ended."""
-        if self.stop == (self.model, END, 0):
-            self.finish("arrived")
+        if self.plan.stop == Mark(self.model, END, 0):
+            self.finish(How.ARRIVED)
+
+    def _wrap(self, name: str) -> Callable[..., Any]:
+        if QUERY.match(name) and not name.startswith(WRITING_QUERIES):
+            return getattr(self.real, name)
+        return lambda *arguments: self.call(name, *arguments)
+
+    def _begin_model(self) -> None:
+        self.model += 1
+        self.steps: list[Step] = []
+        self.saved: dict[int, int] = {}  # for each tag of `save`, how many steps there were
+        self.classifier = AnalysisClassifier(self.real, self.plan.up, self.plan.floors)
+        self.mark = Mark(self.model, 0, 0)  # of the latest analysis
+        self.changed = True  # since that analysis
+        self.counted_as = Effect.NONE
+        self.element_count = 0
+        self._begin_at_rest()
+
+    def _begin_at_rest(self) -> None:
+        self.steps_taken = 0
+        self.pretences = 0
+        self.is_cut = False
 
     def _note(self, step: Step) -> None:
-        self.changed |= step.defines or (step.name == "analysis" and step.command[1] != self.gauge.analysis)
-        self.size += elements([step.command])
-        self.gauge.follow(step.command)
+        new_kind = step.name == "analysis" and step.command[1] != self.classifier.analysis
+        self.changed |= step.defines or new_kind
+        self.element_count += elements([step.command])
+        self.classifier.follow(step.command)
         self.steps.append(step)
         self.write(step)
         self.deadline = min(time.monotonic() + self.patience, self.last_call)
         if step.name == "reset":
-            self.spent, self.pretences, self.cut = 0, 0, False
+            self._begin_at_rest()
         elif step.name == "wipe":
-            self._begin()
-
-    def _moves(self, plain: Command) -> bool:
-        if plain[0] in ("setNodeDisp", "setNodeVel", "setNodeAccel"):
-            return bool(plain[3])
-        return plain[0] == "responseSpectrumAnalysis" or plain[0] == "analyze"
+            self._begin_model()
 
     def _analysis(self, step: Step) -> int:
+        """Run, cut or only pretend an analysis, and give OpenSees's code for it, which is 0 for success."""
         name, *arguments = step.command
-        if self.gauge.integrator == "GimmeMCK":  # it only forms a matrix
+        if self.classifier.integrator == "GimmeMCK":  # it only forms a matrix
             return getattr(self.real, name)(*arguments)
-        self.stage, self.calls = (self.stage + 1, 0) if self.changed else (self.stage, self.calls + 1)
-        step, self.changed = step._replace(mark=(self.model, self.stage, self.calls)), False
-        if step.mark == self.stop:
-            self.finish("arrived")
+        model, stage, call = self.mark
+        self.mark = Mark(model, stage + 1, 0) if self.changed else Mark(model, stage, call + 1)
+        self.changed = False
+        step = step._replace(mark=self.mark)
+        if self.mark == self.plan.stop:
+            self.finish(How.ARRIVED)
         if name != "analyze":
             self._note(step._replace(effect=Effect.SWAY))
             return getattr(self.real, name)(*arguments)
-        if self.cut and self.calls:
+        if self.is_cut and self.mark.call:
             return self._pretend(*arguments)
-        foreseen = self.gauge.foreseen
-        if self.cut:  # a new stage, of which only the kind can be known
+        foreseen = self.classifier.foreseen
+        if self.is_cut:  # a new stage, of which only the kind can be known
             self._note(step._replace(effect=foreseen if foreseen.is_test else Effect.SWAY, cut=True))
-            self._count(foreseen)
+            self._count_test(foreseen)
             return self._pretend(*arguments)
         if foreseen.is_test:  # in case it ends the process
             self.write(step._replace(effect=foreseen))
-        effect, code, left = self._run(*arguments)
-        self._note(step._replace(effect=effect, cut=self.cut, failed=code != 0))
-        if self.cut or self.spent > BRIEF:
-            self._count(effect)
-        return self._pretend(left, *arguments[1:]) if self.cut else code
+        effect, code, steps_left = self._run(*arguments)
+        self._note(step._replace(effect=effect, cut=self.is_cut, failed=code != 0))
+        if self.is_cut or self.steps_taken > BRIEF:
+            self._count_test(effect)
+        return self._pretend(steps_left, *arguments[1:]) if self.is_cut else code
 
-    def _run(self, count: int = 1, *rest: Any) -> tuple[Effect, int, int]:
-        """The analysis's effect, what OpenSees returned, and how many steps were left when it was cut."""
-        work = WORK if self.tested < 2 and self.model < 10 else 0  # a batch is only looked over
-        short, self.deadline = max(work // max(self.size, 1), FEWEST) * (2 if self.stop else 1), math.inf
-        cuts = LONG if self.abandons else self.cuts
-        if self.stop and self.stop[0] == self.model and not self.abandons:
-            cuts, self.patience = frozenset(), math.inf
-        effect, allowed = Effect.STILL, short if cuts else math.inf
+    def _run(self, steps_left: int = 1, *rest: Any) -> tuple[Effect, int, int]:
+        """Run `analyze` in parts, until it ends or is cut. Give its effect, OpenSees's code and the steps left."""
+        self.deadline = math.inf
+        cuts = LONG if self.abandons else self.plan.cuts
+        if self.plan.stop and self.plan.stop.model == self.model and not self.abandons:
+            cuts = frozenset()
+            self.patience = math.inf
+        effect = Effect.STILL
+        allowed = self._test_length() if cuts else math.inf
         while True:
-            part = int(min(count, max(allowed - self.spent, 1)))
-            code, count, self.spent = self.real.analyze(part, *rest), count - part, self.spent + part
-            latest = self.gauge.effect()
-            effect = latest if latest.is_test or effect in (Effect.STILL, Effect.STEADY) else effect
-            allowed = short if effect in cuts else MOST_STEPS if cuts and effect not in LONG else math.inf
-            if effect in (Effect.WEIGHT, Effect.RETURN) and not count:
-                self.spent = 0
-            if code == 0 and self.spent >= allowed + (not count):
-                self.cut, self.patience = True, SILENCE
-                self.guard.distrust(lambda: self.finish("stopped"))
-                return effect if effect.is_test else Effect.SWAY, code, count
-            if code or not count:
-                return effect, code, count
+            part = int(min(steps_left, max(allowed - self.steps_taken, 1)))
+            code = self.real.analyze(part, *rest)
+            steps_left -= part
+            self.steps_taken += part
+            latest = self.classifier.effect()
+            if latest.is_test or effect in (Effect.STILL, Effect.STEADY):
+                effect = latest
+            allowed = self._steps_allowed(effect, cuts)
+            if effect in (Effect.WEIGHT, Effect.RETURN) and not steps_left:
+                self.steps_taken = 0
+            overlong = self.steps_taken >= allowed if steps_left else self.steps_taken > allowed
+            if code == 0 and overlong:
+                self.is_cut = True
+                self.patience = SILENCE
+                self.guard.distrust(lambda: self.finish(How.STOPPED))
+                return effect if effect.is_test else Effect.SWAY, code, steps_left
+            if code or not steps_left:
+                return effect, code, steps_left
+
+    def _steps_allowed(self, effect: Effect, cuts: frozenset[Effect]) -> float:
+        if effect in cuts:
+            return self._test_length()
+        return MOST_STEPS if cuts and effect not in LONG else math.inf
+
+    def _test_length(self) -> int:
+        """The steps after which a test is cut. A second run takes twice as many, to show if the script uses the result."""
+        is_batch = self.tested_models >= BATCH_TESTED or self.model >= BATCH_BUILT
+        steps = FEWEST_STEPS if is_batch else max(TEST_WORK // max(self.element_count, 1), FEWEST_STEPS)
+        return 2 * steps if self.plan.stop else steps
 
     def _pretend(self, count: int = 1, dt: float = 0.0, *_: Any) -> int:
         """Move the clock, or the controlled node, as if the steps had been taken, so that the script's loop ends."""
         if self.abandons:
             raise Cut
         self.pretences += 1
-        if self.pretences > MOST_PRETENCES + 1000:
-            self.finish("looped")
-        if self.gauge.analysis != "Static":
+        if self.pretences > MOST_SUCCESSES + MOST_FAILURES:
+            self.finish(How.LOOPED)
+        if self.classifier.analysis != "Static":
             self.real.setTime(self.real.getTime() + count * dt)
-        elif self.gauge.integrator == "DisplacementControl":
-            node, dof, size = self.gauge.control
+        elif self.classifier.integrator == "DisplacementControl":
+            node, dof, size = self.classifier.control
             self.real.setNodeDisp(node, dof, self.real.nodeDisp(node, dof) + count * size, "-commit")
-        return 0 if self.pretences <= MOST_PRETENCES else -3
+        return 0 if self.pretences <= MOST_SUCCESSES else -3
 
-    def _count(self, effect: Effect) -> None:
-        """End a survey that can find no better model, or that is lost in a batch of hundreds."""
-        if self.counted == effect or effect not in (Effect.SHAKE, Effect.PUSH) or self.stop or self.abandons:
+    def _count_test(self, effect: Effect) -> None:
+        """Count a model's test, and end a survey that can find no better model, or is lost in a batch of hundreds."""
+        if (
+            self.plan.stop
+            or self.abandons
+            or effect is self.counted_as
+            or effect not in (Effect.SHAKE, Effect.PUSH)
+        ):
             return
-        commands, self.counted = [step.command for step in self.steps], effect
-        structure = has_mass(commands) and not is_oscillator(commands)
-        if effect is Effect.SHAKE and self.models == 1 and structure and can_yield(commands):
+        self.counted_as = effect
+        commands = [step.command for step in self.steps]
+        is_structure = has_mass(commands) and not is_oscillator(commands)
+        if effect is Effect.SHAKE and self.plan.models == 1 and is_structure and can_yield(commands):
             self.deadline = self.last_call = min(self.last_call, time.monotonic() + GRACE)
-        self.tested += 1 if structure else 0.02
-        if self.tested > MOST_MODELS + self.models:
-            self.finish("looped")
+        self.tested_models += 1 if is_structure else SPECIMEN_SHARE
+        if self.tested_models > MOST_MODELS + self.plan.models:
+            self.finish(How.LOOPED)
 
-    def _keep(self, name: str, tag: int) -> None:
-        """OpenSees's database cannot hold every element, so a saved state is built again from its commands."""
-        if name == "save":
-            self.saved[tag] = len(self.steps)
-        elif tag in self.saved:
-            steps, saved = self.steps[: self.saved[tag]], self.saved
-            solver = [s for s in self.steps[self.saved[tag] :] if s.name in ("constraints", "numberer", "system")]
-            for step in (Step(("wipe",), ""), *steps, *solver):
-                self.call(*step.command)
-            self.saved = saved
+    def _restore(self, tag: int) -> None:
+        """Build a saved state again from its commands, since OpenSees's database cannot hold every element."""
+        if tag not in self.saved:
+            return
+        saved = self.saved
+        before = self.steps[: saved[tag]]
+        solver = [step for step in self.steps[saved[tag] :] if step.name in ("constraints", "numberer", "system")]
+        self.call("wipe")
+        for step in (*before, *solver):
+            self.call(*step.command)
+        self.saved = saved
 
     def _redirected(self, plain: Command) -> list[Any]:
         """The arguments, with any file that OpenSees would write moved into the mirror."""
         writes = plain[0] in ("recorder", "modalProperties") or plain[0].startswith("print")
-        return [
-            self.guard.own(word) if writes and flag in OUTPUTS and isinstance(word, str) and word not in OUTPUTS else word
-            for flag, word in pairwise(plain)
-        ]  # fmt: skip
+        arguments = []
+        for flag, word in pairwise(plain):
+            names_file = writes and flag in OUTPUTS and isinstance(word, str) and word not in OUTPUTS
+            arguments.append(self.guard.own(word) if names_file else word)
+        return arguments
+
+
+def _moves_the_model(plain: Command) -> bool:
+    if plain[0] in ("setNodeDisp", "setNodeVel", "setNodeAccel"):
+        return bool(plain[3])
+    return plain[0] in ("analyze", "responseSpectrumAnalysis")
 
 
 def _inlined(series: Command) -> Command:
@@ -229,8 +301,9 @@ def _inlined(series: Command) -> Command:
     words = list(series)
     for flag, inline, absent in (("-filePath", "-values", "0 1e-30 0"), ("-fileTime", "-time", "0 1 2")):
         if flag in words:
-            file = Path(words[(at := words.index(flag)) + 1])
+            at = words.index(flag)
+            file = Path(words[at + 1])
             text = file.read_text(errors="replace") if file.is_file() else absent
-            numbers = takewhile(NUMBER.fullmatch, text.split())
-            words[at : at + 2] = inline, *(list(map(float, numbers)) or map(float, absent.split()))
+            numbers = list(takewhile(NUMBER.fullmatch, text.split())) or absent.split()
+            words[at : at + 2] = inline, *map(float, numbers)
     return tuple(words)

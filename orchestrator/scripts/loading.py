@@ -10,8 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from ground_motions.errors import InputError, choose, require_int, require_positive, unknown, warn
+from ground_motions.errors import Cause, Doubt, InputError, choose, require_int, require_positive, unknown, warn
 from ground_motions.files import FilePath
+from ground_motions.spelling import option
 from ground_motions.units import METRES
 from models import Damping, Model, Response
 from models.damping import as_damping
@@ -22,7 +23,7 @@ from ..driver.inspection import Facts, Inspection
 from ..execution.runner import Runner
 from ..execution.workers import Workers
 from . import account
-from .capture import Source
+from .job import Plan, Source
 from .survey import Surveyor
 
 SUFFIXES = (".py", ".ipynb", ".tcl")
@@ -43,19 +44,31 @@ def load_model(
     timeout: float = 300.0,
     reading: int = 1,
 ) -> Model:
-    """The model of "script.py", "script.py:function", "notebook.ipynb", "script.tcl" or a function.
+    """The model of a script, a notebook or a function: its own commands, up to the state from which it would shake it.
 
-    It is the script's own commands, up to the state from which the script would shake it. The code runs in other
-    processes and in a copy of its folder, for at most `timeout` seconds at a time. The model's `notes` say what was
-    taken and what was left; where the script can be read in several ways, `reading` chooses another than the first.
-    `floors` may be "auto", and `damping` replaces the script's own. The other arguments are the fields of `Model`.
+    The code runs in other processes and in a copy of its folder. The model's `notes` say what was taken and what was left.
+
+    Args:
+        source: "script.py", "script.py:function", "notebook.ipynb", "script.tcl", or a function.
+        length_unit: the script's unit of length, such as "m" or "in". Time is in seconds.
+        force_unit: the name of its unit of force, for labels.
+        floors: one node for each level, from the ground up; or "auto", to find them.
+        up: the vertical axis, "y" or "z", if its gravity does not tell that.
+        control: the node that pushovers follow, if not the top floor's.
+        damping: what replaces the script's own damping.
+        responses: what to report besides the floors' responses.
+        system: the kind of structure, for the methods whose factors depend on it.
+        collapse_drift: the storey drift ratio at which a run counts as collapsed.
+        timeout: the seconds for which the code may run at a time.
+        reading: which to take, from 1, where the script can be read in several ways.
 
     >>> load_model("frame.py", length_unit="in", floors="auto").floors
     (1, 11, 21)
     """
     if length_unit not in METRES:
         raise unknown("length unit", length_unit, METRES)
-    if (auto := isinstance(floors, str)) and floors != "auto":
+    auto = isinstance(floors, str)
+    if auto and floors != "auto":
         raise InputError(f"Floors are a list of nodes, or 'auto'; not {floors!r}.")
     levels = () if auto else tuple(require_int("A floor's node", node, least=0, most=2**31) for node in floors)
     axis = None if up is None else choose("vertical axis", up, AXES)
@@ -63,30 +76,40 @@ def load_model(
     name, sources = _sources(source)
 
     with closing(Workers(2, require_positive("The timeout", timeout))) as workers:
-        surveyor = Surveyor(name, workers, axis, levels, require_int("The reading", reading))
+        surveyor = Surveyor(name, workers, Plan(axis, levels, models=require_int("The reading", reading)))
         survey = surveyor.survey(sources)
         if reading > len(survey.readings):
             raise InputError(f"There is no reading {reading} of {name}: it has {len(survey.readings)}.")
-        read = survey.readings[reading - 1]
-        taken = surveyor.take(survey, read, Model(name, (), length_unit, force_unit))
+        chosen = survey.readings[reading - 1]
+        taken = surveyor.take(survey, chosen, Model(name, (), length_unit, force_unit))
 
-    model, facts = taken.model, taken.facts
+    facts = taken.facts
     if axis is not None and axis >= facts.mesh.ndm:
-        raise InputError(f"A {facts.mesh.ndm}D model has no {up} axis. Leave out --up.")
-    taken = taken._replace(model=(model := replace(model, up=model.up or vertical_axis(facts.mesh, levels, auto))))
-    notes = [account.summary(survey, read, taken), *account.doubts(survey, read, taken)]
-    for doubt in notes[1:]:
+        raise InputError(f"A {facts.mesh.ndm}D model has no {up} axis. Leave out {option('up')}.")
+    model = replace(taken.model, up=taken.model.up or vertical_axis(facts.mesh, levels, auto))
+    taken = taken._replace(model=model)
+    doubts = [Doubt(Cause.SCRIPT, text) for text in account.doubts(survey, chosen, taken)]
+    for doubt in doubts:
         warn(doubt)
-    levels, remarks = (levels, []) if levels else _floors(model, facts, auto)
-    rows = (*account.provenance(survey, read, taken), *account.measured(model, facts))
+    remarks: list[str] = []
+    if not levels:
+        levels, remarks = _floors(model, facts, auto)
+    rows = (*account.provenance(survey, chosen, taken), *account.measured(model, facts))
     return replace(
-        model, damping=damping or model.damping, floors=levels, control=control, responses=tuple(responses),
-        system=system, collapse_drift=collapse_drift, notes=(*notes, *remarks), account=(model.digest, rows),
-    )  # fmt: skip
+        model,
+        damping=damping or model.damping,
+        floors=levels,
+        control=control,
+        responses=tuple(responses),
+        system=system,
+        collapse_drift=collapse_drift,
+        notes=(account.summary(survey, chosen, taken), *doubts, *remarks),
+        account=(model.digest, rows),
+    )
 
 
 def inspected(model: Model) -> Model:
-    """With its account, which only a model that was loaded from a script has already."""
+    """The `model` with its account, which only a model that was loaded from a script has already."""
     if model.account[0] == model.digest:
         return model
     with closing(Runner(1, 3600)) as runner:
@@ -95,14 +118,16 @@ def inspected(model: Model) -> Model:
 
 
 def _sources(source: FilePath | Callable[[], object]) -> tuple[str, list[Source]]:
-    """The source's name; and it as run from its own folder, the working one if that holds it, and those above."""
+    """The source's name, and the ways to run it: from its own folder, the working one if that holds it, and those above."""
     if callable(source):
         import cloudpickle
 
         name = getattr(getattr(source, "func", source), "__name__", "model")
         return name, [Source(None, "", cloudpickle.dumps(source), Path.cwd())]
     file, _, function = os.fspath(source).rpartition(":")
-    script, function = (Path(file), function) if file.endswith(".py") else (Path(source), "")
+    if not file.endswith(".py"):
+        file, function = os.fspath(source), ""
+    script = Path(file)
     if not script.is_file():
         raise InputError(f"There is no file {script}. Check the path.")
     script = script.parent.resolve() / script.name
@@ -119,11 +144,14 @@ def _floors(model: Model, facts: Facts, auto: bool) -> tuple[tuple[int, ...], li
     found = find_floors(facts.mesh, facts.masses, AXES[up], model.metres) if up and len(facts.masses) else ()
     listing = ",".join(map(str, found))
     if not auto:
-        hint = f"It looks like a building of {len(found) - 1} storeys. --floors auto ({listing}) adds their drifts and shears."
-        return (), [hint] * (len(found) > 2)
+        storeys = len(found) - 1
+        hint = f"It looks like a building of {storeys} storeys. {option('floors', 'auto')} ({listing}) adds their drifts and shears."
+        return (), [hint] if storeys > 1 else []
     if not found or not up:
         why = facts.fault if not len(facts.masses) else "Its mass does not lie on levels, one above another."
-        raise InputError(f"No floors were found in {model.name}. {why} Name a node a level: --floors 1,11,21.")
+        raise InputError(
+            f"No floors were found in {model.name}. {why} Name a node a level: {option('floors', [1, 11, 21])}."
+        )
     heights = np.array([facts.mesh.point(node)[AXES[up]] for node in found])
     at = ", ".join(f"{height:.6g}" for height in heights - heights[0])
     return found, [f"Floors found: nodes {listing}, at heights of {at} {model.length_unit}."]

@@ -12,11 +12,14 @@ from ground_motions.units import Array
 from models.commands import Command
 
 LOADS = ("load", "eleLoad", "sp", "groundMotion", "imposedMotion", "imposedSupportMotion")
+# Values with the shape of each kind of series that does not list its own.
 SHAPES = {"Constant": [1], "Linear": [1], "Ramp": [1], "Rectangular": [0, 1, 0], "Pulse": [0, 1, 0]}
 NOTIONAL = 1 / 9  # the most sideways load, over the downward one, that still counts as gravity
 
 
 class Series(NamedTuple):
+    """A time series, and its shape."""
+
     command: Command
     returns: bool  # it goes up and comes down again
     alternates: bool  # it changes sign
@@ -25,13 +28,13 @@ class Series(NamedTuple):
     def of(cls, command: Command) -> "Series":
         """A series that does not list its values is taken to alternate, unless its kind says otherwise."""
         values = np.array(option(command, "-values") or SHAPES.get(command[1], [1, -1, 1]))
-        return cls(
-            command, *(bool(part.max(initial=0) > 0 > part.min(initial=0)) for part in (np.diff(values), values))
-        )
+        return cls(command, returns=_changes_sign(np.diff(values)), alternates=_changes_sign(values))
 
 
 @dataclass(eq=False)
 class LoadPattern:
+    """The command that defines a pattern, its time series, and the commands of its loads."""
+
     definition: Command
     series: list[Series]
     ndm: int
@@ -45,7 +48,7 @@ class LoadPattern:
 
     @property
     def kind(self) -> str:
-        """That of its time series."""
+        """The kind of its time series, such as "Linear"."""
         return self.series[0].command[1] if self.series else ""
 
     @property
@@ -62,7 +65,10 @@ class LoadPattern:
     def is_empty(self) -> bool:
         """Whether every load is zero. An element load's values follow its type."""
         values = (load[load.index("-type") + 2 if "-type" in load else 2 :] for load in self.loads)
-        return self.definition[1] == "Plain" and not (any(map(any, values)) and (self.alternates or self.factor))
+        if self.definition[1] != "Plain":
+            return False
+        acts = any(map(any, values)) and (self.alternates or self.factor)
+        return not acts
 
     @cached_property
     def factor(self) -> float:
@@ -78,7 +84,7 @@ class LoadPattern:
         return [load[1:3] for load in self.loads if load[0].startswith("imposed") or (load[0] == "sp" and load[3])]
 
     def forces(self, count: int) -> Array:
-        """The first `count` components of each nodal load."""
+        """The first `count` components of each nodal load, of shape (loads, count)."""
         nodal = [(*option(load, "load")[1:], *[0] * count)[:count] for load in self.loads if load[0] == "load"]
         return np.reshape(nodal, (-1, count))
 
@@ -93,7 +99,10 @@ class LoadPattern:
 
 
 class Loads:
-    """Follows a model's commands. `patterns` are those that exist, by tag."""
+    """Follows a model's commands. `patterns` are those that exist, by tag.
+
+    `owners` has the pattern that each of the given `commands` belongs to, or None.
+    """
 
     def __init__(self, commands: Iterable[Command] = ()) -> None:
         self.patterns: dict[int, LoadPattern] = {}
@@ -120,7 +129,8 @@ class Loads:
             return self.latest
         elif name in LOADS:
             named = option(command, "-pattern")
-            if pattern := self.patterns.get(named[0]) if named else self.latest:
+            pattern = self.patterns.get(named[0]) if named else self.latest
+            if pattern:
                 pattern.loads.append(command)
                 pattern.series += self._series(command, [])
             return pattern
@@ -141,6 +151,10 @@ def option(command: Command, flag: str) -> list[Any]:
     """The numbers that follow `flag`."""
     rest = command[command.index(flag) + 1 :] if flag in command else ()
     return list(takewhile(lambda word: not isinstance(word, str), rest))
+
+
+def _changes_sign(values: Array) -> bool:
+    return bool(values.max(initial=0) > 0 > values.min(initial=0))
 
 
 def downward(force: Array, up: int | None) -> int | None:

@@ -16,23 +16,25 @@ from unittest.mock import Mock
 
 from ground_motions import InputError
 
+# A magic, a shell line or a call for help. Its groups are the indent, the target, the mark, the name and the rest.
 MAGIC = re.compile(r"(\s*)(?:([\w, ]+)=\s*)?(?:([%!?]+)(\w*)\s*(.*)|[\w.]+\?+\s*)")
-BARE = re.compile(
-    r"^(\s*)(?=(ls|pwd)$|(ls|cd|pip|conda) [^=(])"
-)  # what IPython takes for a magic, though it has no %
-TIMERS = ("time", "timeit", "capture", "prun")
+# What IPython takes for a magic, though it has no %.
+BARE = re.compile(r"^(\s*)(?=(ls|pwd)$|(ls|cd|pip|conda) [^=(])")
+TIMERS = ("time", "timeit", "capture", "prun")  # magics that only wrap the Python which follows them
 
 
 def run_notebook(notebook: Path, skipped: Callable[[str], None]) -> None:
-    """Magics that run Python or change its surroundings act. Each other one, or shell line, is `skipped`."""
+    """Run a notebook. Magics that run Python or change its surroundings act; `skipped` is told the line of each other."""
     module = sys.modules["__main__"] = ModuleType("__main__")
-    names, sys.argv = vars(module), [str(notebook)]
+    names = vars(module)
+    sys.argv = [str(notebook)]
 
     def magic(name: str, text: str, where: str) -> None:
         words = [word.strip("\"'") for word in shlex.split(text, posix=False)] if name in ("run", "cd") else []
         if name == "run":
             sys.argv = list(dropwhile(lambda word: word.startswith("-"), words))
-            if (file := sys.argv[0]).endswith(".ipynb"):
+            file = sys.argv[0]
+            if file.endswith(".ipynb"):
                 _run_cells(Path(file), names)
             else:
                 names.update(runpy.run_path(file if os.path.exists(file) else f"{file}.py", names, "__main__"))
@@ -62,7 +64,10 @@ def _run_cells(notebook: Path, names: dict[str, object]) -> None:
 
 
 def _python(source: str, cell: str) -> str:
-    """Only a line that Python cannot read is taken for a magic, since a line of arithmetic may also start with %."""
+    """A cell's `source` as plain Python, line for line.
+
+    Only a line that Python cannot read is taken for a magic, since a line of arithmetic may also start with %.
+    """
     if head := re.match(r"\s*%%(\w+)(?:.* )?(.*)", source):
         if head[1] == "writefile":
             Path(head[2]).write_text(source[head.end() + 1 :], encoding="utf-8")
@@ -70,14 +75,17 @@ def _python(source: str, cell: str) -> str:
         return _python(body, cell) if head[1] in TIMERS else f"_magic('', '', {cell + ', line 1'!r})"
     lines = [BARE.sub(r"\1%", line) for line in source.splitlines()]
     while True:
+        text = "\n".join(lines)
         try:
-            ast.parse(text := "\n".join(lines))
+            ast.parse(text)
             return text
         except SyntaxError as error:
             index = min(error.lineno or 1, len(lines)) - 1
             if not (found := MAGIC.fullmatch(lines[index])):
                 return text
         indent, target, mark, name, rest = found.groups("")
-        name, where = name * (mark == "%"), f"{cell}, line {index + 1}"
+        if mark != "%":
+            name = ""
+        where = f"{cell}, line {index + 1}"
         meaning = re.sub(r"^(-[nrp] ?\d+ |-\w )*", "", rest) if name in TIMERS else f"_magic{name, rest, where}"
         lines[index] = indent + (f"{target} = " if target else "") + meaning

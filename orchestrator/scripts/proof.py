@@ -17,7 +17,10 @@ from .listener import Listener
 from .replay import Replay
 from .trace import Effect, Mark, Step
 
-ALIKE, PERIODS_ALIKE = 1e-6, 1e-4  # shares of the largest value
+# How far a replay may be from the script's own domain, as shares of the largest value. Solvers differ by less.
+ALIKE = 1e-6
+PERIODS_ALIKE = 1e-4
+SETTLED = 0.05  # of the largest displacement; a model that moves more in coming to rest was out of balance
 
 
 class Wanted(NamedTuple):
@@ -30,6 +33,8 @@ class Wanted(NamedTuple):
 
 
 class Taken(NamedTuple):
+    """A script's model, what was measured of it, and what was done to take it."""
+
     model: Model
     facts: Facts
     differences: dict[str, float]  # between the script's own domain and the replay
@@ -40,35 +45,37 @@ class Taken(NamedTuple):
 
 
 def take(listener: Listener, wanted: Wanted) -> Taken:
-    """It runs in the script's own process, whose domain it uses up."""
+    """The state that the `listener`'s script has reached. It runs in the script's process, and uses up its domain."""
     listener.install(lambda name: getattr(listener.real, name))
-    ops, gauge, steps = listener.real, listener.gauge, listener.steps
-    if (last := [step for step in steps if step.mark or step.name == "reset"][-1:]) and last[0].failed:
+    ops = listener.real
+    analyses = [step for step in listener.steps if step.mark or step.name == "reset"]
+    if analyses and analyses[-1].failed:
         fault = "its gravity analysis does not converge, so it may be a mechanism or overloaded"
-        raise InputError(f"{last[0].where}: {fault}.")
+        raise InputError(f"{analyses[-1].where}: {fault}.")
     ops.remove("recorders")
-    replay = Replay(steps, wanted.tail, ops.getLoadFactor, gauge.up, wanted.next)
+    replay = Replay(listener.steps, wanted.tail, ops.getLoadFactor, listener.classifier.up, wanted.next)
+
     own = Domain(replace(wanted.model, commands=tuple(replay.commands(whole=True))), built=True)
-    theirs = State.of(own)
+    original = State.of(own)
     own.run(replay.removals(ops.getPatterns()))
     own.forget()
-    stops = [*_stops(own), *_supports(own, replay.driven)]
-    own_facts, own_rest = _ended(own, replay.ending(stops))
+    ending = replay.ending([*_stops(own), *_supports(own, replay.driven)])
+    original_facts, original_at_rest = _ended(own, ending)
     # Reactions are compared once both are at rest, since until then a node keeps the loads that it was last given.
-    theirs, period = theirs._replace(reactions=own_rest.reactions), own_facts.periods[:1]
+    original = original._replace(reactions=original_at_rest.reactions)
 
-    for whole in (False, True):
+    for whole in (False, True):  # the shorter replay, if that will do
         try:
             domain = Domain(replace(wanted.model, commands=tuple(replay.commands(whole))))
         except own.ops.OpenSeesError:
             raise InputError(
                 "OpenSees rejects its commands when they are replayed. Does one of them read a file?"
             ) from None
-        ours = State.of(domain)
-        found, rest = _ended(domain, [*replay.removals(ops.getPatterns()), *replay.ending(stops)])
-        differences = theirs.differences(ours._replace(reactions=rest.reactions))
-        apart = abs(found.periods[0] / period[0] - 1) if len(period) and len(found.periods) else 0.0
-        if max(differences.values()) <= ALIKE and apart <= PERIODS_ALIKE:
+        replayed = State.of(domain)
+        found, at_rest = _ended(domain, [*replay.removals(ops.getPatterns()), *ending])
+        differences = original.differences(replayed._replace(reactions=at_rest.reactions))
+        period_error = _period_error(found, original_facts)
+        if max(differences.values()) <= ALIKE and period_error <= PERIODS_ALIKE:
             break
     else:
         wrong = [name for name, share in differences.items() if not share <= ALIKE] or ["first period"]
@@ -76,12 +83,30 @@ def take(listener: Listener, wanted: Wanted) -> Taken:
             f"Its commands, replayed, do not give the model that it built: the {' and '.join(wrong)} differ. Does it "
             "reach OpenSees other than through openseespy.opensees, or do its commands read files?"
         )
-    model = replace(domain.model, up=None if replay.up is None else "xyz"[replay.up], damping=replay.damping)
-    before, after = ours.displacements, rest.displacements
-    moved = before.shape == after.shape and np.abs(after - before).max() > 0.05 * np.abs(after).max()
-    differences |= {"first period": apart} if len(period) else {}
-    unanalysed = [pattern.tag for pattern in replay.unanalysed]
-    return Taken(model, found, differences, replay.gravity, unanalysed, replay.driven, moved and not unanalysed)
+    if len(original_facts.periods):
+        differences["first period"] = period_error
+    return Taken(
+        model=replace(domain.model, up=None if replay.up is None else "xyz"[replay.up], damping=replay.damping),
+        facts=found,
+        differences=differences,
+        gravity=replay.gravity,
+        unanalysed=[pattern.tag for pattern in replay.unanalysed],
+        driven=replay.driven,
+        settled=_has_moved(replayed, at_rest) and not replay.unanalysed,
+    )
+
+
+def _period_error(found: Facts, original: Facts) -> float:
+    """The relative difference of two first periods, or 0 if either is lacking."""
+    if not len(found.periods) or not len(original.periods):
+        return 0.0
+    return abs(found.periods[0] / original.periods[0] - 1)
+
+
+def _has_moved(before: State, after: State) -> bool:
+    if before.displacements.shape != after.displacements.shape:
+        return False
+    return np.abs(after.displacements - before.displacements).max() > SETTLED * np.abs(after.displacements).max()
 
 
 def _ended(domain: Domain, ending: list[Command]) -> tuple[Facts, State]:
@@ -105,7 +130,7 @@ def _stops(domain: Domain) -> Iterator[Command]:
 
 
 def _supports(domain: Domain, driven: list[tuple[int, int]]) -> Iterator[Command]:
-    """A node that the script shakes by prescription is a support, unless it is fixed as well."""
+    """The commands that fix the nodes which the script shakes by prescription, unless they are fixed already."""
     places = domain.supports.tolist()
     for node, dof in driven:
         if [node, dof - 1] not in places:

@@ -21,11 +21,13 @@ from ground_motions.errors import InputError, unknown
 from .listener import Cut, Listener
 
 OURS = [f"{Path(__file__).parents[2] / name}{os.sep}" for name in ("orchestrator", "models", "ground_motions")]
+UNKNOWN_LINE = "an unknown line"
+# Parts of the names of files that are not the user's own.
 LIBRARIES = ("site-packages", "<frozen", "<string>", os.path.dirname(os.__file__), *OURS)
 
 
 def prepare(home: Path, text: bytes) -> None:
-    """Ready this process for code that lives in `home`."""
+    """Ready this process for a script that lives in `home`, and has this `text`."""
     if any(home.glob("models.py")) or any(home.glob("models/*.py")):  # theirs comes before ours
         for name in [name for name in sys.modules if name.partition(".")[0] == "models"]:
             del sys.modules[name]
@@ -41,9 +43,12 @@ def prepare(home: Path, text: bytes) -> None:
 
 def run_script(script: Path, function: str, listener: Listener) -> None:
     """Run `script` as the main program; or else import it, and call its `function`."""
-    tree, module = ast.parse(script.read_bytes(), script), ModuleType(script.stem if function else "__main__")
-    module.__file__, sys.argv = str(script), [str(script)]
-    if depth := max((node.level for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)), default=0):
+    tree = ast.parse(script.read_bytes(), script)
+    module = ModuleType(script.stem if function else "__main__")
+    module.__file__ = str(script)
+    sys.argv = [str(script)]
+    depth = max((node.level for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)), default=0)
+    if depth:  # it has relative imports, so it is run as a module of its package
         while (script.parents[depth] / "__init__.py").exists():
             depth += 1
         sys.path.insert(0, str(script.parents[depth]))
@@ -60,18 +65,20 @@ def where(frame: FrameType | None) -> str:
     """The line of the user's own code that `frame` was called from."""
     while frame and not _is_theirs(frame.f_code.co_filename):
         frame = frame.f_back
-    return f"{os.path.basename(frame.f_code.co_filename)}, line {frame.f_lineno}" if frame else "an unknown line"
+    return f"{os.path.basename(frame.f_code.co_filename)}, line {frame.f_lineno}" if frame else UNKNOWN_LINE
 
 
 def explain(error: BaseException) -> str:
     """The error, at the last line of the user's own code that led to it."""
     frames = [(frame.filename, frame.lineno or 0) for frame in traceback.extract_tb(error.__traceback__)]
-    frames += [(error.filename or "", error.lineno or 0)] if isinstance(error, SyntaxError) else []
+    if isinstance(error, SyntaxError):
+        frames.append((error.filename or "", error.lineno or 0))
     what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     what = what.replace("OpenSeesError: See stderr output", "OpenSees rejected the command")
     if isinstance(error, SystemExit):
         what = f"it exits with {error.code!r}. It is run with no arguments or input, so give those defaults, or name a function"
-    if not (theirs := [frame for frame in frames if _is_theirs(frame[0])]):
+    theirs = [(file, line) for file, line in frames if _is_theirs(file)]
+    if not theirs:
         return what
     file, line = theirs[-1]
     source = linecache.getline(file, line).strip()
@@ -83,9 +90,10 @@ def _is_theirs(file: str) -> bool:
 
 
 def _call_function(script: Path, tree: ast.Module, names: dict[str, Any], name: str, listener: Listener) -> None:
-    """A statement with a long analysis is abandoned, and those that then fail are passed over.
+    """Run a module's statements in `names`, and then call its function `name`.
 
-    Whatever they were to set is forgotten, so that the function cannot build on a stale value.
+    A statement with a long analysis is abandoned, and those that then fail are passed over. Whatever they were to set
+    is forgotten, so that the function cannot build on a stale value.
     """
     flags = compile(tree, script, "exec").co_flags & __future__.annotations.compiler_flag
     forgotten: dict[str | None, int] = {}
@@ -134,7 +142,8 @@ def _one_process() -> None:
     ) -> Any:
         return concurrent.futures.ThreadPoolExecutor(1, initializer=initializer, initargs=initargs)
 
-    process, start = multiprocessing.process.BaseProcess, multiprocessing.process.BaseProcess.start
+    process = multiprocessing.process.BaseProcess
+    start = process.start
     replacements: list[tuple[Any, str, Any]] = [
         (multiprocessing, "Pool", pool),
         (multiprocessing.context.BaseContext, "Pool", staticmethod(pool)),

@@ -4,14 +4,38 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from models.commands import Command
 from models.damping import is_damping
 
+from ..post.wording import counted
 from .loads import Loads
-from .trace import BRIEF, END, MODAL, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
+from .trace import BRIEF, END, MODAL_DAMPING, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
 
+# Commands that handle loads, time or motion, and leave the structure as it is.
 STATE = ("loadConst", "setTime", "reset", "timeSeries", "setNodeDisp", "setNodeVel", "setNodeAccel")
+DOING = {Effect.SHAKE: "it is shaken", Effect.PUSH: "it is pushed"}
+
+
+class Rank(NamedTuple):
+    """How likely a reading is to be the one that the user means. Earlier fields count for more."""
+
+    is_structure: bool  # and not a specimen of one element with no mass
+    is_shaken: bool
+    has_mass: bool
+    is_no_oscillator: bool
+    can_yield: bool
+    is_pushed: bool
+
+    def rivals(self, other: "Rank") -> bool:
+        """Whether the user might well mean either."""
+        return self[:4] == other[:4]
+
+    @property
+    def is_highest(self) -> bool:
+        """Whether no reading could be likelier."""
+        return all(self[:-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,28 +62,32 @@ class Reading:
         return any(step.effect is Effect.PUSH for step in (*self.took, *self.rest))
 
     @cached_property
-    def rank(self) -> tuple[bool, ...]:
-        """A structure before a specimen; then one that is shaken, has mass, is no oscillator, can yield, or is pushed."""
-        commands, mass = self.commands, has_mass(self.commands)
-        shaken = self.shaken and _length([step for step in self.rest if step.effect is Effect.SHAKE]) > BRIEF
-        structure = mass or elements(commands) > 1
-        return structure, shaken, mass, not is_oscillator(commands), can_yield(commands), self.pushed
+    def rank(self) -> Rank:
+        shaking = [step for step in self.rest if step.effect is Effect.SHAKE]
+        return Rank(
+            is_structure=has_mass(self.commands) or elements(self.commands) > 1,
+            is_shaken=self.shaken and _length(shaking) > BRIEF,
+            has_mass=has_mass(self.commands),
+            is_no_oscillator=not is_oscillator(self.commands),
+            can_yield=can_yield(self.commands),
+            is_pushed=self.pushed,
+        )
 
     @cached_property
     def essence(self) -> dict[Command, str]:
-        """What stays the same when a script builds the same model again for another record, with its lines."""
-        steps, owners = (*self.took, *self.tail), Loads(self.commands).owners
-        kept = (s for s, p in zip(steps, owners, strict=True) if s.defines and (p is None or p.held))
-        # Eigen solvers do not repeat their last digits, and damping is made from those.
-        return {
-            tuple(f"{word:.5g}" if isinstance(word, float) else word for word in step.command): step.where
-            for step in kept
-            if not _steers(step)
-        }
+        """The commands that stay the same when a script builds the model again for another record, with their lines."""
+        essence = {}
+        for step, pattern in zip((*self.took, *self.tail), Loads(self.commands).owners, strict=True):
+            if step.defines and not _steers(step) and (pattern is None or pattern.held):
+                # Eigen solvers do not repeat their last digits, and damping is made from those.
+                rounded = tuple(f"{word:.5g}" if isinstance(word, float) else word for word in step.command)
+                essence[rounded] = step.where
+        return essence
 
     def same_structure(self, other: "Reading") -> bool:
         """Whether they are alike, but for their damping."""
-        ours, theirs = ([c for c in reading.essence if not is_damping(c)] for reading in (self, other))
+        ours = [command for command in self.essence if not is_damping(command)]
+        theirs = [command for command in other.essence if not is_damping(command)]
         return ours == theirs
 
     def against(self, other: "Reading") -> str:
@@ -69,25 +97,26 @@ class Reading:
 
     def __str__(self) -> str:
         if self.rest:
-            doing = {Effect.SHAKE: "it is shaken", Effect.PUSH: "it is pushed"}.get(
-                self.rest[0].effect, "it is loaded"
-            )
-            moment = f"before {doing} at {self.rest[0].where}"
+            moment = f"before {DOING.get(self.rest[0].effect, 'it is loaded')} at {self.rest[0].where}"
         else:
-            moment = f"after {[step for step in self.took if step.defines or step.mark][-1].where}"
-        count = elements(self.commands)
-        return f"the model of {count} element{'s' * (count > 1)} as it stands {moment}"
+            acts = [step for step in self.took if step.defines or step.mark]
+            moment = f"after {acts[-1].where}"
+        return f"the model of {counted(elements(self.commands), 'element')} as it stands {moment}"
 
 
 def readings(steps: Sequence[Step]) -> list[Reading]:
-    """The distinct readings, with the likeliest first.
+    """The distinct readings of a script's `steps`, with the likeliest first.
 
     Among equals that is the first that the script shakes or pushes, or else the last that it builds.
     """
+
+    def likelihood(reading: Reading) -> tuple[Rank, int]:
+        tested = reading.rank.is_shaken or reading.pushed
+        return reading.rank, 0 if tested else reading.mark.model
+
     found = [reading for number, model in enumerate(models(steps)) for reading in _readings(number, model)]
-    ranked = sorted(found, key=lambda r: (r.rank, 0 if r.rank[1] or r.pushed else r.mark[0]), reverse=True)
     distinct: dict[object, Reading] = {}
-    for reading in ranked:
+    for reading in sorted(found, key=likelihood, reverse=True):
         distinct.setdefault((*reading.essence, reading.displaced), reading)
     return list(distinct.values())
 
@@ -106,90 +135,112 @@ def models(steps: Sequence[Step]) -> list[list[Step]]:
 
 
 def _readings(number: int, steps: list[Step]) -> Iterator[Reading]:
+    """The readings of one model: before each time that it is shaken from rest, or else at its end."""
     if not elements(step.command for step in steps):
         return
-    tests: list[int] = []  # the analyses since the model was last at rest
-    shaken = spent = False
-    brief = _brief_shakes(steps)
+    tests: list[int] = []  # the indices of the analyses since the model was last at rest
+    ever_shaken = False
+    shaken_since_reset = False
+    trial_runs = _trial_shakes(steps)
     for index, step in enumerate(steps):
         if step.name == "reset":
-            tests, spent = [], False
-        elif spent:
+            tests = []
+            shaken_since_reset = False
+        elif shaken_since_reset:
             continue
-        elif step.effect is Effect.SHAKE and index not in brief:
-            yield from _at(step.mark, steps, index, tests)
-            shaken = spent = True
+        elif step.effect is Effect.SHAKE and index not in trial_runs:
+            yield from _readings_at(step.mark, steps, index, tests)
+            ever_shaken = shaken_since_reset = True
         elif step.effect.is_test:
             tests.append(index)
-        elif step.effect in (Effect.WEIGHT, Effect.RETURN) or (
-            step.name == "loadConst" and all(steps[k].effect is Effect.TRIAL for k in tests)
-        ):
+        elif step.effect in (Effect.WEIGHT, Effect.RETURN) or _holds_trials(step, [steps[test] for test in tests]):
             tests = []
-    if not shaken:
-        yield from _at((number, END, 0), steps, len(steps), tests)
+    if not ever_shaken:
+        yield from _readings_at(Mark(number, END, 0), steps, len(steps), tests)
 
 
-def _at(mark: Mark | None, steps: list[Step], end: int, tests: list[int]) -> Iterator[Reading]:
-    """The readings of the state at `end`, which `tests` have moved the model away from rest to reach."""
+def _holds_trials(step: Step, tests: list[Step]) -> bool:
+    """Whether `step` holds the loads of `tests` that were only trials, which makes them part of the model."""
+    return step.name == "loadConst" and all(test.effect is Effect.TRIAL for test in tests)
+
+
+def _readings_at(mark: Mark | None, steps: list[Step], end: int, tests: list[int]) -> list[Reading]:
+    """The readings of the state before step `end`, likeliest first. `tests` index the analyses that moved it from rest."""
     assert mark
     shaken = end < len(steps)
     if not tests:
-        yield Reading(mark, steps[:end], steps[end:], shaken=shaken)
-        return
-    first, last = steps[tests[0]], tests[-1]
-    loads = Loads(step.command for step in steps[:end])
-    after = list(zip(steps[last:end], loads.owners[last:], strict=True))
-    tail = _tail(steps[:end], loads, tests)
-    # The state lasts if the loads that made it stay as they are.
-    released = any(step.name == "remove" and pattern for step, pattern in after)
-    growing = any(pattern.applied and pattern.kind != "Constant" for pattern in loads.live)
-    firm = (
-        not released and not growing and steps[last].name == "analyze" and steps[last].effect is not Effect.SHAKE
-    )
-
+        return [Reading(mark, steps[:end], steps[end:], shaken=shaken)]
+    first = steps[tests[0]]
     assert first.mark
-    kept = f"It has been loaded sideways, from {first.where} on, and the script shakes it in that state."
-    left = f"The analysis from {first.where} on is left out, although the script does not undo it before shaking."
-    without = Reading(first.mark, steps[: tests[0]], steps[tests[0] :], tail, shaken, False, left * shaken)
-    within = Reading(mark, steps[:end], steps[end:], (), shaken, True, kept * shaken)
-    yield from ([within, without] if shaken else [without, within]) if firm else [without]
-
-
-def _brief_shakes(steps: list[Step]) -> set[int]:
-    stages = groupby(
-        (k for k, s in enumerate(steps) if s.effect is Effect.SHAKE), lambda k: (steps[k].mark or ())[:2]
+    loads = Loads(step.command for step in steps[:end])
+    left_out = (
+        f"The analysis from {first.where} on is left out, although the script does not undo it before shaking."
     )
-    runs = [list(indices) for _, indices in stages]
-    lengths = [_length([steps[k] for k in run]) for run in runs]
-    lasting = [k for k, length in enumerate(lengths) if length > BRIEF]
-    return {index for run in runs[: lasting[0] if lasting else 0] for index in run}
+    without_tests = Reading(
+        first.mark,
+        took=steps[: tests[0]],
+        rest=steps[tests[0] :],
+        tail=_tail(steps[:end], loads, tests),
+        shaken=shaken,
+        doubt=left_out if shaken else "",
+    )
+    if not _state_lasts(steps[:end], loads, tests[-1]):
+        return [without_tests]
+    kept = f"It has been loaded sideways, from {first.where} on, and the script shakes it in that state."
+    with_tests = Reading(
+        mark, steps[:end], steps[end:], shaken=shaken, displaced=True, doubt=kept if shaken else ""
+    )
+    return [with_tests, without_tests] if shaken else [without_tests, with_tests]
+
+
+def _state_lasts(steps: list[Step], loads: Loads, last_test: int) -> bool:
+    """Whether the state in which a test left the model lasts: it is static, and the loads that made it stay."""
+    since = zip(steps[last_test:], loads.owners[last_test:], strict=True)
+    released = any(step.name == "remove" and pattern for step, pattern in since)
+    growing = any(pattern.applied and pattern.kind != "Constant" for pattern in loads.live)
+    static = steps[last_test].name == "analyze" and steps[last_test].effect is not Effect.SHAKE
+    return static and not released and not growing
+
+
+def _trial_shakes(steps: list[Step]) -> set[int]:
+    """The indices of the brief shakings that come before a long one, and so only check that the model runs."""
+    shakes = [index for index, step in enumerate(steps) if step.effect is Effect.SHAKE]
+    brief: set[int] = set()
+    for _, group in groupby(shakes, key=lambda index: (steps[index].mark or ())[:2]):  # by model and stage
+        stage = list(group)
+        if _length([steps[index] for index in stage]) > BRIEF:
+            return brief
+        brief.update(stage)
+    return set()
 
 
 def _tail(steps: list[Step], loads: Loads, tests: list[int]) -> list[Step]:
     """What is defined after the first of the `tests`, other than in the course of one, as when a member fails."""
-    steady = [p for p in loads.patterns.values() if p.kind == "Constant" and p.down(None)]
-    series = [one.command for pattern in steady for one in pattern.series]
+    gravity = [pattern for pattern in loads.patterns.values() if pattern.kind == "Constant" and pattern.down(None)]
+    gravity_series = [series.command for pattern in gravity for series in pattern.series]
     tail = []
     for start, end in pairwise([*tests, len(steps)]):
-        if end == len(steps) or any(step.name == "pattern" for step in steps[start:end]):
-            for step, pattern in zip(steps[start:end], loads.owners[start:end], strict=True):
-                if (
-                    pattern in steady
-                    or step.command in series
-                    or (step.defines and not pattern and not _steers(step))
-                ):
-                    tail.append(step)
-    if any(step.name in MODAL for step in tail):  # it takes its number of modes from there
-        return [*[step for step in steps if step.name == "eigen"][-1:], *tail]
+        same_test_goes_on = end < len(steps) and not any(step.name == "pattern" for step in steps[start:end])
+        if same_test_goes_on:
+            continue
+        for step, pattern in zip(steps[start:end], loads.owners[start:end], strict=True):
+            builds = step.defines and not pattern and not _steers(step)
+            if builds or pattern in gravity or step.command in gravity_series:
+                tail.append(step)
+    if any(
+        step.name in MODAL_DAMPING for step in tail
+    ):  # it takes its number of modes from the last eigen analysis
+        eigens = [step for step in steps if step.name == "eigen"]
+        return [*eigens[-1:], *tail]
     return tail
 
 
 def _steers(step: Step) -> bool:
     """Whether it handles loads or time, and not the structure."""
-    return step.name in STATE or (
-        step.name == "remove" and step.command[1] in ("loadPattern", "pattern", "timeSeries")
-    )
+    removes_load = step.name == "remove" and step.command[1] in ("loadPattern", "pattern", "timeSeries")
+    return step.name in STATE or removes_load
 
 
 def _length(analyses: list[Step]) -> int:
-    return sum(step.command[1] + BRIEF * step.cut for step in analyses)
+    """The steps that `analyses` take, where one that was cut counts as long."""
+    return sum(step.command[1] + (BRIEF if step.cut else 0) for step in analyses)

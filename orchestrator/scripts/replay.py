@@ -8,7 +8,7 @@ from models.commands import GRAVITY, Command
 from models.damping import is_damping
 
 from .loads import LoadPattern, Loads
-from .trace import MODAL, SOLVER, Effect, Step, is_output
+from .trace import MODAL_DAMPING, SOLVER, Effect, Step, is_output
 
 TAGS = 2**29 + 2**28  # of the series that are added, clear of the script's own
 
@@ -19,6 +19,12 @@ class Replay:
 
     `factor` gives a pattern's load factor in the script's domain, and `up` is the vertical axis if it is known.
     `next` is the effect of the analysis that the script goes on to.
+
+    Attributes:
+        gravity: the load factor of each pattern that stands, by its tag.
+        left: the other patterns that the next analysis would change.
+        unanalysed: those of them that are gravity after all.
+        driven: the nodes and degrees of freedom, from 1, that the script shakes by prescribed motion.
     """
 
     steps: Sequence[Step]
@@ -29,79 +35,93 @@ class Replay:
 
     def __post_init__(self) -> None:
         self.loads = Loads(step.command for step in (*self.steps, *self.tail))
-        patterns = self.loads.patterns.values()
-        self.gravity = {
-            p.tag: factor
-            for p in patterns
-            if p.applied and (p.held or not p.shakes) and not p.is_empty and (factor := self.factor(p.tag))
-        }
-        self.left = [p for p in self.loads.live if p.tag not in self.gravity]
-        # A load that grows under the control of a displacement, or in time, is the test itself. So is one that sways.
-        tested = self.next in (Effect.PUSH, Effect.TRIAL)
-        steady = [p for p in self.left if not (p.shakes or p.alternates) and (p.kind == "Constant" or not tested)]
-        down = [p for p in steady if p.down(self.up)]
-        self.unanalysed = [] if self.next is Effect.SWAY and down == self.left else down
-        self.up = self.up or next((p.down(None) for p in self.unanalysed), None)
-        self.driven = sorted({place for p in self.left if p.shakes for place in p.imposed})
+        standing = [
+            pattern
+            for pattern in self.loads.patterns.values()
+            if pattern.applied and (pattern.held or not pattern.shakes) and not pattern.is_empty
+        ]
+        self.gravity = {pattern.tag: self.factor(pattern.tag) for pattern in standing if self.factor(pattern.tag)}
+        self.left = [pattern for pattern in self.loads.live if pattern.tag not in self.gravity]
+        self.unanalysed = self._unanalysed_gravity()
+        self.up = self.up or next((pattern.down(None) for pattern in self.unanalysed), None)
+        self.driven = sorted({place for pattern in self.left if pattern.shakes for place in pattern.imposed})
+
+    def _unanalysed_gravity(self) -> list[LoadPattern]:
+        """The patterns that press down, and that the script would apply only together with its test."""
+        steady = [pattern for pattern in self.left if not pattern.shakes and not pattern.alternates]
+        if self.next in (Effect.PUSH, Effect.TRIAL):  # a load that grows in such an analysis is the test itself
+            steady = [pattern for pattern in steady if pattern.kind == "Constant"]
+        down = [pattern for pattern in steady if pattern.down(self.up)]
+        is_the_test = self.next is Effect.SWAY and down == self.left
+        return [] if is_the_test else down
 
     def commands(self, whole: bool) -> list[Command]:
-        """The script's own, in its order. Unless `whole`, without the eigen analyses and the tests that it undoes."""
-        steps, owners = self.steps, self.loads.owners
-        ran = [k for k, step in enumerate(steps) if step.mark and step.effect is not Effect.STILL]
-        undone = max((k for k, step in enumerate(steps) if step.name == "reset"), default=0)
-        last = max(ran, default=-1)
+        """The script's own commands, in its order. Unless `whole`, without eigen analyses and the tests that it undoes."""
+        steps = self.steps
+        owners = self.loads.owners
+        analyses = [index for index, step in enumerate(steps) if step.mark and step.effect is not Effect.STILL]
+        last_analysis = max(analyses, default=-1)
+        last_reset = max((index for index, step in enumerate(steps) if step.name == "reset"), default=0)
         # Modal damping is given anew to THA, so it is needed here only by gravity that is applied in time.
-        timed = max((k for k in ran if len(steps[k].command) > 2), default=0)
-        modal = [k for k, step in enumerate(steps[:timed]) if step.name in MODAL]
-        series = {
-            one.command[2] for pattern in set(owners) if pattern and pattern.applied for one in pattern.series
-        }
+        last_transient = max((index for index in analyses if len(steps[index].command) > 2), default=0)
+        last_modal = max(
+            (index for index in range(last_transient) if steps[index].name in MODAL_DAMPING), default=-1
+        )
+        applied = {pattern for pattern in owners if pattern and pattern.applied}
+        series_tags = {series.command[2] for pattern in applied for series in pattern.series}
 
-        def needed(k: int, step: Step, pattern: LoadPattern | None) -> bool:
+        def needed(index: int, step: Step, pattern: LoadPattern | None) -> bool:
             if pattern:
                 return pattern.applied
             if step.name == "timeSeries" or step.command[:2] == ("remove", "timeSeries"):
-                return step.command[2] in series
-            if step.name in MODAL or step.name == "eigen":
-                return k <= max(modal, default=-1) or (whole and step.name == "eigen" and k < last)
+                return step.command[2] in series_tags
+            if step.name in MODAL_DAMPING or step.name == "eigen":
+                return index <= last_modal or (whole and step.name == "eigen" and index < last_analysis)
             if step.mark:
-                return k <= last and (whole or k > undone or not step.effect.is_test)
-            return k < last if step.name in SOLVER else not is_output(step.command)
+                undone = step.effect.is_test and index <= last_reset
+                return index <= last_analysis and (whole or not undone)
+            if step.name in SOLVER:
+                return index < last_analysis
+            return not is_output(step.command)
 
-        return [step.command for k, step in enumerate(steps) if needed(k, step, owners[k])]
+        return [step.command for index, step in enumerate(steps) if needed(index, step, owners[index])]
 
     def removals(self, present: Sequence[int]) -> list[Command]:
-        """Of the patterns that are left, from a domain that has those `present`."""
+        """The commands that remove the patterns that are `left`, from a domain that has those `present`."""
         return [("remove", "loadPattern", pattern.tag) for pattern in self.left if pattern.tag in present]
 
     def ending(self, stops: Sequence[Command]) -> list[Command]:
         """What readies the state for a study: the `stops` hold whatever was moving, and the loads are held."""
         later = zip(self.tail, self.loads.owners[len(self.steps) :], strict=True)
         commands = [
-            s.command for s, pattern in later if not pattern and s.name not in (*MODAL, "eigen", "timeSeries")
+            step.command
+            for step, pattern in later
+            if not pattern and step.name not in (*MODAL_DAMPING, "eigen", "timeSeries")
         ]
         commands += [*stops, ("wipeAnalysis",), ("loadConst", "-time", 0.0)]
         for pattern in self.unanalysed:
             commands += self._in_full(pattern)
-        loaded = (
-            self.gravity or self.unanalysed or any(s.effect in (Effect.WEIGHT, Effect.STEADY) for s in self.steps)
-        )
-        return commands + [GRAVITY] * bool(loaded)
+        weighed = any(step.effect in (Effect.WEIGHT, Effect.STEADY) for step in self.steps)
+        if self.gravity or self.unanalysed or weighed:
+            commands.append(GRAVITY)
+        return commands
 
     @property
     def damping(self) -> Damping | None:
-        """The script's own. All but modal damping stands among the model's commands."""
+        """The script's own damping. All but modal damping stands among the model's commands."""
         modes, given = 1, False
         modal: tuple[Command, ...] = ()
         for name, *arguments in (step.command for step in (*self.steps, *self.tail)):
             given |= is_damping((name, *arguments))
             if name == "eigen":
                 modes = arguments[-1]
-            elif name in MODAL:
-                modal = (("modalDamping", *(arguments * modes if len(arguments) == 1 else arguments[:modes])),)
+            elif name in MODAL_DAMPING:
+                ratios = arguments * modes if len(arguments) == 1 else arguments[:modes]
+                modal = (("modalDamping", *ratios),)
         return Damping("script", commands=modal) if given else None
 
     def _in_full(self, pattern: LoadPattern) -> Iterator[Command]:
+        """The commands that define a pattern again, to reach its full load at a time of 1."""
         series = TAGS + pattern.tag % 2**27
         yield "timeSeries", "Linear", series, "-factor", pattern.factor
         if pattern.definition[1] == "Plain":

@@ -8,13 +8,15 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ground_motions import InputError
 from models import Model
 
 from ..execution.workers import Workers
-from .capture import Capture, Ending, Source
+from ..post.outcomes import Status
+from .capture import Capture
+from .job import Ending, How, Plan, Source
 from .proof import Taken, Wanted
 from .readings import Reading, models, readings
 from .trace import LONG, Effect, Step, read_trace
@@ -23,6 +25,8 @@ QUIET = 5.0  # s before a slow script is first reported
 
 
 class Survey(NamedTuple):
+    """All that a script did when it was run from this `source`, and its readings, with the likeliest first."""
+
     source: Source
     steps: list[Step]
     ending: Ending
@@ -30,7 +34,7 @@ class Survey(NamedTuple):
 
     @property
     def broke_off(self) -> bool:
-        return self.ending.how not in ("finished", "stopped")
+        return self.ending.how not in (How.FINISHED, How.STOPPED)
 
     @property
     def cut(self) -> bool:
@@ -38,26 +42,27 @@ class Survey(NamedTuple):
 
 
 class Surveyor:
-    """`name` is the script's, for messages. `wanted` counts the readings that must be found, if there are so many."""
+    """Runs the script that has this `name` in the `workers`. Each run has the `plan`, with cuts of its own."""
 
-    def __init__(self, name: str, workers: Workers, up: int | None, floors: tuple[int, ...], wanted: int) -> None:
-        self.name, self.workers, self.up, self.floors, self.wanted = name, workers, up, floors, wanted
-        self.numbers, self.start = count(), time.monotonic()
+    def __init__(self, name: str, workers: Workers, plan: Plan) -> None:
+        self.name = name
+        self.workers = workers
+        self.plan = plan
+        self.run_numbers = count()
+        self.start = time.monotonic()
 
     def survey(self, sources: list[Source]) -> Survey:
-        """From the first of the `sources` at which the script finds its files, or else from where it gets furthest."""
+        """The survey from the first of the `sources` at which the script finds its files, or else gets furthest."""
         tried = []
         for source in sources:
             tried.append(self._survey(source, LONG))
             if not tried[-1].ending.misplaced or tried[-1].cut:
                 break
         found = max(tried, key=lambda one: (not one.ending.misplaced, len(one.steps)))
-        best = found.readings[:1]
-        # What follows a static analysis may need its true results, so then that runs in full.
-        lost = found.broke_off and not any(r.shaken for r in best) and (not best or _shakes_later(found))
-        if found.cut and (lost or any(reading.tail for reading in best)):
+        if _needs_static_results(found):
             patient = self._survey(found.source, frozenset({Effect.SHAKE}))
-            found = patient if patient.readings and patient.ending.how != "timeout" else found
+            if patient.readings and patient.ending.how is not How.TIMEOUT:
+                found = patient
         if not found.readings and found.broke_off:
             raise InputError(f"{self.name} could not be loaded. {found.ending.message}")
         if not found.readings:
@@ -66,66 +71,86 @@ class Surveyor:
         return found
 
     def take(self, survey: Survey, reading: Reading, blank: Model) -> Taken:
-        """Run the script up to the `reading`, with nothing cut that could bear on it.
+        """Run the script up to the `reading`, with nothing cut that could bear on it, and fill in the `blank` model.
 
         Scripts often build one model again for each analysis. The earlier analyses are then cut after all, at another
         step than in the survey; if that changes no command, their results are not used.
         """
-        wanted = Wanted(reading.mark, reading.tail, reading.rest[0].effect if reading.rest else Effect.NONE, blank)
-        first = next((step.mark[0] for step in survey.steps if step.cut and step.mark), reading.mark[0])
-        if first < reading.mark[0] and any(map(reading.same_structure, readings(models(survey.steps)[first]))):
-            ending, steps = self._run(survey.source, wanted=wanted, cuts=LONG)
+        next_effect = reading.rest[0].effect if reading.rest else Effect.NONE
+        wanted = Wanted(reading.mark, reading.tail, next_effect, blank)
+        first_cut = next((step.mark.model for step in survey.steps if step.cut and step.mark), reading.mark.model)
+        is_rebuilt = first_cut < reading.mark.model and any(
+            map(reading.same_structure, readings(models(survey.steps)[first_cut]))
+        )
+        if is_rebuilt:
+            ending, steps = self._run(survey.source, LONG, wanted)
             again = replace(reading, took=models(steps)[-1])
             if isinstance(ending.result, Taken) and list(again.essence) == list(reading.essence):
                 return ending.result
-        ending = self._run(survey.source, wanted=wanted)[0]
+        ending, _ = self._run(survey.source, frozenset(), wanted)
         if not isinstance(ending.result, Taken):
             unlike = "It did other things when run again. If it draws random numbers, give them a seed."
             raise InputError(f"{self.name} could not be loaded. {ending.message or unlike}")
         return ending.result
 
     def _survey(self, source: Source, cuts: frozenset[Effect]) -> Survey:
-        ending, steps = self._run(source, cuts=cuts, models=self.wanted)
+        ending, steps = self._run(source, cuts)
         survey = Survey(source, steps, ending, readings(steps))
-        if not survey.broke_off or any(step.effect.is_test for step in models(steps)[-1]):
+        *earlier, last = models(steps)
+        if not survey.broke_off or any(step.effect.is_test for step in last):
             return survey
         # It broke off while building. An earlier model stands only if the script had put it to use.
-        used = [
-            r
-            for r in survey.readings
-            if r.mark[0] < len(models(steps)) - 1 and (r.shaken or r.pushed or survey.cut)
-        ]
-        return survey._replace(readings=[reading for reading in used if reading.rank[0]])
+        whole = [reading for reading in survey.readings if reading.mark.model < len(earlier)]
+        used = [reading for reading in whole if reading.shaken or reading.pushed or survey.cut]
+        return survey._replace(readings=[reading for reading in used if reading.rank.is_structure])
 
-    def _run(self, source: Source, **job: Any) -> tuple[Ending, list[Step]]:
-        (out := self.workers.janitor.folder / f"script-{next(self.numbers)}").mkdir()
+    def _run(
+        self, source: Source, cuts: frozenset[Effect], wanted: Wanted | None = None
+    ) -> tuple[Ending, list[Step]]:
+        """Run the script once, and give how it ended and what it did."""
+        out = self.workers.janitor.folder / f"script-{next(self.run_numbers)}"
+        out.mkdir()
+        plan = self.plan._replace(cuts=cuts, stop=wanted.mark if wanted else None)
         done = threading.Event()
         threading.Thread(target=self._report, args=(out, done), daemon=True).start()
         try:
-            ((_, run),) = self.workers.run([Capture(source, out, self.up, self.floors, **job)])
+            ((_, run),) = self.workers.run([Capture(source, out, plan, wanted)])
         finally:
             done.set()
-        message, _, said = run.message.partition(" OpenSees said: ")
         try:
             ending = pickle.loads((out / "ending").read_bytes())
         except OSError:
-            ending = Ending(run.status, f"{message} It had reached {_line(out)}.")
-        if ending.how == "looped":
+            how = {Status.TIMEOUT: How.TIMEOUT, Status.CRASHED: How.CRASHED}.get(run.status, How.FAILED)
+            ending = Ending(how, f"{run.reason} It had reached {_line(out)}.")
+        if ending.how is How.LOOPED:
             ending = ending._replace(message=f"It did not go on from {_line(out)}.")
-        if said and ending.how in ("rejected", "crashed"):
-            ending = ending._replace(message=f"{ending.message} OpenSees said: {said}")
+        if run.log and ending.how in (How.REJECTED, How.CRASHED):
+            ending = ending._replace(message=f"{ending.message} OpenSees said: {run.log}")
         return ending, read_trace(out / "trace")
 
     def _report(self, out: Path, done: threading.Event) -> None:
+        """Say where a slow script is, ever less often, until it is `done`."""
         pause = max(QUIET - (time.monotonic() - self.start), 2.0)
         while not done.wait(pause) and sys.stderr:
-            seconds, pause = time.monotonic() - self.start, max(2 * pause, 2 * QUIET)
+            seconds = time.monotonic() - self.start
             print(
                 f"note: {self.name} has been loading for {seconds:.0f} s, and is at {_line(out)}.", file=sys.stderr
             )
+            pause = 2 * max(pause, QUIET)
+
+
+def _needs_static_results(survey: Survey) -> bool:
+    """Whether the script may use the results of a static analysis that was cut, so that this must run in full."""
+    if not survey.cut:
+        return False
+    if not survey.readings:
+        return survey.broke_off
+    best = survey.readings[0]
+    return bool(best.tail) or (survey.broke_off and not best.shaken and _shakes_later(survey))
 
 
 def _line(out: Path) -> str:
+    """The line that the run which writes to `out` has reached."""
     with suppress(OSError):
         if line := (out / "line").read_bytes().decode(errors="replace").strip("\0 "):
             return line

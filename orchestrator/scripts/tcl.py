@@ -8,6 +8,7 @@ from ground_motions import InputError
 
 from ..driver.engine import opensees
 from .dialect import Dialect
+from .job import How
 from .listener import Listener
 
 # Commands that draw or log. They do nothing, but return a value.
@@ -15,6 +16,8 @@ IDLE = "prp vup vpn vrp viewWindow plane projection port fill display print prin
 
 
 class Tcl:
+    """An interpreter whose OpenSees commands go to the `listener`. `opensees.tcl` is its Tcl half."""
+
     def __init__(self, listener: Listener) -> None:
         try:
             import tkinter
@@ -28,7 +31,7 @@ class Tcl:
         self.line, self.rejected = "", False
 
     def run(self, script: Path) -> None:
-        """Errors are raised with the file and line at which they arose."""
+        """Run a script. Its errors are raised with the file and line at which they arose."""
         tcl = self.tcl
         tcl.createcommand("::modalpush::python", self._answer)
         tcl.eval(Path(__file__).with_name("opensees.tcl").read_text())
@@ -42,7 +45,7 @@ class Tcl:
             raise kind(self._explain(str(error))) from None
 
     def _answer(self, what: str, line: str, *words: str) -> tuple[str, Any]:
-        """A Tcl return code and result. An exception cannot cross the interpreter."""
+        """Do `what` the Tcl half asks, and give a return code and a result, since an exception cannot cross to it."""
         self.line, self.rejected = line, False
         try:
             return "ok", getattr(self, f"_{what}")(*words)
@@ -67,12 +70,18 @@ class Tcl:
             if name == "recorder":  # OpenSeesPy lacks some, such as Drift and display
                 return 0
             raise
-        return "" if result is None else tuple(result) if isinstance(result, list) else result
+        if result is None:
+            return ""
+        return tuple(result) if isinstance(result, list) else result
 
     def _call(self, name: str, *arguments: Any) -> Any:
-        if name == "mass" and len(arguments) - 1 > (ndf := len(self.listener.real.nodeDisp(arguments[0]))):
-            fault = f"node {arguments[0]} has {ndf} degrees of freedom, but is given {len(arguments) - 1} masses"
-            raise InputError(f"{fault}. Keep the first {ndf}")
+        if name == "mass":
+            node, *masses = arguments
+            ndf = len(self.listener.real.nodeDisp(node))
+            if len(masses) > ndf:
+                raise InputError(
+                    f"node {node} has {ndf} degrees of freedom, but is given {len(masses)} masses. Keep the first {ndf}"
+                )
         return self.listener.call(name, *arguments)
 
     def _read(self, path: str) -> str:
@@ -87,7 +96,7 @@ class Tcl:
 
     def _exit(self) -> None:
         self.listener.leave()
-        self.listener.finish("finished")
+        self.listener.finish(How.FINISHED)
 
     def _explain(self, message: str) -> str:
         if message.startswith("invalid command name"):

@@ -16,14 +16,23 @@ QUERY = re.compile(
     r"|(systemSize|reactions|record|logFile|database|setStrain|setPrecision|setMaxOpenFiles|start|stop|version|barrier"
     r"|pyversion|sdfResponse|classType|cbdiDisplacement|stripXML|defaultUnits|metaData|sensLambda|\w+CPU)$"
 )
+# Commands that set an analysis up, and leave the model as it is.
 SOLVER = {"algorithm", "analysis", "constraints", "integrator", "numberer", "system", "test", "wipeAnalysis"}
 SOLVER |= {"initialize", "eigen"}
-MODAL = {"modalDamping", "modalDampingQ"}
-LINEAR = {"Elastic", "ElasticIsotropic", "ElasticOrthotropic"}
+MODAL_DAMPING = {"modalDamping", "modalDampingQ"}
+LINEAR = {"Elastic", "ElasticIsotropic", "ElasticOrthotropic"}  # materials
+MESH_SIZE = 100  # the elements that a command which generates a mesh is taken to make
 
-Mark = tuple[int, int, int]  # a moment in any run of a script: which model, which stage of it, and which analysis
 END = 10**9  # the stage at which a model is wiped, or the script ends
 BRIEF = 10  # steps; shaking no longer than this, with more to come, only checks that the model runs
+
+
+class Mark(NamedTuple):
+    """A moment that is the same in any run of a script. Each count is from 0."""
+
+    model: int  # how many models were wiped before it
+    stage: int  # a new stage starts at the first analysis after a change to the model
+    call: int  # the analysis within its stage
 
 
 class Effect(StrEnum):
@@ -41,6 +50,7 @@ class Effect(StrEnum):
 
     @property
     def is_test(self) -> bool:
+        """Whether it tests the structure, as opposed to giving it the state from which a test starts."""
         return self in (Effect.TRIAL, Effect.SWAY, Effect.PUSH, Effect.SHAKE)
 
 
@@ -48,6 +58,8 @@ LONG = frozenset({Effect.SWAY, Effect.PUSH, Effect.SHAKE})  # the analyses that 
 
 
 class Step(NamedTuple):
+    """One command of a script."""
+
     command: Command
     where: str  # the file and line
     effect: Effect = Effect.NONE
@@ -66,18 +78,23 @@ class Step(NamedTuple):
 
 
 def is_output(command: Command) -> bool:
-    return command[0] in ("recorder", "magic") or (
-        command[0] == "remove" and str(command[1]).startswith("recorder")
-    )
+    """Whether a command only handles a recorder, or stands for a notebook's magic."""
+    removes_recorder = command[0] == "remove" and str(command[1]).startswith("recorder")
+    return command[0] in ("recorder", "magic") or removes_recorder
 
 
 def elements(commands: Iterable[Command]) -> int:
     """How many elements the commands make, with a generated mesh counted as many."""
-    return sum({"element": 1, "block2D": 100, "block3D": 100, "mesh": 100}.get(c[0], 0) for c in commands)
+    made = {"element": 1, "block2D": MESH_SIZE, "block3D": MESH_SIZE, "mesh": MESH_SIZE}
+    return sum(made.get(command[0], 0) for command in commands)
 
 
 def has_mass(commands: Iterable[Command]) -> bool:
-    return any(c[0] == "mass" or (c[0] in ("node", "element") and {"-mass", "-rho"} & set(c)) for c in commands)
+    """Whether the commands give mass to a node or an element."""
+    return any(
+        name == "mass" or (name in ("node", "element") and {"-mass", "-rho"} & set(arguments))
+        for name, *arguments in commands
+    )
 
 
 def is_oscillator(commands: Iterable[Command]) -> bool:
@@ -87,11 +104,13 @@ def is_oscillator(commands: Iterable[Command]) -> bool:
 
 
 def can_yield(commands: Iterable[Command]) -> bool:
-    materials = ("uniaxialMaterial", "nDMaterial", "frictionModel")
-    return any(
-        c[1] not in LINEAR if c[0] in materials else c[0] == "element" and re.search("earing|Rubber|meric", c[1])
-        for c in commands
-    )
+    """Whether the commands make a material that is not linear, or a bearing, which has its own law."""
+    for name, *arguments in commands:
+        if name in ("uniaxialMaterial", "nDMaterial", "frictionModel") and arguments[0] not in LINEAR:
+            return True
+        if name == "element" and re.search("[Bb]earing|Rubber|[Ee]lastomeric", arguments[0]):
+            return True
+    return False
 
 
 def read_trace(path: Path) -> list[Step]:
