@@ -13,24 +13,20 @@ from .command import COMMANDS, parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 an analysis failed, 2 bad input."""
+    """Run a command line. The exit status is 0 when done, 1 if an analysis failed, and 2 for bad input."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
 
     from ground_motions import InputError, ModalpushWarning
+    from ground_motions.spelling import command_line
 
     from ..driver.analysis import AnalysisError
 
     atexit.register(gc.freeze)  # collecting pandas's objects on the way out is a sixth of a short command's time
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name) or open(os.devnull, "w")  # noqa: SIM115
-        setattr(sys, name, stream)
-        if hasattr(stream, "reconfigure"):  # on Windows a pipe takes the system's code page, which lacks − and ²
-            piped = os.name == "nt" and not stream.isatty()
-            stream.reconfigure(encoding="utf-8" if piped else None, errors="replace")
+    terminal.ready_streams()
     # A scheduler's stop cleans up like Ctrl-C.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
+        with command_line(), warnings.catch_warnings():
             warnings.simplefilter("always", ModalpushWarning)
             warnings.showwarning = lambda message, *_, **__: terminal.say(str(message), "warning")
             terminal.said.clear()

@@ -5,7 +5,7 @@ import os
 import re
 from argparse import Action, ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple, NoReturn
 
@@ -17,6 +17,8 @@ Run = Callable[[Namespace], bool]  # returns whether an analysis failed
 
 
 class Command(NamedTuple):
+    """A command's function, its `own` flags with their options for argparse, and its `groups` of shared ones."""
+
     run: Run
     own: dict[str, dict[str, Any]]
     groups: tuple[str, ...]
@@ -49,7 +51,7 @@ def command(*groups: str, **own: dict[str, Any]) -> Callable[[Run], Run]:
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        """One line, with the near name, in place of the whole usage."""
+        """Exit with one line that has the near name, in place of the whole usage."""
         names = {*COMMANDS, *(flag for one in COMMANDS.values() for flag in one.flags if flag.startswith("-"))}
         wrong = message.partition("unrecognized arguments: ")[2] or message.partition("invalid choice: ")[2]
         word = "".join(wrong.split()[:1]).strip("'")
@@ -68,31 +70,38 @@ class _Version(Action):
 
 
 def parse(words: Sequence[str]) -> Namespace:
-    """`warnings` names each flag that was given again, and is not repeatable."""
+    """The arguments of a command line, with any `warnings` about it."""
     root = _parser()
     arguments = root.parse_args(words)
     flags = COMMANDS[arguments.command].options
     if "model" in flags and arguments.model is None:
         arguments.model = _model_among(arguments) or root.error("the following arguments are required: MODEL")
-    arguments.warnings = [
-        f"{flag} is given {count} times, and only the last counts."
-        + " For two axes, give --direction xy." * (flag == "--direction")
-        for flag, count in Counter(word.partition("=")[0] for word in words if word.startswith("--")).items()
-        if count > 1 and flag in flags and flags[flag].get("action") not in ("append", "extend")
-    ]
+    arguments.warnings = list(_repetitions(words, flags))
     return arguments
 
 
+def _repetitions(words: Sequence[str], flags: dict[str, dict[str, Any]]) -> Iterator[str]:
+    """A warning for each of the `flags` that is among the `words` more than once, and is not repeatable."""
+    counts = Counter(word.partition("=")[0] for word in words if word.startswith("--"))
+    for flag, count in counts.items():
+        if count > 1 and flag in flags and flags[flag].get("action") not in ("append", "extend"):
+            cure = " For two axes, give --direction xy." if flag == "--direction" else ""
+            yield f"{flag} is given {count} times, and only the last counts.{cure}"
+
+
 def _model_among(arguments: Namespace) -> str | None:
-    """A flag that takes several records also takes a MODEL that follows them, so it is looked for there."""
+    """Take the MODEL back from a flag that takes several records, which also swallows one that follows them.
+
+    It is the last word there that looks like a model, or else the last that is no file.
+    """
     groups = [group for flag in ("record", "pair") for group in getattr(arguments, flag, None) or ()]
     places = [(group, index) for group in groups for index in range(1, len(group))]
-    likely = [(group, index) for group, index in places if re.search(MODEL, group[index])]
-    for group, index in (
-        likely or [(group, index) for group, index in places if not os.path.exists(group[index])]
-    )[-1:]:
-        return group.pop(index)
-    return None
+    like_a_model = [(group, index) for group, index in places if re.search(MODEL, group[index])]
+    no_file = [(group, index) for group, index in places if not os.path.exists(group[index])]
+    if not (like_a_model or no_file):
+        return None
+    group, index = (like_a_model or no_file)[-1]
+    return group.pop(index)
 
 
 def _parser() -> ArgumentParser:
@@ -103,8 +112,14 @@ def _parser() -> ArgumentParser:
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (run, own, groups) in COMMANDS.items():
         one = commands.add_parser(name, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
-        for holder, flags in ((one, own), *((one.add_argument_group(group), FLAGS[group]) for group in groups)):
-            for flag, options in flags.items():
-                action = holder.add_argument(flag, **options)
-                action.required &= flag != "model"  # `parse` looks for it
+        _add_flags(one, own)
+        for group in groups:
+            _add_flags(one.add_argument_group(group), FLAGS[group])
     return root
+
+
+def _add_flags(holder: Any, flags: dict[str, dict[str, Any]]) -> None:
+    for flag, options in flags.items():
+        action = holder.add_argument(flag, **options)
+        if flag == "model":
+            action.required = False  # `parse` looks for it

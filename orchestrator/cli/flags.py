@@ -14,6 +14,8 @@ SCALINGS += "spectrum, such as ec8:ag=0.3,ground=C; a pair by measure=rotd50, ro
 
 
 def list_of(kind: Callable[[str], Any], example: str, words: tuple[str, ...] = ()) -> Callable[[str], Any]:
+    """A reader of lists of this `kind`, such as the `example`, which also takes any of the `words` alone."""
+
     def read(text: str) -> Any:
         try:
             return text if text in words else [kind(part) for part in text.split(",")]
@@ -29,7 +31,8 @@ def scales(text: str) -> list[float]:
     for part in list_of(lambda part: [float(end) for end in part.split(":")], "1,2 or 0.5:3:0.5")(text):
         if len(part) > 1:
             start, stop, step = part if len(part) == 3 else (0, 0, 0)
-            if not (step > 0 and 0 <= (steps := (stop - start) / step + 1e-9) < 10_000):
+            steps = (stop - start) / step + 1e-9 if step > 0 else -1
+            if not 0 <= steps < 10_000:
                 raise ArgumentTypeError(f"cannot read {text!r}; write a range as first:last:step, like 0.5:3:0.5")
             part = [round(start + k * step, 12) for k in range(int(steps) + 1)]
         found += part
@@ -102,4 +105,5 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "--csv": dict(action="store_true", help="print the whole table as CSV"),
     },
 }  # fmt: skip
-CSV, SCALE_TO = FLAGS["output"]["--csv"], FLAGS["shaking"]["--scale-to"]
+CSV = FLAGS["output"]["--csv"]
+SCALE_TO = FLAGS["shaking"]["--scale-to"]

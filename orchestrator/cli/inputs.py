@@ -1,7 +1,7 @@
 """From the text of the command line to models, records and spectra."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from glob import glob
@@ -20,6 +20,7 @@ from models.damping import as_damping
 
 from ..scripts.loading import SUFFIXES, load_model
 from ..structure import Settings
+from ..study.shaking import scaling_needs_records
 
 BUILDERS: dict[str, Callable[..., Model]] = {
     "sac9": models.sac9,
@@ -39,37 +40,46 @@ DESCRIBING = ("length_unit", "force_unit", "floors", "up", "control", "system", 
 
 
 def model(arguments: Namespace) -> Model:
-    text, described = arguments.model, given(arguments, DESCRIBING)
-    if text.lower().endswith(SUFFIXES) or ".py:" in text:
-        if "length_unit" not in described:
-            raise InputError(f"{text} needs --length-unit m|cm|mm|in|ft. Units are never guessed.")
-        return load_model(text, **described, **given(arguments, ("timeout", "reading", "damping")))
+    """The MODEL of a command: a user's script, or a built-in one with its settings."""
+    text = arguments.model
+    described = given(arguments, DESCRIBING)
+    if not (text.lower().endswith(SUFFIXES) or ".py:" in text):
+        return _built_in(text, described, arguments)
+    if "length_unit" not in described:
+        raise InputError(f"{text} needs --length-unit m|cm|mm|in|ft. Units are never guessed.")
+    return load_model(text, **described, **given(arguments, ("timeout", "reading", "damping")))
+
+
+def _built_in(text: str, described: dict[str, Any], arguments: Namespace) -> Model:
+    """A model such as "sac9:gravity=true" or "dome:4,span=40", with the fields that flags have `described`."""
     name, _, rest = text.partition(":")
     size, _, others = rest.partition(",")
     sizes = [int(size)] if size.isdecimal() and name in ("rc-frame", "dome") else []  # storeys, or rings
     builder = choose("model", name, BUILDERS)
-    options = named.parse(f"{name}:{others if sizes else rest}")[1]
+    _, options = named.parse(f"{name}:{others if sizes else rest}")
     named.check(name, builder, options, skip=len(sizes))
     if described.pop("length_unit", "m") != "m" or described.pop("force_unit", "N") != "N":
         raise InputError(f"{name} is in m and N. Leave out --length-unit and --force-unit.")
     if arguments.reading is not None:
         raise InputError(f"--reading is for scripts, and {name} is built in. Leave it out.")
-    built, floors = builder(*sizes, **options), described.pop("floors", ())
+    built = builder(*sizes, **options)
+    floors = described.pop("floors", "auto" if built.floors else ())
     if floors == "auto" and not built.floors:
         raise InputError(f"{name} is a roof, and has no floors. Leave out --floors.")
-    described |= {"damping": as_damping(arguments.damping)} if arguments.damping else {}
-    return replace(built, name=text, floors=built.floors if floors in ("auto", ()) else tuple(floors), **described)
+    if arguments.damping:
+        described["damping"] = as_damping(arguments.damping)
+    return replace(built, name=text, floors=built.floors if floors == "auto" else tuple(floors), **described)
 
 
 def settings(arguments: Namespace) -> dict[str, Any]:
-    """Checked here, before a script is run or records are read."""
+    """The keywords of `Settings` that were given. They are checked here, before a script is run or records are read."""
     chosen = given(arguments, [item.name for item in fields(Settings)])
     Settings(**chosen)
     return chosen
 
 
 def records(texts: Sequence[str], arguments: Namespace, channel: str | None = None) -> list[Record]:
-    """Several files that are given together, as by a shell's *.AT2, are read as a folder's are."""
+    """The records that `texts` name. Several files that are given together, as by a shell's *.AT2, are read as a folder's are."""
     reader = Reader(arguments.dt, arguments.units, arguments.channel or channel, arguments.peer_factors)
     texts = [name for text in texts for name in _matches(text)]
     loose = [Path(text) for text in texts if Path(text).is_file() and not text.lower().endswith(".zip")]
@@ -83,7 +93,7 @@ def records(texts: Sequence[str], arguments: Namespace, channel: str | None = No
 
 
 def _matches(text: str) -> list[str]:
-    """Windows's shells leave a * as it is."""
+    """The files or the built-in records that `text` names. Windows's shells leave a * as it is."""
     if text in RECORDS or Path(text).exists():
         return [text]
     if matches := sorted(glob(text)):
@@ -95,6 +105,7 @@ def _matches(text: str) -> list[str]:
 
 
 def record(text: str, arguments: Namespace) -> Record:
+    """The one record that `text` names."""
     found = records([text], arguments)
     if len(found) > 1:
         raise InputError(f"{text} gives {len(found)} records. Name one file, and one channel of it.")
@@ -102,6 +113,7 @@ def record(text: str, arguments: Namespace) -> Record:
 
 
 def records_or_spectrum(texts: Sequence[str], arguments: Namespace) -> list[Record] | DesignSpectrum:
+    """Whichever of the two `texts` name. A file is taken for a spectrum only if it is plainly no record."""
     text, *others = texts
     if others or Path(text).exists() or glob(text) or not (":" in text or text.lower() in CODES):
         with suppress(IsSpectrum):
@@ -133,17 +145,21 @@ def shaking(arguments: Namespace, required: bool = True) -> dict[str, Any]:
         target = spectrum(arguments.spectrum, arguments)
         if arguments.motions is not None:
             made = artificial(target, axes * require_int("The number of motions", arguments.motions), arguments)
-            found += made * (axes == 1)
-            pairs += [made[start : start + axes] for start in range(0, len(made), axes)] * (axes > 1)
+            if axes == 1:
+                found += made
+            else:
+                pairs += [made[start : start + axes] for start in range(0, len(made), axes)]
         found.append(target)
     elif arguments.motions is not None:
         raise InputError("--motions needs a --spectrum for them to match.")
     if arguments.scale_to and not (found or pairs):
-        raise InputError("--scale-to scales records. Give --record, or use --scale.")
+        raise scaling_needs_records()
     if required and not (found or pairs):
         raise InputError("Nothing shakes the model. Give --record (elcentro, for one) or --spectrum.")
     return dict(demand=found or None, pair=pairs, angle=arguments.angle, scale_to=arguments.scale_to)
 
 
-def given(arguments: Namespace, names: Any) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the arguments `names` that the user gave."""
+    values = {name: getattr(arguments, name, None) for name in names}
+    return {name: value for name, value in values.items() if value is not None}

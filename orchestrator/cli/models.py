@@ -83,10 +83,8 @@ def inspect(arguments: Namespace) -> bool:
     model = inspected(inputs.model(arguments))
     print(model.name)
     for title, text in model._rows():
-        print(
-            textwrap.fill(text, 118, initial_indent=f"{title:<22}", subsequent_indent=" " * 22) or title,
-            flush=True,
-        )
+        row = textwrap.fill(text, 118, initial_indent=f"{title:<22}", subsequent_indent=" " * 22)
+        print(row or title, flush=True)
     for note in model.notes[1:]:
         say(note)
     return False
@@ -105,18 +103,17 @@ def script(arguments: Namespace) -> bool:
 
 
 def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
-    """Run the analysis that has the command's name."""
+    """Run the analysis that has the command's name, with the arguments `asked` beside the shared ones."""
     from ..post.briefs import SCREENFUL
     from ..post.results import TABLES, main_table
     from ..study import analyses
-    from ..study.study import writable
+    from ..study.saving import writable
+    from ..study.study import glance
     from . import inputs
 
-    settings, shaking, model = (
-        inputs.settings(arguments),
-        inputs.shaking(arguments, shaken),
-        inputs.model(arguments),
-    )
+    settings = inputs.settings(arguments)
+    shaking = inputs.shaking(arguments, required=shaken)
+    model = inputs.model(arguments)
     asked |= inputs.given(arguments, ("quantity", "limit"))
     for note in model.notes:
         say(note)
@@ -127,7 +124,7 @@ def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
     if arguments.csv:
         show(main_table(study), arguments)
     else:
-        print(repr(study).rpartition("\nTables: ")[0])
+        print(glance(study))
         if arguments.command == "modes" and len(study.modes) > SCREENFUL:
             say(
                 f"Of the {len(study.modes)} modes found, the first and the chosen are shown. --csv prints them all."

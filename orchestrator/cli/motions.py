@@ -24,11 +24,8 @@ def record(arguments: Namespace) -> bool:
 
     from . import inputs
 
-    alone = (
-        len(arguments.file) == 1
-        and Path(name := arguments.file[0]).is_file()
-        and not name.lower().endswith(".zip")
-    )
+    first, *others = arguments.file
+    alone = not others and Path(first).is_file() and not first.lower().endswith(".zip")
     found = inputs.records(arguments.file, arguments, "all" if alone else None)
     rows = [
         dict(
@@ -47,7 +44,8 @@ def record(arguments: Namespace) -> bool:
         from ..plots.motions import accelerograms
 
         _save(accelerograms(found), arguments.out, "records")
-    return show(pd.DataFrame(rows), arguments, dt="s", pga="m/s2")
+    show(pd.DataFrame(rows), arguments, dt="s", pga="m/s2")
+    return False
 
 
 @command(
@@ -77,9 +75,9 @@ def spectrum(arguments: Namespace) -> bool:
         )
         say(f"These are over the {len(spectra)} records. --csv prints each one's spectrum.")
     units = dict.fromkeys(("psa", "mean_psa", "min_psa", "max_psa"), "m/s2")
-    return show(
-        table if arguments.csv or arguments.periods else table[::8], arguments, period="s", sd="m", **units
-    )
+    shown = table if arguments.csv or arguments.periods else table[::8]  # a screenful
+    show(shown, arguments, period="s", sd="m", **units)
+    return False
 
 
 def _spectra(arguments: Namespace) -> list[tuple[str, Any]]:
@@ -90,7 +88,8 @@ def _spectra(arguments: Namespace) -> list[tuple[str, Any]]:
 
     from . import inputs
 
-    given, asked = inputs.records_or_spectrum(arguments.source, arguments), (arguments.periods, arguments.damping)
+    given = inputs.records_or_spectrum(arguments.source, arguments)
+    asked = (arguments.periods, arguments.damping)
     if not isinstance(given, list) and arguments.scale_to:
         raise InputError("--scale-to scales records. For a design spectrum, use --scale.")
     if not isinstance(given, list) and arguments.ductility is not None:
@@ -110,14 +109,15 @@ def _spectra(arguments: Namespace) -> list[tuple[str, Any]]:
 
 
 def _save(figures: Iterable[Any], out: str, name: str) -> None:
-    """To a file, if `out` names one; or else to `name`.png in that folder. Further figures are numbered."""
+    """Save figures to a file, if `out` names one; or else to `name`.png in that folder. Further figures are numbered."""
     from ..plots.style import save
-    from ..study.study import writable
+    from ..study.saving import writable
 
     path = Path(out) if Path(out).suffix.lower() in (".png", ".pdf", ".svg") else Path(out, f"{name}.png")
     writable(path.parent)
     for number, figure in enumerate(figures, 1):
-        save(figure, page := path.with_stem(f"{path.stem}-{number}") if number > 1 else path)
+        page = path.with_stem(f"{path.stem}-{number}") if number > 1 else path
+        save(figure, page)
         say(f"Drawn in {page}.")
 
 
@@ -135,16 +135,15 @@ def motions(arguments: Namespace) -> bool:
 
     from ground_motions import InputError, artificial, formats, write_record
 
-    from ..study.study import writable
+    from ..study.saving import writable
     from . import inputs
 
-    target, out = inputs.spectrum(arguments.spectrum, arguments), writable(arguments.out)
+    target = inputs.spectrum(arguments.spectrum, arguments)
+    out = writable(arguments.out)
     made = {out / f"{one.name}.AT2": one for one in inputs.artificial(target, arguments.count, arguments)}
     for path, motion in made.items():
-        if (
-            path.exists()
-            and path.read_text(errors="replace").splitlines()[2:] != formats.peer.write(motion).splitlines()[2:]
-        ):
+        body = formats.peer.write(motion).splitlines()[2:]  # without its titles
+        if path.exists() and path.read_text(errors="replace").splitlines()[2:] != body:
             raise InputError(
                 f"{path} holds another motion. Give another --out or --seed, or remove the old files."
             )
@@ -152,4 +151,5 @@ def motions(arguments: Namespace) -> bool:
         write_record(motion, path)
     rows = [(one.name, one.npts, one.dt, one.pga, *artificial.misfit(one, target)) for one in made.values()]
     table = pd.DataFrame(rows, columns=["motion", "npts", "dt", "pga", "mean_error", "max_error"])
-    return show(table, arguments, dt="s", pga="m/s2")
+    show(table, arguments, dt="s", pga="m/s2")
+    return False

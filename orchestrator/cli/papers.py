@@ -21,7 +21,8 @@ def paper(arguments: Namespace) -> bool:
     from . import inputs
 
     every = arguments.name == "all"
-    checks, failed = [], False
+    checks = []
+    failed = False
     for name in papers.PAPERS if every else [arguments.name]:
         out = arguments.out and Path(arguments.out, name if every else "")
         study = papers.paper(name, out, **inputs.settings(arguments))

@@ -15,7 +15,9 @@ from .published import ChopraGoel as Printed
 from .sheet import Lines, Paper
 
 TITLE = "Chopra and Goel 2002: A modal pushover analysis procedure for estimating seismic demands for buildings"
-MODES, ROOF, YIELDED = [1, 2, 3], 9, 1e-6
+MODES = [1, 2, 3]
+ROOF = 9  # its floor
+YIELDED = 1e-6  # rad of plastic rotation; less is rounding
 SETTINGS: dict[str, Any] = {"combination": "srss", "time_step": 0.01}
 PROFILES = {
     "floor_displacement": ("Floor displacement", "cm", "Floor"),
@@ -32,7 +34,10 @@ ANCHOR = "The paper does not say where its bilinear fits end; here each ends at 
 
 
 def regenerate(sheet: Paper) -> None:
-    frame, record, both = sac9(), el_centro(), ["umrha", "mpa"]
+    """Add the paper's figures and checks to the `sheet`."""
+    frame = sac9()
+    record = el_centro()
+    both = ["umrha", "mpa"]
     sheet.notes += [
         ANCHOR,
         "Steel has its expected strength, and damping is the benchmark's: the paper states neither.",
@@ -42,7 +47,8 @@ def regenerate(sheet: Paper) -> None:
     fewer = [
         sheet.run(estimate, frame, record, scales=1.5, methods=both, modes=MODES[:n], **SETTINGS) for n in (1, 2)
     ]
-    shared, alone = {}, {}
+    shared = {}
+    alone = {}
     for n in MODES:  # the response to each mode's share of the earthquake: exact (Eq. 26), and by UMRHA
         shared[n] = sheet.run(
             history, frame, record, scales=[1.5, 3.0], share=n, modes=MODES, histories=True, **SETTINGS
@@ -62,9 +68,11 @@ def regenerate(sheet: Paper) -> None:
 
 def _frame(sheet: Paper, study: Study) -> None:
     """Figures 7 and 8."""
-    shapes, forces = Lines("Mode shape φ", "Floor"), Lines("s* = mφ (t)", "Floor")
+    shapes = Lines("Mode shape φ", "Floor")
+    forces = Lines("s* = mφ (t)", "Floor")
     for (n, floors), printed in zip(_floor_shapes(study).items(), Printed.periods, strict=True):
-        period, roof = study.modes.period[n - 1], floors["shape"].iloc[-1]
+        period = study.modes.period[n - 1]
+        roof = floors["shape"].iloc[-1]
         sheet.near(f"Period of mode {n}, s", printed, period, 0.015 * printed)
         shapes.add(f"Mode {n}, T = {period:.2f} s", [0, *floors["shape"] / roof], range(10))
         forces.add("", floors.inertia / roof / 1e3, range(1, 10), f"Mode {n}")
@@ -79,7 +87,8 @@ def _frame(sheet: Paper, study: Study) -> None:
 
 def _coupling(sheet: Paper, shared: dict[int, Study]) -> None:
     """Figure 2: yielding couples the modes, but weakly."""
-    lines, peaks = Lines("Time (s)", "Roof (cm)"), {}
+    lines = Lines("Time (s)", "Roof (cm)")
+    peaks = {}
     for n, loaded in product(MODES, Printed.shares):
         study = shared[loaded]
         d = study.modal_coordinates.query("scale == 1.5 and mode == @n")
@@ -91,7 +100,8 @@ def _coupling(sheet: Paper, shared: dict[int, Study]) -> None:
         ax.set_ylim(-top, top)
 
     for loaded, shares in Printed.shares.items():
-        study, under = shared[loaded], f"under p_eff,{loaded}"
+        study = shared[loaded]
+        under = f"under p_eff,{loaded}"
         for n, share in shares.items():
             sheet.near(
                 f"Figure 2: mode {n}'s share {under}, %", share, 100 * peaks[n, loaded] / peaks[loaded, loaded], 2
@@ -114,7 +124,8 @@ def _shares(sheet: Paper, shared: dict[int, Study], alone: dict[int, Study]) -> 
     for number, (quantity, (name, label)) in enumerate(TRACES.items(), 4):
         lines = Lines("Time (s)", label)
         for n in MODES:
-            exact, approximate = _trace(shared[n], "tha", 3.0, quantity), _trace(alone[n], "umrha", 3.0, quantity)
+            exact = _trace(shared[n], "tha", 3.0, quantity)
+            approximate = _trace(alone[n], "umrha", 3.0, quantity)
             lines.add("THA", exact.index, exact, f"Mode {n}")
             lines.add("UMRHA", approximate.index, approximate, f"Mode {n}")
             error = 100 * abs(approximate.abs().max() / exact.abs().max() - 1)
@@ -145,9 +156,11 @@ def _profiles(sheet: Paper, main: Study, by_count: list[Study]) -> None:
     """Figures 10 and 11 for UMRHA, and 14 and 15 for MPA."""
     studies = dict(zip(COUNTS, by_count, strict=True))
     for method, number in (("umrha", 10), ("mpa", 14)):
-        values, errors = Lines(), Lines("Error (%)")
+        values = Lines()
+        errors = Lines("Error (%)")
         for quantity, (name, unit, level) in PROFILES.items():
-            exact, labels = _profile(main, "tha", quantity), {"x_label": f"{name} ({unit})", "y_label": level}
+            exact = _profile(main, "tha", quantity)
+            labels = {"x_label": f"{name} ({unit})", "y_label": level}
             values.add("THA", exact, exact.index, name, **labels)
             for count, study in studies.items():
                 ours = _profile(study, method, quantity)
@@ -216,14 +229,16 @@ def _intensity(sheet: Paper, sweep: Study) -> None:
 
 def _pushovers(sheet: Paper, sweep: Study) -> None:
     """Figure 13."""
-    targets, weight = sweep.targets.query("method == 'mpa'"), _mass(sweep) * G
+    targets = sweep.targets.query("method == 'mpa'")
+    weight = _mass(sweep) * G
     first = targets.query("pattern == 1").set_index("scale")
     for scale, printed in Printed.ductility.items():
         item = f"Ductility of mode 1 at {scale} × El Centro"
         sheet.near(
             item, printed, first.ductility[scale], 0.1 * printed, calibrated=True, note=STRENGTH, cause=ANCHOR
         )
-    shear, printed = 100 * first.yield_acceleration[1.5] * sweep.modes.mass_ratio[0] / G, Printed.yield_shear
+    shear = 100 * first.yield_acceleration[1.5] * sweep.modes.mass_ratio[0] / G
+    printed = Printed.yield_shear
     note = "It chose expected over nominal strength."
     sheet.near("Yield base shear, % of the weight", printed, shear, 0.05 * printed, calibrated=True, note=note)
 
@@ -246,12 +261,12 @@ def _pushovers(sheet: Paper, sweep: Study) -> None:
 
 
 def _mass(study: Study) -> float:
-    """The frame's, which is half the building's, in kg."""
+    """The frame's mass, which is half the building's, in kg."""
     return study.modes.participation[0] ** 2 / study.modes.mass_ratio[0]
 
 
 def _trace(study: Study, method: str, scale: float, quantity: str) -> pd.Series:
-    """At the roof, in cm or per cent, by time."""
+    """A history at the roof, in cm or per cent, by time."""
     rows = only(study.histories, method=method, scale=scale, quantity=quantity, location=ROOF)
     return 100 * rows.set_index("time").value
 
@@ -271,7 +286,7 @@ def _rotations(study: Study, method: str) -> pd.DataFrame:
 
 
 def _located(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """With each hinge's floor `level`, and whether it is in a `beam`. Node tags count levels by hundreds, the basement too."""
+    """The `rows` with each hinge's floor `level`, and whether it is in a `beam`. Node tags count levels by hundreds, the basement too."""
     hinges = study.hinges
     return hinges.assign(level=hinges.node // 100 - 1, beam=hinges.node // 100 == hinges.towards // 100).merge(
         rows

@@ -27,7 +27,8 @@ from .published import OhsakiZhang as Printed
 from .sheet import Lines, Paper, beside, cells
 
 TITLE = "Ohsaki and Zhang: Prediction of inelastic seismic responses of arch-type long-span structures"
-MODES, CROWN = [1, 3, 5], 1020
+MODES = [1, 3, 5]
+CROWN = 1020  # its node
 METHODS = {
     "All": "multimodal:patterns=125",
     "Case 13": "multimodal:patterns=13",
@@ -50,6 +51,7 @@ COUNTS = "Stresses over half of yield", "Vertical displacements under 0.01 m"
 
 
 def regenerate(sheet: Paper) -> None:
+    """Add the paper's tables, figures and checks to the `sheet`."""
     model = replace(arch(), control=CROWN)
     motions = _motions(SEED)
     sheet.notes += [OTHER, "The intensity is 6.25, which Table 2 shows, and not the printed 7.5."]
@@ -116,10 +118,8 @@ def _measured(study: Study) -> tuple[pd.DataFrame, pd.Series]:
 def _ratios(sheet: Paper, study: Study) -> None:
     table, ours = _measured(study)
     sheet.table(3, "Approximation ratios (Eq. 17).", beside(table, Printed.ratios))
-    ratios, counts = (
-        cells(Printed.ratios, ITEM),
-        pd.Series([Printed.large_stresses, Printed.small_vertical], COUNTS),
-    )
+    ratios = cells(Printed.ratios, ITEM)
+    counts = pd.Series([Printed.large_stresses, Printed.small_vertical], COUNTS)
     check_ratios(sheet, ratios, ours, (ratios >= 1).map({True: 5e-4, False: 5e-5}))  # it prints four figures
     check_ratios(sheet, counts[:1], ours, 0.0 * counts)
     check_ratios(
@@ -192,7 +192,8 @@ def _truss(sheet: Paper, model: Model, study: Study, marked: list[int]) -> None:
 def _histories(sheet: Paper, study: Study) -> None:
     rows = study.modal_coordinates.merge(study.modes[["mode", "participation"]])
     waves = {name: f"Wave {number}" for number, name in enumerate(rows.motion.unique(), 1)}
-    displacements, accelerations = Lines("Time (s)", "ΓD (m √kg)"), Lines("Time (s)", "ΓA (m/s² √kg)")
+    displacements = Lines("Time (s)", "ΓD (m √kg)")
+    accelerations = Lines("Time (s)", "ΓA (m/s² √kg)")
     for (motion, mode), part in rows.groupby(["motion", "mode"]):
         name = f"Mode {mode}"
         if mode < 5:

@@ -19,7 +19,8 @@ from .published import Seraj as Printed
 from .sheet import Lines, Paper, beside
 
 TITLE = "Seraj, Noor and Ansary: Application and assessment of a proposed response spectra"
-STOREYS, TALL = range(1, 17), (10, 16)
+STOREYS = range(1, 17)
+TALL = 10, 16  # the storeys of the two buildings in the paper's tables
 SPECTRA = {"UBC 1994": "ubc94-coefficient", "Proposed": "seraj"}
 SITE = {"soil": 2, "z": 0.4, "i": 1.0, "rw": 12}
 ROUNDED = "It is one unit out in the last printed figure."
@@ -27,6 +28,7 @@ LOCKS = {"short": "Short direction", "long": "Long direction", "none": "Whole bu
 
 
 def regenerate(sheet: Paper) -> None:
+    """Add the paper's tables, figures and checks to the `sheet`."""
     sheet.notes += [
         "The building is a linear elastic reconstruction, calibrated to Tables 1 and 2.",
         'The printed "Z = 4.0" is read as zone 4, Z = 0.4.',
@@ -45,11 +47,12 @@ def regenerate(sheet: Paper) -> None:
 
 
 def _analysis(storeys: int, what: str) -> Callable[..., Study]:
-    """`what` is a lock, for its modes; or a spectrum, for the short direction's response to it."""
+    """The call that gives one study. `what` is a lock, for its modes; or a spectrum, for the short direction's response to it."""
     if what in LOCKS:
-        direction = "y" if what == "long" else "x"
-        return partial(modes, rc_frame(storeys, lock=what), modes=range(1, 10), direction=direction)
-    frame, spectrum = rc_frame(storeys, lock="short"), design_spectrum(SPECTRA[what], **SITE)
+        frame = rc_frame(storeys, lock=what)
+        return partial(modes, frame, modes=range(1, 10), direction="y" if what == "long" else "x")
+    frame = rc_frame(storeys, lock="short")
+    spectrum = design_spectrum(SPECTRA[what], **SITE)
     return partial(estimate, frame, spectrum, methods=["rsa", "ubc94"], modes=range(1, 7))
 
 
@@ -89,7 +92,8 @@ def _frequencies(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
 
 def _masses(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     cause = "Modes 5 and 6 lie among vertical ones, whose order depends on how vertical mass is shared out."
-    ours, printed = {}, {}
+    ours = {}
+    printed = {}
     for (storeys, lock), shares in Printed.mass.items():
         name = f"{storeys} storeys: {LOCKS[lock].lower()}"
         found = 100 * studies[storeys, lock].modes.mass_ratio.round(9)
@@ -180,7 +184,8 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
     for storeys in TALL:
         table = pd.DataFrame({name: shears(storeys, name) for name in SPECTRA})
         table["UBC 1994, static"] = shears(storeys, "UBC 1994", "ubc94")
-        shares, heights = table / table.iloc[0], np.unique(studies[storeys, "short"].nodes.z)[1:]
+        shares = table / table.iloc[0]
+        heights = np.unique(studies[storeys, "short"].nodes.z)[1:]
         for name in shares:
             lines.add(name, shares[name], 100 * heights / heights[-1], f"{storeys} storeys")
         apart = (shares["Proposed"] - shares["UBC 1994"]).abs().max()
@@ -190,7 +195,8 @@ def _shears(sheet: Paper, studies: dict[tuple[int, str], Study]) -> None:
 
 
 def _spectra(sheet: Paper) -> None:
-    sites, periods = Printed.sites, np.linspace(0, 4, 401)
+    sites = Printed.sites
+    periods = np.linspace(0, 4, 401)
     lines = Lines("Period (s)", "Sa / (Z g)")
     sheet.table(
         3,

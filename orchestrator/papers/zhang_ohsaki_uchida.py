@@ -20,7 +20,8 @@ from .published import ZhangOhsakiUchida as Printed
 from .sheet import Lines, Paper, beside, cells
 
 TITLE = "Zhang, Ohsaki and Uchida 2008: Equivalent static loads for nonlinear seismic design of spatial structures"
-MODES, POINTS = [1, 3], {"A": 2005, "B": 2010, "C": 2020, "D": 3000}
+MODES = [1, 3]
+POINTS = {"A": 2005, "B": 2010, "C": 2020, "D": 3000}  # the nodes that stand for those of Figure 4
 RESPONSES = {
     "d1": ("displacement_x", "A"), "d2": ("displacement_x", "B"), "d3": ("displacement_x", "C"), "F1": ("reaction_x", "D"),
     "d4": ("displacement_y", "A"), "d5": ("displacement_y", "B"), "F2": ("reaction_y", "D"),
@@ -30,6 +31,7 @@ RATIOS = {3: ("elastic", Printed.elastic), 5: ("inelastic", Printed.inelastic)}
 
 
 def regenerate(sheet: Paper) -> None:
+    """Add the paper's tables, figures and checks to the `sheet`."""
     motions = _motions(SEED)
     sheet.notes += [
         OTHER,
@@ -129,10 +131,8 @@ def _coefficients(sheet: Paper, study: Study) -> None:
         ),
         "our arch": (ours.to_numpy(), "α is sensitive to T1/T3, which is 2.98 in the paper and 2.86 here."),
     }
-    printed, note = (
-        cells(Printed.alphas, "Table 2: pattern {0}, {2}, {1}"),
-        "The rule for θ₃ was chosen to fit this table.",
-    )
+    printed = cells(Printed.alphas, "Table 2: pattern {0}, {2}, {1}")
+    note = "The rule for θ₃ was chosen to fit this table."
     for source, (values, cause) in sources.items():
         for (item, value), computed, tolerance in zip(printed.items(), values.ravel(), tolerances, strict=True):
             sheet.near(
@@ -162,7 +162,8 @@ def _items(number: int, table: pd.DataFrame) -> pd.Series:
 
 
 def _ratios(sheet: Paper, number: int, study: Study) -> None:
-    (kind, printed), ours = RATIOS[number], _measured(study)
+    kind, printed = RATIOS[number]
+    ours = _measured(study)
     sheet.table(number, f"Estimation ratios for the {kind} arch, over the eight phases.", beside(ours, printed))
     rounding = (0 * printed).add([0.005, 0.0005], axis=0)
     check_ratios(sheet, _items(number, printed), _items(number, ours), _items(number, rounding))
@@ -183,7 +184,8 @@ def _points(sheet: Paper, study: Study, other: Study) -> None:
         ]
         return pd.DataFrame(rows[columns].to_numpy(), Printed.points.index[: len(rows)], Printed.points.columns)
 
-    ours, reread = table(study.targets, [1, 2]), table(other.targets, [1])
+    ours = table(study.targets, [1, 2])
+    reread = table(other.targets, [1])
     sheet.table(
         4, "The performance points by the method as printed: Eq. 17, and κ = 0.33.", beside(ours, Printed.points)
     )
@@ -203,7 +205,8 @@ def _points(sheet: Paper, study: Study, other: Study) -> None:
         ("", ours, 2, fitted, weaker),
     ):
         for phase, name in product(range(1, 9), Printed.points.columns):
-            printed, computed = Printed.points.loc[(pattern, phase), name], values.loc[(pattern, phase), name]
+            printed = Printed.points.loc[(pattern, phase), name]
+            computed = values.loc[(pattern, phase), name]
             item = f"Table 4: pattern {pattern}{how}, phase {phase}, {name}"
             sheet.near(item, printed, computed, 0.15 * printed, calibrated=True, note=note, cause=cause)
 
@@ -218,7 +221,8 @@ def _figures(sheet: Paper, study: Study) -> None:
     (ax,) = sheet.panels(2, caption, data[["line", "displacement", "acceleration"]])
     study.plot("demand", ax=ax, pattern=pattern)
 
-    lines, d, a = Lines("D (m)", "A (m/s²)"), point.displacement, point.acceleration
+    lines = Lines("D (m)", "A (m/s²)")
+    d, a = point.displacement, point.acceleration
     curve = curve[curve.displacement < 1.3 * d]
     lines.add("Capacity diagram", curve.displacement, curve.acceleration)
     lines.add("Bilinear", [0, point.yield_displacement, d], [0, point.yield_acceleration, a])
