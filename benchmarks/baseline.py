@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from orchestrator.driver.domain import Domain, handler
+from orchestrator.driver.constraints import handler
+from orchestrator.driver.domain import Domain
 from orchestrator.driver.recorders import Recorders
+from orchestrator.structure.time_step import substeps
 
 GRID = list(product(("Newton", "KrylovNewton"), ("BandGeneral", "SparseGeneral", "UmfPack"), (1e-6, 1e-8)))
 TIGHT = "KrylovNewton", "SparseGeneral", 1e-10
@@ -17,7 +19,7 @@ TIGHT = "KrylovNewton", "SparseGeneral", 1e-10
 
 def baseline(structure, record, scale, algorithm, system, tolerance):
     """The peaks, or None if it fails. It builds the model, and records by OpenSees's binary recorders."""
-    domain, split = Domain(structure.model), structure.substeps(record)
+    domain, split = Domain(structure.model), substeps(structure, record)
     ops, dt = domain.ops, record.dt / split
     domain.run(structure.dynamics.damping_commands)
     factor = scale / structure.model.metres
@@ -27,7 +29,7 @@ def baseline(structure, record, scale, algorithm, system, tolerance):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # OpenSees reports each step that fails
     try:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            recorders = Recorders(domain, structure.probe, Path("r"))
+            recorders = Recorders(domain, structure.responses.probe, Path("r"))
             ops.wipeAnalysis()
             ops.constraints(*handler(structure.model, False, len(structure.mesh.ties) > 0))
             domain.run([("numberer", "RCM"), ("system", system), ("test", "NormDispIncr", tolerance, 30)])
@@ -38,7 +40,7 @@ def baseline(structure, record, scale, algorithm, system, tolerance):
             values = recorders.read()[1]
     finally:
         os.dup2(errors, 2)
-    return np.abs(values - ~structure.totals * values[0]).max(axis=0) if finished else None
+    return np.abs(values - ~structure.responses.totals * values[0]).max(axis=0) if finished else None
 
 
 def _step(ops, dt, algorithm):

@@ -20,7 +20,8 @@ from ground_motions import artificial_motions, design_spectrum, p695
 from models import arch, dome, sac3, sac9
 from orchestrator import estimate, history
 from orchestrator.execution.workers import Workers
-from orchestrator.plots.style import look
+from orchestrator.methods import default_legend
+from orchestrator.plots.style import line_style
 from orchestrator.post import estimation_ratios, summarise
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -121,7 +122,12 @@ def publish(table):
         for y, method in enumerate(errors.index):
             for level, marker, fill in zip(LEVELS, "o>s", ("none", "none", "full"), strict=True):
                 ax.plot(
-                    errors.loc[method, level], y, marker, fillstyle=fill, color=look(method)["color"], markersize=5
+                    errors.loc[method, level],
+                    y,
+                    marker,
+                    fillstyle=fill,
+                    color=line_style(default_legend(method))["color"],
+                    markersize=5,
                 )
         ax.set(
             title=model, xlabel="Mean absolute error (%)", yticks=range(len(METHODS)), yticklabels=METHODS[::-1]

@@ -24,12 +24,22 @@ PROMISED, SAVED = Path(__file__).with_name("promised.json"), Path(__file__).with
 
 
 def arguments(function):
+    return listed(inspect.signature(function).parameters.values())
+
+
+def listed(parameters):
     """Each argument, with its position if it has one; and marked if it must be given."""
     found = []
-    for position, p in enumerate(inspect.signature(function).parameters.values()):
+    for position, p in enumerate(parameters):
         found += [p.name, f"{p.name} at {position}"] if p.kind is p.POSITIONAL_OR_KEYWORD else [p.name]
         found += [f"{p.name} is optional"] * (p.default is not p.empty)
     return found
+
+
+def method_arguments(method):
+    """A method's `case`, and then its options, which are its constructor's arguments."""
+    case = inspect.Parameter("case", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    return listed([case, *inspect.signature(method).parameters.values()])
 
 
 def offered():
@@ -53,7 +63,7 @@ def offered():
                     for key, m in members.items()
                     if inspect.isroutine(m) and callable(m)
                 }
-    surface |= {f"method {name}": arguments(function) for name, (function, _) in METHODS.items()}
+    surface |= {f"method {name}": method_arguments(method) for name, method in METHODS.items()}
     surface |= {f"spectrum {name}": arguments(function) for name, function in CODES.items()}
     surface |= {f"command {name}": command.flags for name, command in COMMANDS.items()}
 

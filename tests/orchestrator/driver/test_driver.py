@@ -23,11 +23,11 @@ from ground_motions import G, Oscillator, Record
 from models import Model, dome, element_response, sac3, sac9
 from models.responses import Term
 from orchestrator import AnalysisError, compare, estimate, history
-from orchestrator.driver import stepper, transient
+from orchestrator.driver import transient, transient_stepper
 from orchestrator.driver.analysis import Analysis, Run
-from orchestrator.driver.domain import Strategy
 from orchestrator.driver.engine import opensees
 from orchestrator.driver.recorders import Probe
+from orchestrator.driver.strategies import Strategy
 from orchestrator.execution.workers import Workers
 
 MASSES, SPRINGS = [2.0, 1.5, 1.0], [900.0, 600.0, 300.0]
@@ -146,23 +146,12 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
     """In this process, so that the quick strategy can be starved of iterations."""
     probe = Probe.of([[Term(1, 0)]])
     job = transient.Transient(
-        oscillator(0.5, 0.15),
-        probe,
-        probe,
-        np.array([[0.0, 1]]),
-        SHORT.acceleration[None],
-        0.02,
-        1.0,
-        2,
-        (),
-        (),
-        9.0,
-        np.zeros((0, 2), int),
-        True,
-    )
+        model=oscillator(0.5, 0.15), probe=probe, modal=probe, forces=np.array([[0.0, 1]]), ground=SHORT.acceleration[None],
+        dt=0.02, scale=1.0, substeps=2, damping=(), modal_damping=(), runaway=9.0, springs=np.zeros((0, 2), int), histories=True,
+    )  # fmt: skip
     smooth = job.run(tmp_path)
-    monkeypatch.setattr(stepper, "KRYLOV", Strategy(1, ("Newton",), 1))
-    monkeypatch.setattr(stepper, "STREAK", 10**6)
+    monkeypatch.setattr(transient_stepper, "KRYLOV", Strategy(1, ("Newton",), 1))
+    monkeypatch.setattr(transient_stepper, "STREAK", 10**6)
     monkeypatch.setattr(
         "orchestrator.driver.domain.LADDER", (Strategy(1, ("Newton",), 1), Strategy(4, ("Newton",), 20))
     )

@@ -12,7 +12,7 @@ from ground_motions import G, InputError, Oscillator, Record, p695
 from models import dome
 from models.responses import Term
 from orchestrator import load_model
-from orchestrator.driver import standing, transient
+from orchestrator.driver import gravity_cache, transient
 from orchestrator.driver.domain import Domain
 from orchestrator.driver.recorders import Probe
 from orchestrator.execution.runner import Runner
@@ -28,20 +28,9 @@ def job(model, scale=1.0, record=SHORT):
     damping = (("rayleigh", 0.5, 0.0, 0.0, 0.0),)
     springs = np.zeros((0, 2), int)
     return transient.Transient(
-        model,
-        probe,
-        probe,
-        forces[None],
-        record.acceleration[None],
-        record.dt,
-        scale,
-        2,
-        damping,
-        (),
-        99.0,
-        springs,
-        False,
-    )
+        model=model, probe=probe, modal=probe, forces=forces[None], ground=record.acceleration[None], dt=record.dt,
+        scale=scale, substeps=2, damping=damping, modal_damping=(), runaway=99.0, springs=springs, histories=False,
+    )  # fmt: skip
 
 
 def test_neither_the_tolerance_nor_failed_steps_change_a_deteriorating_springs_peaks(tmp_path, monkeypatch):
@@ -87,8 +76,8 @@ def test_more_iterations_keep_an_elements_own_tolerance_and_options():
 
 def test_a_fork_of_a_standing_model_gives_the_very_numbers_of_a_new_one(tmp_path):
     tha = job(oscillator(0.5, 0.15))
-    forked = [standing.from_standing(tha.model, lambda: tha.run(tmp_path)).arrays["high"] for _ in range(2)]
-    standing._ready.clear()
+    forked = [gravity_cache.run_with_cache(tha.model, lambda: tha.run(tmp_path)).arrays["high"] for _ in range(2)]
+    gravity_cache._cached.clear()
     assert forked[0] == forked[1] == tha.run(tmp_path).arrays["high"]
 
 
@@ -118,7 +107,7 @@ def test_screening_a_large_model_gives_its_pushovers_results(run, monkeypatch):
         return run.estimate(dome(3), SHORT, scales=3)
 
     pushed = mpa()
-    monkeypatch.setattr(pushovers, "MANY", 0)
+    monkeypatch.setattr(pushovers, "MANY_DOFS", 0)
     screened = mpa()
     steps = screened.capacity.groupby("pattern").step.max()
     assert (steps == 4).any() and (steps > 4).any()

@@ -11,7 +11,9 @@ from toys import EL_CENTRO, FALLING, SHORT, oscillator, peaks, shear_building
 
 from ground_motions import G, InputError, Oscillator
 from orchestrator import Study
-from orchestrator.reduced.springs import LAWS, slips
+from orchestrator.reduced import fit
+from orchestrator.reduced.kernels import slips_along
+from orchestrator.reduced.springs import LAWS
 from orchestrator.structure import reduction
 
 PLASTIC = shear_building(
@@ -32,7 +34,7 @@ def test_an_elastoplastic_springs_loops_have_their_closed_forms(run, tmp_path):
     assert study.capacity.base_shear.min() == approx(-4) and min(
         study.plot("capacity").lines[0].get_xdata()
     ) == approx(-50)
-    with pytest.raises(InputError, match="with --cyclic"):
+    with pytest.raises(InputError, match="with cyclic=True"):
         run.pushover(oscillator(1.0), amplitudes=[0.1])
 
 
@@ -40,7 +42,7 @@ def test_an_elastoplastic_springs_loops_have_their_closed_forms(run, tmp_path):
 def test_no_spring_slips_before_it_yields_exceeds_its_strength_or_gives_out_energy(law, turns):
     path = np.interp(np.linspace(0, len(turns), 600 * len(turns) + 1), range(len(turns) + 1), [0, *turns])
     arguments = np.zeros(1, int), np.array(law[:1]), np.array(law[1:]), np.ones(1)
-    slip = slips(path[None], np.arange(len(path)) == 0, *arguments)[0]
+    slip = slips_along(path[None], np.arange(len(path)) == 0, *arguments)[0]
     force = path - slip
     assert np.abs(slip[np.maximum.accumulate(np.abs(path)) <= 1]).max() < 1e-6 and np.abs(force).max() < 1 + 1e-5
     assert np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(path)).min() > -0.02
@@ -60,7 +62,7 @@ def test_on_a_shear_building_coupled_is_all_but_exact_and_is_kept_in_the_store(r
     assert peaks(study, "tha", "storey_drift_ratio", scale=2).min() > 2 * 0.01 / 3  # every storey yields
     assert list(study.ratios.ratio) == approx([1] * len(study.ratios), abs=0.02)
     assert set(study.histories.method) == {"tha", "coupled"} and len(study.plot("loops").lines) == 2
-    monkeypatch.setattr(reduction, "fit_springs", None)
+    monkeypatch.setattr(fit, "fit_springs", None)
     run.compare(PLASTIC, EL_CENTRO, **asked).save(tmp_path / "study")
     assert peaks(Study.open(tmp_path / "study"), "coupled") == approx(peaks(study, "coupled"), rel=1e-12)
 
@@ -100,7 +102,7 @@ def test_a_number_is_right_or_absent(run, monkeypatch):
         "times as far"
         in run.estimate(oscillator(0.2, 0.15, 0.02), SHORT, methods="coupled").failures.message.iloc[0]
     )
-    monkeypatch.setattr(reduction, "POOR", 1e-6)
+    monkeypatch.setattr(reduction, "POOR_RESIDUAL", 1e-6)
     assert (
         "cannot be trusted"
         in run.estimate(oscillator(0.5, 0.15), SHORT, methods="coupled").failures.message.iloc[0]

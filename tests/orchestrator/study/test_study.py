@@ -19,7 +19,7 @@ from models import displacement, sac3
 from orchestrator import Estimate, Study
 from orchestrator.plots import PLOTS
 from orchestrator.post import estimation_ratios
-from orchestrator.post.wording import readable
+from orchestrator.post.wording import familiar_unit
 from orchestrator.report.verdict import verdict
 
 NASTY = "=1+1 <img src=x onerror=document.write('pwn'+'ed')> $\\oops$ 100%"
@@ -141,7 +141,7 @@ def test_a_stiff_mode_does_not_flatten_the_capacity_plot(run):
     ],
 )
 def test_familiar_units(unit, length, force, expected):
-    assert readable(unit, dict(length_unit=length, force_unit=force)) == (approx(expected[0]), expected[1])
+    assert familiar_unit(unit, dict(length_unit=length, force_unit=force)) == (approx(expected[0]), expected[1])
 
 
 @pytest.mark.slow
