@@ -30,11 +30,10 @@ class Runner:
     def run(self, analyses: Sequence[Analysis], label: str = "") -> list[Run]:
         """Each analysis's run, in their order. `label` names them in the progress bar."""
         keys = [analysis.key() if self.store else "" for analysis in analyses]
-        runs = {index: self._stored(key) for index, key in enumerate(keys)}
-        missing = [index for index, run in runs.items() if run is None]
-        missing.sort(
-            key=lambda index: -analyses[index].cost
-        )  # the longest first, so that no core idles at the end
+        runs = {index: run for index, run in enumerate(map(self._stored, keys)) if run is not None}
+        missing = [index for index in range(len(analyses)) if index not in runs]
+        # The longest go first, so that no core idles at the end.
+        missing.sort(key=lambda index: -analyses[index].cost)
         if missing:
             finished = self._started_pool().run([analyses[index] for index in missing])
             for position, run in progress(finished, label, len(missing)):
@@ -42,7 +41,7 @@ class Runner:
                     raise InputError(run.message)
                 runs[missing[position]] = run
                 self._keep(keys[missing[position]], run)
-        return [run for run in runs.values() if run is not None]
+        return [runs[index] for index in range(len(analyses))]
 
     def run_here(self, analysis: Analysis) -> Run:
         """The run of an analysis that is arithmetic alone, and so needs no worker. It is stored like any other."""
