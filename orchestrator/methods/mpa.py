@@ -1,7 +1,7 @@
 """Modal pushover analysis (Chopra and Goel 2002), and two variants of it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -126,6 +126,11 @@ class MPA2(AxisByAxis):
             np.array([materials[case.responses[row].location] for row in rows]), peaks[rows]
         )
         return replace(estimate, peaks=peaks)
+
+
+def mpa(case: Case, *options: Any, **named: Any) -> Estimate:
+    """MPA as a plain function of a case, with the options of `MPA`, for a user's own function to build on."""
+    return MPA(*options, **named).estimate(case)
 
 
 def _truss_materials(case: Case) -> dict[int, int]:
