@@ -67,9 +67,8 @@ def _forked(work: Callable[[], T]) -> T:
 def _answer(work: Callable[[], object], pipe: int) -> NoReturn:
     """In the child: send the result of `work` and its error down the `pipe`, and end."""
     try:
-        ctypes.CDLL(None).prctl(
-            PR_SET_PDEATHSIG, signal.SIGKILL
-        )  # so that it ends with the worker, as on a timeout
+        # It must end with the worker, as on a timeout.
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
         try:
             answer: tuple[object, Exception | None] = work(), None
         except Exception as error:

@@ -109,9 +109,8 @@ class Cyclic(Analysis):
 
     def _leg(self, push: PushoverStepper, goal: float) -> End:
         """Push to the displacement `goal`, in equal steps. Return why it did not get there, if it did not."""
-        step = (
-            max(4 * abs(goal), 2 * abs(goal - push.displacement[-1])) / self.steps
-        )  # a loop is 4 amplitudes long
+        # A loop is 4 amplitudes long.
+        step = max(4 * abs(goal), 2 * abs(goal - push.displacement[-1])) / self.steps
         for _ in range(10 * self.steps):
             left = goal - push.displacement[-1]
             if abs(left) < 0.02 * step:

@@ -78,9 +78,8 @@ class PushoverStepper:
         self.forces = forces
         self.mass = mass
         self.folder = folder
-        self.measure = (
-            forces if control is None else np.eye(1, len(forces), control)[0]
-        )  # from u to `displacement`
+        # The vector that turns u into `displacement`.
+        self.measure = forces if control is None else np.eye(1, len(forces), control)[0]
         self.effort = STRICT
         self.retries = 0
         self.replays = 0
@@ -188,9 +187,8 @@ class PushoverStepper:
         """
         domain = self.domain
         places = [(node, dof) for node, dof in domain.dofs.tolist()]
-        ties = (
-            [] if domain.overconstrained else domain.ties.tolist()
-        )  # penalties leave every node its own unknowns
+        # Penalties leave every node its own unknowns.
+        ties = [] if domain.overconstrained else domain.ties.tolist()
         fixed = {(node, dof) for node, dof in domain.supports.tolist()}
         tied = {node for _, node, _ in ties}
         loaded = {place for place, force in zip(places, self.forces, strict=True) if force}

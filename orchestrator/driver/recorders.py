@@ -85,9 +85,8 @@ class Recorders:
         self.prefix = prefix
         self.recorders: list[_Recorder] = []
         self.polls: list[list[float]] = []
-        self.columns = np.zeros(
-            len(probe.factors), int
-        )  # of each term, once the recorders' files lie side by side
+        # Each term's column, once the recorders' files lie side by side.
+        self.columns = np.zeros(len(probe.factors), int)
 
         request, tag, position = probe.channels.T
         for dof in np.unique(position[request == NODAL]).tolist():

@@ -55,9 +55,8 @@ class TransientStepper:
             self.done += 1
             if not self.careful:
                 iterations = self.domain.ops.testIter()
-                if (
-                    not self._tolerance
-                ):  # a test on displacements takes one more, only to see that they have stopped
+                # A test on displacements takes one more, only to see that they have stopped.
+                if not self._tolerance:
                     iterations -= 1
                 self._reconsider(iterations)
         return True

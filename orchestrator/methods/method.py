@@ -108,9 +108,8 @@ class FunctionMethod(Method):
 
     @property
     def label(self) -> str:
-        return getattr(
-            getattr(self.function, "func", self.function), "__name__", "method"
-        )  # a partial has a `func`
+        # A partial has a `func`.
+        return getattr(getattr(self.function, "func", self.function), "__name__", "method")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,9 +134,8 @@ class BuiltIn(Method):
     @property
     def label(self) -> str:
         changed = []
-        for option in sorted(
-            fields(self), key=lambda option: option.kw_only is True
-        ):  # its own options come first
+        # Its own options come first.
+        for option in sorted(fields(self), key=lambda option: option.kw_only is True):
             value = getattr(self, option.name)
             if repr(value) != repr(option.default):
                 text = str(value).lower() if isinstance(value, bool) else str(value).replace(" ", "")

@@ -61,9 +61,9 @@ class QuickTHA(BuiltIn):
         return only_estimate(self.run([case]))
 
     def run(self, cases: Sequence[Case]) -> Iterable[Answer]:
-        return Case.shake([case.under(self.shortened(case)) for case in cases], quick=True)
+        return Case.shake([case.under(self._shortened(case)) for case in cases], quick=True)
 
-    def shortened(self, case: Case) -> GroundMotion:
+    def _shortened(self, case: Case) -> GroundMotion:
         """The strong part of the case's motion, faded in, with a sample for each step that is to be taken."""
         motion = case.motion
         records = components_of(motion)

@@ -31,9 +31,8 @@ def fixed_point(curve: Curve, demand: Callable[[float], float]) -> tuple[float, 
     """
 
     def excess(d: float) -> float:
-        return (
-            min(demand(curve.position(d)), 2 * d) - d
-        )  # capped, since an oscillator that collapses asks for infinity
+        # It is capped, since an oscillator that collapses asks for infinity.
+        return min(demand(curve.position(d)), 2 * d) - d
 
     end = float(curve.displacement[-1])
     d = max(demand(1.0), 1e-12 * float(curve.displacement[1]))

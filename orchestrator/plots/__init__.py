@@ -53,9 +53,8 @@ def plot(study: Results, what: str, ax: Axes | None, which: dict[str, Any]) -> A
 
         # This loads the backend now, since the settings that a notebook's makes inside our style would be undone.
         pyplot.draw_if_interactive()
-    with house_style(
-        {} if ax is None else {"font.size": ax.xaxis.label.get_fontsize()}
-    ):  # one size of text on any Axes
+    # Text has one size on any Axes.
+    with house_style({} if ax is None else {"font.size": ax.xaxis.label.get_fontsize()}):
         if ax is None:
             _, ax = pyplot.subplots(figsize=size, layout="constrained")
         before = set(for_print(ax).get_children())

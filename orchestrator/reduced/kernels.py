@@ -145,9 +145,8 @@ def central_differences(
             for k in range(len(ground)):
                 force[n] += loads[k, n] * (ground[k, sample] + share * (ground[k, sample + 1] - ground[k, sample]))
         for d in range(len(directions)):
-            relief = (
-                lost[d] + beta * (lost[d] - lost_before[d]) / dt
-            )  # damping that follows the stiffness is lost too
+            # Damping that follows the stiffness is lost too.
+            relief = lost[d] + beta * (lost[d] - lost_before[d]) / dt
             for n in range(modes):
                 force[n] += relief * directions[d, n]
 

@@ -21,13 +21,14 @@ from .trace import BRIEF, END, LONG, QUERY, Effect, Mark, Step, can_yield, eleme
 # The words after which a command names a file to write.
 OUTPUTS = ("-file", "-fileAdd", "-fileCSV", "-csv", "-xml", "-nees", "-binary", "file", "PVD", "mpco", "vtk", "printGID")  # fmt: skip
 WRITING_QUERIES = ("print", "convert", "stripXML", "logFile", "database", "modal")  # the starts of their names
+# These only write files.
 IGNORED = (
     "logFile",
     "database",
     "convertBinaryToText",
     "convertTextToBinary",
     "stripXML",
-)  # they only write files
+)
 
 # These limits keep a survey to seconds. They decide how long it takes, and a model never rests on a cut analysis.
 TEST_WORK = 5000  # steps times elements, for which a test may run before it is cut
@@ -35,10 +36,11 @@ FEWEST_STEPS = 3  # that a test runs in any case
 MOST_STEPS = 20_000  # of any analysis
 MOST_MODELS = 50  # that are shaken or pushed
 SPECIMEN_SHARE = 0.02  # what a single spring counts for among those models; a spectrum takes hundreds
+# After so many models, a script is a batch, whose tests run for the fewest steps.
 BATCH_TESTED, BATCH_BUILT = (
     2,
     10,
-)  # after so many models, a script is a batch, whose tests run for the fewest steps
+)
 MOST_SUCCESSES = 50_000  # that are pretended, for calls to `analyze` after a cut
 MOST_FAILURES = 1000  # that are pretended after those, to end a loop that waits for one
 SILENCE = 10.0  # s that a script may go on after a cut without defining anything

@@ -227,9 +227,8 @@ def _tail(steps: list[Step], loads: Loads, tests: list[int]) -> list[Step]:
             builds = step.defines and not pattern and not _steers(step)
             if builds or pattern in gravity or step.command in gravity_series:
                 tail.append(step)
-    if any(
-        step.name in MODAL_DAMPING for step in tail
-    ):  # it takes its number of modes from the last eigen analysis
+    # Modal damping takes its number of modes from the last eigen analysis.
+    if any(step.name in MODAL_DAMPING for step in tail):
         eigens = [step for step in steps if step.name == "eigen"]
         return [*eigens[-1:], *tail]
     return tail

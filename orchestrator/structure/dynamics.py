@@ -140,9 +140,8 @@ class Dynamics:
         if self.damping.kind != "script":
             self.model = replace(self.model, commands=without_damping_objects(self.model.commands))
         applied = self._find_modes()
-        if (
-            not given and self.viscous and self.damping is not SCRIPTS_OWN
-        ):  # the default never comes on top of that
+        # The default never comes on top of that.
+        if not given and self.viscous and self.damping is not SCRIPTS_OWN:
             self.damping = SCRIPTS_OWN
             applied = self._find_modes()
         if applied.misses_elements:

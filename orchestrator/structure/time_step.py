@@ -29,8 +29,7 @@ def substeps(structure: Structure, motion: GroundMotion) -> int:
             raise InputError(f"A time step of {asked:g} s makes over {MOST_STEPS:,} steps. Give a longer one.")
         return count
     fundamental = min(part.fundamental.period for part in structure.horizontal_parts)
-    shortest = max(
-        shortest_period(structure), 2 * motion.dt
-    )  # a mode stiffer than the sampling follows the ground
+    # A mode stiffer than the sampling follows the ground.
+    shortest = max(shortest_period(structure), 2 * motion.dt)
     step = min(fundamental / STEPS_A_FUNDAMENTAL_PERIOD, shortest / STEPS_A_SHORTEST_PERIOD)
     return min(math.ceil(motion.dt / step - 1e-9), MOST_SUBSTEPS)

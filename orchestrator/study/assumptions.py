@@ -55,9 +55,8 @@ def _check_loop_damping(structure: Structure, label: str, targets: Sequence[Targ
     assumed = target.fit.loop_damping(d, a) if a > 0 else 0.0
     if d < LEAST_DUCTILITY * target.fit.yield_displacement or assumed < LEAST_DAMPING:
         return
-    reach = float(
-        f"{_coordinate(mode, target) * mode.omega**2:.2g}"
-    )  # rounded, so that like studies share it in a store
+    # It is rounded, so that like studies share it in a store.
+    reach = float(f"{_coordinate(mode, target) * mode.omega**2:.2g}")
     ((push, _),) = structure.pushovers.cycle([(mode.pattern, [reach])], STEPS_A_CYCLE)
     measured = loops(push, mode.coordinate(push.displacements)).damping.max()
     if measured < THIN * assumed:
