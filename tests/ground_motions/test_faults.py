@@ -60,7 +60,7 @@ def test_a_vertical_channel_is_not_horizontal(file, text):
     ["", "time,a,b,c\n", "time,u,v,w\n", "time,scaled up,Kobe,Japan\n", "# Kobe, station N, east side, roof\n"],
 )
 def test_three_channels_of_unknown_orientation_are_asked_about(file, titles):
-    with pytest.raises(InputError, match="which of its 3 channels.*--channel 2,3"):
+    with pytest.raises(InputError, match="which of its 3 channels.*channel='2,3'"):
         read_records(file(titles + THREE), units="gal", channel="horizontal")
     assert [r.orientation for r in read_records(file(titles + THREE), units="gal", channel="2,3")] == [
         "horizontal"
@@ -186,11 +186,11 @@ def packed(members):
 def test_peers_archive_with_and_without_its_scale_factors(file):
     members = {f"all/RSN7_A{part}.AT2": peer(component=part.strip("-")) for part in ("000", "090", "-UP")}
     path = file(packed(members | {"all/_SearchResults.csv": RESULTS, "__MACOSX/._x": "\0"}), "peer.zip")
-    with pytest.warns(ModalpushWarning, match="--peer-factors|Passed over"):
+    with pytest.warns(ModalpushWarning, match="peer_factors=True|Passed over"):
         plain, scaled = read_records(path), read_records(path, peer_factors=True)
-    assert [record.name for record in plain] == ["RSN7_A000", "RSN7_A090"] and "--peer-factors" in plain[0].notes[
+    assert [record.name for record in plain] == ["RSN7_A000", "RSN7_A090"] and "peer_factors=True" in plain[
         0
-    ]
+    ].notes[0]
     assert [record.pga for record in scaled] == approx([1.5 * abs(GAL).max() / 100] * 2)
     with pytest.raises(InputError, match="gives its scale factor"):
         read_records(file(packed(members)), peer_factors=True)
@@ -245,7 +245,7 @@ def test_a_seismogram_needs_its_units(file, form):
     path = file(seismogram(GAL.astype("float32"), form))
     record = read_record(path, units="gal")
     assert (record.dt, list(record.acceleration)) == (0.01, approx(GAL / 100, abs=1e-6))
-    with pytest.raises(InputError, match="--units"):
+    with pytest.raises(InputError, match="`units`"):
         read_record(path)
     with pytest.raises(InputError, match="velocity"):
         read_record(file(seismogram(GAL.astype("float32"), form, channel="BHZ")), units="gal")

@@ -43,14 +43,14 @@ def test_every_format_however_it_was_saved(file, name, saved):
 )
 def test_values_alone_need_their_step_and_units(file, text):
     assert read_record(file(text), dt=0.01, units="gal").acceleration == approx(GAL / 100)
-    with pytest.raises(InputError, match="--dt.*--units"):
+    with pytest.raises(InputError, match="`dt`.*`units`"):
         read_record(file(text))
 
 
 def test_channels_without_time_are_not_read_across(file):
     path = file(columns(GAL, GAL[::-1], np.roll(GAL, 7)))
     assert read_record(path, dt=0.01, units="gal", channel=2).acceleration == approx(GAL[::-1] / 100)
-    with pytest.raises(InputError, match="3 channels.*--channel"):
+    with pytest.raises(InputError, match="3 channels.*`channel`"):
         read_record(path, dt=0.01, units="gal")
 
 
@@ -76,7 +76,7 @@ def test_channels_by_name(file):
 def test_the_unit_of_a_quoted_value_is_not_the_records(file, header):
     path = file(f"{header}\n{columns(TIME, GAL)}")
     assert read_record(path, units="mm/s2").acceleration == approx(GAL / 1000)
-    with pytest.raises(InputError, match="--units"):
+    with pytest.raises(InputError, match="`units`"):
         read_record(path)
 
 

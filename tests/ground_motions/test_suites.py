@@ -72,7 +72,7 @@ def test_components_are_paired_by_their_names(names):
     ],
 )
 def test_a_doubtful_pairing_is_refused(names, message):
-    with pytest.raises(InputError, match=f"{message}.*--pair"):
+    with pytest.raises(InputError, match=f"{message}.*`pair`"):
         list(paired(named(*names), LEVEL))
 
 

@@ -140,7 +140,7 @@ def test_a_collapse_exits_with_1_and_keeps_the_rest(cli, short):
         ("modes frame.py", "--length-unit"),
         ("modes missing.py --length-unit m", "no file"),
         ("modes sac3 --modes 7", "has 3"),
-        ("estimate sac3 --record elcentro --method rsa:rule=cqc", "There are none, so leave it out"),
+        ("estimate sac3 --record elcentro --method rsa:rule=cqc", "Choose from: on, components, minor"),
         ("modes sac3 --modes one", "1,3,5"),
         ("modes sac3 --direction z", "no z axis"),
         ("modes sac3 --up z", "no z axis"),

@@ -70,8 +70,8 @@ def test_a_run_that_fails_inside_a_force_based_element_is_finished_with_more_of_
 def test_more_iterations_keep_an_elements_own_tolerance_and_options():
     beam = "element", "nonlinearBeamColumn", 1, 1, 2, 5, 1, 1
     rest = 1e-6, "-mass", 2.0
-    assert transient._patient((*beam, "-iter", 20, *rest)) == (*beam, "-iter", 100, *rest)
-    assert transient._patient((*beam, "-iter", 500, 1e-6)) == (*beam, "-iter", 500, 1e-6)
+    assert transient._with_more_iterations((*beam, "-iter", 20, *rest)) == (*beam, "-iter", 100, *rest)
+    assert transient._with_more_iterations((*beam, "-iter", 500, 1e-6)) == (*beam, "-iter", 500, 1e-6)
 
 
 def test_a_fork_of_a_standing_model_gives_the_very_numbers_of_a_new_one(tmp_path):

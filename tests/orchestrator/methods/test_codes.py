@@ -181,7 +181,7 @@ def test_too_little_mass_warns(run):
 
 @pytest.mark.parametrize(
     ("method", "demand", "cure"),
-    [("n2", EL_CENTRO, "tc="), ("ubc94", ASCE7, "ubc94:soil"), ("umrha", ASCE7, "--motions")],
+    [("n2", EL_CENTRO, "tc="), ("ubc94", ASCE7, "ubc94:soil"), ("umrha", ASCE7, "artificial_motions")],
 )
 def test_a_procedure_says_what_demand_it_needs(run, method, demand, cure):
     with pytest.raises(InputError, match=cure):

@@ -99,4 +99,4 @@ def test_an_absurd_drift_is_not_plain_ok_but_an_isolators_is(run):
     for model, absurd in ((tall, True), (replace(tall, floors=()), True), (low, False)):
         study = run.compare(model, SHORT, scales=8)
         said = study.runs.query("analysis in ('tha', 'mpa')").message.str.contains("implausible")
-        assert list(said) == [absurd] * 2 and any("--collapse-drift" in note for note in study.notes) == absurd
+        assert list(said) == [absurd] * 2 and any("`collapse_drift`" in note for note in study.notes) == absurd

@@ -125,13 +125,13 @@ def test_wind_that_is_taken_off_goes_and_wind_that_is_held_stays(load, run):
         peaks(run.estimate(model, SHORT, scales=1e-3, methods="rsa"), "rsa", "shear")[0] for model in models
     ]
     assert standing == approx([0, 50, 0], abs=0.2)
-    assert len(models[0].notes) == 1 and "--reading 2" in models[1].notes[1]
+    assert len(models[0].notes) == 1 and "reading=2" in models[1].notes[1]
 
 
 def test_two_models_are_two_readings(load, run):
     both = COLUMN + BRIEFLY + COLUMN.replace("1e-3", "3e-3") + SHAKE
     first = load(both)
-    assert "differs at tower.py, line 11, give --reading 2" in first.notes[1]
+    assert "differs at tower.py, line 11, give reading=2" in first.notes[1]
     assert (stiffness(run, first), stiffness(run, load(both, reading=2))) == approx((1000, 3000))
     with pytest.raises(InputError, match="no reading 3"):
         load(both, reading=3)

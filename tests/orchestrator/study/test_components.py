@@ -148,8 +148,8 @@ def test_every_method_takes_a_pair(run):
 @pytest.mark.parametrize(
     ("asked", "message"),
     [
-        (dict(demand=SHORT, direction="xy"), "--pair"),
-        (dict(pair=[SHORT, ACROSS]), "--direction xy"),
+        (dict(demand=SHORT, direction="xy"), "`pair`"),
+        (dict(pair=[SHORT, ACROSS]), "direction='xy'"),
         (dict(pair=[SHORT, ACROSS], direction="xyz"), "takes 3 records"),
         (dict(demand=SHORT, angle=30), "pair of horizontal"),
         (dict(demand=SHORT, direction="xx"), "Unknown direction"),

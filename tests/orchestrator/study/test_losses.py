@@ -49,7 +49,7 @@ def test_residual_drift_is_where_a_long_free_vibration_ends(run):
 
 
 def test_they_need_floors(run):
-    with pytest.raises(InputError, match="--floors"):
+    with pytest.raises(InputError, match="`floors`"):
         run.history(replace(oscillator(1.0), floors=()), SHORT, quantity="floor_acceleration")
 
 
