@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import named
 from .design import DesignSpectrum
-from .errors import InputError, choose, positive
-from .spectrum import oscillators, periods_of
+from .errors import InputError, choose, require_positive
+from .spectrum import oscillator_arrays, periods_of
 from .units import Array, G
 
 UBC_SITE = {1: 1.0, 2: 1.2, 3: 1.5, 4: 2.0}  # the coefficient S of each soil type
@@ -33,7 +33,8 @@ def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
     0.3
     """
     name, written = named.parse(name)
-    code, settings = choose("spectrum", name, CODES), written | settings
+    code = choose("spectrum", name, CODES)
+    settings = written | settings
     named.check(name, code, settings)
     label = ",".join(f"{key}={value}" for key, value in settings.items())
     return replace(code(**settings), name=f"{name}:{label}" if label else name)
@@ -42,7 +43,7 @@ def design_spectrum(name: str, **settings: Any) -> DesignSpectrum:
 def mlit(ground: int = 2, limit: str = "safety", intensity: float | None = None, z: float = 1.0) -> DesignSpectrum:
     """Japan's Notifications 1461 and 1457. `intensity` replaces the `limit` state's: 1 (damage) or 5 (safety)."""
     level = choose("limit state", limit, {"damage": 1.0, "safety": 5.0})
-    level = positive("z", z) * (level if intensity is None else positive("intensity", intensity))
+    level = require_positive("z", z) * (level if intensity is None else require_positive("intensity", intensity))
     top, corner = choose("ground type", ground, {1: (1.35, 0.576), 2: (2.025, 0.864), 3: (2.7, 1.152)})
 
     def ordinate(t: Array) -> Array:
@@ -64,7 +65,7 @@ def ubc94_coefficient(
 ) -> DesignSpectrum:
     """The code's static coefficient C = 1.25 S/T^⅔ used as a spectrum, capped as in Seraj et al.'s Table 1."""
     constant = 1.25 * choose("soil type", soil, UBC_SITE)
-    cap = positive("cap", cap)
+    cap = require_positive("cap", cap)
     return _zoned(lambda t: np.minimum(cap, constant / t ** (2 / 3)), (constant / cap) ** 1.5, soil, z, i, rw)
 
 
@@ -78,12 +79,12 @@ def seraj(soil: int = 2, z: float = 0.4, i: float = 1.0, rw: float = 1.0) -> Des
 def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
     """Eurocode 8's horizontal elastic spectrum, `ag` in g. Its last branch is continued past 4 s."""
     soil, rise, corner, long = choose("ground type", ground, choose("spectrum type", type, EC8_GROUND))
-    peak = positive("ag", ag) * G * soil
+    peak = require_positive("ag", ag) * G * soil
 
     class Eurocode(DesignSpectrum):
         def psa(self, period: ArrayLike, damping: ArrayLike = 0.05) -> Array:
             # Damping scales the plateau, but not the ground's own peak at T = 0.
-            period, damping = oscillators(period, damping)
+            period, damping = oscillator_arrays(period, damping)
             t = np.maximum(period, 1e-12)
             eta = np.maximum(np.sqrt(10 / (5 + 100 * damping)), 0.55)
             return self.scale * peak * _plateau(t, rise, corner, long, 2.5 * eta)
@@ -93,7 +94,8 @@ def ec8(ag: float, ground: str, type: int = 1) -> DesignSpectrum:
 
 def asce7(sds: float, sd1: float, tl: float = 8.0) -> DesignSpectrum:
     """ASCE 7's two-period spectrum, `sds` and `sd1` in g."""
-    corner, long = positive("sd1", sd1) / positive("sds", sds), positive("tl", tl)
+    corner = require_positive("sd1", sd1) / require_positive("sds", sds)
+    long = require_positive("tl", tl)
     return DesignSpectrum("asce7", lambda t: 0.4 * sds * G * _plateau(t, 0.2 * corner, corner, long), corner)
 
 
@@ -103,7 +105,8 @@ def fit_tail(periods: ArrayLike, ordinates: ArrayLike) -> tuple[float, float]:
     >>> [round(value, 3) for value in fit_tail([0.5, 1, 2], [4, 2, 1])]
     [2.0, -1.0]
     """
-    period, ordinate = periods_of(periods), np.asarray(ordinates, float)
+    period = periods_of(periods)
+    ordinate = np.asarray(ordinates, float)
     tail = (period >= period[ordinate == ordinate.max()].max()) & (period > 0)
     if tail.sum() < 2 or not (ordinate[tail] > 0).all():
         raise InputError(
@@ -114,16 +117,22 @@ def fit_tail(periods: ArrayLike, ordinates: ArrayLike) -> tuple[float, float]:
 
 
 def _plateau(t: Array, rise: float, corner: float, long: float = np.inf, top: Array | float = 2.5) -> Array:
-    """From 1 up to `top` at `rise`, flat to `corner`, then as 1/T, and as 1/T² beyond `long`."""
+    """A spectrum's shape at periods `t`: from 1 up to `top` at `rise`, flat to `corner`, then as 1/T, and as 1/T² beyond `long`."""
     return (1 + (top - 1) * np.minimum(t / rise, 1)) * np.minimum(1, corner / t) * np.minimum(1, long / t)
 
 
 def _zoned(
     shape: Callable[[Array], Array], corner: float, soil: int, z: float, i: float, rw: float
 ) -> DesignSpectrum:
-    if positive("z", z) > 1:
+    """The spectrum Z·I/Rw·g times `shape`, with the site's factors that the static procedure reads."""
+    if require_positive("z", z) > 1:
         raise InputError(f"z is the zone factor, not the zone's number: give 0.4 for zone 4, not {z}.")
-    site = {"z": z, "i": positive("i", i), "rw": positive("rw", rw), "s": choose("soil type", soil, UBC_SITE)}
+    site = {
+        "z": z,
+        "i": require_positive("i", i),
+        "rw": require_positive("rw", rw),
+        "s": choose("soil type", soil, UBC_SITE),
+    }
     return DesignSpectrum("", lambda t: z * i / rw * G * shape(t), corner, site=site)
 
 
