@@ -53,7 +53,7 @@ def test_a_users_method_gives_accelerations_and_has_its_own_title(run, tmp_path)
     study = run.compare(model, SHORT, methods=[Spectral(), "rsa"], damping=0.0001, time_step=0.002)
     ours, tha = (peaks(study, method, "floor_acceleration", location=1) for method in ("Spectral", "tha"))
     assert len(ours) == 1 and ours == approx(tha, rel=0.01)
-    assert not len(peaks(study, "rsa", "floor_acceleration"))
+    assert study.peaks.query("method == 'rsa' and quantity == 'floor_acceleration'").empty
     study.save(tmp_path / "study")
     assert "My spectral method" in (tmp_path / "study/report.html").read_text("utf-8")
     assert Study.open(tmp_path / "study").legend("Spectral").title == "My spectral method"
