@@ -3,9 +3,10 @@
 No single node of an arch, or of a frame in a higher mode, keeps moving one way, but fᵀu does. OpenSees controls only
 single degrees of freedom, so each step controls the loaded one that moved most in the last, by the amount that should
 advance fᵀu as wanted. A step that does otherwise is taken back, by replaying those before it. Where no static step
-can go on, as at a sudden drop or a snap-back, the model is let fall to its next equilibrium.
+can go on, as at a sudden drop or a snap-back, the model is let fall to its next equilibrium, by dynamic relaxation.
 """
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from .strategies import LADDER, NEWTON, Strategy
 
 FIRST_LOAD = 0.001 * G  # the first load factor, in m/s², under which nothing yields
 ONE_FACTORISATION = Strategy(1, ("ModifiedNewton", "-factoronce"), 3)
+QUICK_STEPS = 60  # the most that `load_quickly` takes; doubling so often passes any strength
 MOST_WRONG_STEPS = 3  # that are taken back, before the model is let fall instead
 
 
@@ -32,11 +34,15 @@ class Effort(NamedTuple):
     """How hard a pushover tries. Both sets of values were calibrated on the benchmark buildings.
 
     Attributes:
-        progress: the range of the change in fᵀu, over the change wanted, within which a step is kept.
-        replays: the most steps that may be taken back in all.
+        progress: the range of the change in fᵀu, over the change wanted, within which a step is kept. Below zero,
+            it has gone backwards.
+        replays: the steps taken back, beyond which no more static steps are tried.
         ladder: the strategies by which a failed step is tried again.
         balance: the residual force that counts as none, over the largest load so far.
         falling_steps: the most that a fall may take.
+        load_control_parts: load control is tried too by the strategies that divide a step into no more parts than this.
+        looseness: the tolerance on displacements, as a share of the step, where that is looser than the strategy's own.
+        iterations: the most that any strategy may take.
     """
 
     progress: tuple[float, float]
@@ -44,11 +50,23 @@ class Effort(NamedTuple):
     ladder: tuple[Strategy, ...]
     balance: float
     falling_steps: int
+    load_control_parts: float = math.inf
+    looseness: float = 0.0
+    iterations: int = 10**6
 
 
 STRICT = Effort(progress=(1e-4, 4), replays=60, ladder=LADDER, balance=1e-5, falling_steps=600)
 # A cyclic pushover is long, and a fit forgives a stray step. So it keeps those, and converges no further than it needs.
-LENIENT = Effort(progress=(-4, 8), replays=2, ladder=LADDER[1:5], balance=1e-4, falling_steps=40)
+LENIENT = Effort(
+    progress=(-4, 8),
+    replays=2,
+    ladder=LADDER[1:5],
+    balance=1e-4,
+    falling_steps=40,
+    load_control_parts=2,
+    looseness=1e-4,
+    iterations=200,
+)
 
 
 class Move(NamedTuple):
@@ -58,9 +76,19 @@ class Move(NamedTuple):
     strategy: Strategy = NEWTON
     displacement: float = 0.0
 
+    @classmethod
+    def fall_to(cls, displacement: float) -> "Move":
+        return cls((), displacement=displacement)
+
+    @property
+    def is_fall(self) -> bool:
+        return not self.integrator
+
 
 class PushoverStepper:
-    """A pushover in progress, under a load factor times `forces`. `mass` is fᵀM⁻¹f, and recorders write in `folder`.
+    """A pushover in progress, under a load factor times `forces`. `probe` has the responses to record, in `folder`.
+
+    `mass` is fᵀM⁻¹f, which is the modal mass if f = Mφ. Only a fall needs it.
 
     These lists have an entry for each step, from rest:
 
@@ -85,7 +113,10 @@ class PushoverStepper:
         self.replays = 0
         self._restart()
         self.preference = self._preference()
-        if control is not None and self.preference[control]:
+        self.trend = np.zeros(len(forces))  # the shape in which the next step is expected to move
+        if (
+            control is not None and self.preference[control]
+        ):  # it is then controlled at every step, as it is not fixed or tied
             self.preference = self.measure
 
     @property
@@ -110,14 +141,15 @@ class PushoverStepper:
         yields too far needs more than its `iterations`, and so fails without having to be taken back.
         """
         domain = self.domain
-        factors = self.factor[-1] * growth ** np.arange(60)
+        factors = self.factor[-1] * growth ** np.arange(QUICK_STEPS)
         self._replace_load("Path", "-dt", 1.0, "-values", *factors.tolist())
         domain.ops.setTime(0.0)
         domain.prepare("Static", ("LoadControl", 1.0), ONE_FACTORISATION)
-        for factor in factors[1:-1].tolist():
+        for factor in factors[1:-1].tolist():  # a Path series drops to zero at its last point
             domain.ops.test("NormDispIncr", 1e-5 * float(np.linalg.norm(self.shapes[-1])), iterations)
             if self.displacement[-1] >= end or not domain.analyze(1):
                 break
+            # A replay takes it as an ordinary step under the linear series.
             self._keep(Move(("LoadControl", factor - self.factor[-1])), factor)
             if abs(self.displacement[-1] / factor / self.flexibility - 1) > softening:
                 break
@@ -127,9 +159,7 @@ class PushoverStepper:
     def advance(self, wanted: float) -> bool:
         """Take one step that changes `displacement` by about `wanted`, or a part of it. Return whether it could."""
         turning = wanted * (self.displacement[-1] - self.displacement[-2]) < 0
-        has_fallen = not self.moves[-1].integrator
-        # The shape in which the next step is expected to move.
-        self.trend = self.shapes[1] if turning or has_fallen else self.shapes[-1] - self.shapes[-2]
+        self.trend = self.shapes[1] if turning or self.moves[-1].is_fall else self.shapes[-1] - self.shapes[-2]
         least, most = self.effort.progress
         wrong_steps = 0
         for attempt, move in enumerate(self._moves(wanted, turning)):
@@ -142,12 +172,12 @@ class PushoverStepper:
                 if attempt:
                     self.retries += 1
                 return True
-            if progress > 0:  # a new mechanism has formed, so the next attempt follows it
+            if progress > 0:  # a new mechanism has formed, so the next of the moves follows it
                 self.trend = self.shapes[-1] - self.shapes[-2]
             self.take_back()
             wrong_steps += 1
         self.retries += 1
-        return self._take(Move((), displacement=self.displacement[-1] + wanted))
+        return self._take(Move.fall_to(self.displacement[-1] + wanted))
 
     def take_back(self) -> None:
         """Undo the last step. OpenSees cannot, so the model is built again and the earlier steps are replayed."""
@@ -187,7 +217,7 @@ class PushoverStepper:
         """
         domain = self.domain
         places = [(node, dof) for node, dof in domain.dofs.tolist()]
-        # Penalties leave every node its own unknowns.
+        # An overconstrained model's ties are held by penalties, so its tied nodes can be controlled after all.
         ties = [] if domain.overconstrained else domain.ties.tolist()
         fixed = {(node, dof) for node, dof in domain.supports.tolist()}
         tied = {node for _, node, _ in ties}
@@ -208,7 +238,7 @@ class PushoverStepper:
 
     def _take(self, move: Move) -> bool:
         """Make one move, and keep its step if it converges. Return whether it did."""
-        converged = self._solve(move) if move.integrator else self._fall(move.displacement)
+        converged = self._fall(move.displacement) if move.is_fall else self._solve(move)
         if converged:
             self._keep(move, self.domain.ops.getTime())  # under a linear series, the time is the load factor
         return converged
@@ -222,8 +252,10 @@ class PushoverStepper:
 
     def _fall(self, displacement: float) -> bool:
         """Let the model fall to its equilibrium at `displacement`, and return whether it came to rest there."""
-        self.domain.ops.remove("loadPattern", self.pattern)
-        present = self.forces @ (self.origin + self.shapes[-1])
+        self.domain.ops.remove("loadPattern", self.pattern)  # `relax` applies the load itself
+        present = self.forces @ (
+            self.origin + self.shapes[-1]
+        )  # it measures u as OpenSees does, with gravity's part
         factor, at_rest = relax(
             self.domain,
             self.forces,
@@ -245,14 +277,14 @@ class PushoverStepper:
         self.displacement.append(float(self.measure @ self.shapes[-1]))
 
     def _moves(self, wanted: float, turning: bool) -> Iterator[Move]:
-        """The ways to try a step, in turn: by each strategy under displacement control, and then under load control."""
+        """The ways to try a step. Each strategy controls a displacement, and then the load if that is still rising."""
         slope = (self.factor[-1] - self.factor[-2]) / (self.displacement[-1] - self.displacement[-2])
         if turning:  # it unloads elastically
             slope = 1 / self.flexibility
         yield self._controlled(wanted, NEWTON)
         for strategy in self.effort.ladder:
             yield self._controlled(wanted / strategy.parts, strategy)
-            if slope > 0 and (self.effort is STRICT or strategy.parts <= 2):
+            if slope > 0 and strategy.parts <= self.effort.load_control_parts:
                 yield Move(("LoadControl", slope * wanted / strategy.parts), strategy)
 
     def _controlled(self, wanted: float, strategy: Strategy) -> Move:
@@ -261,9 +293,10 @@ class PushoverStepper:
         row = int(np.argmax(speed >= (1 - 1e-6) * speed.max()))  # the first of equals, whatever the rounding
         node, dof = self.domain.dofs[row].tolist()
         amount = float(self.trend[row] * wanted / (self.measure @ self.trend))
-        if self.effort is LENIENT:
-            tolerance = max(strategy.tolerance, 1e-4 * abs(amount) * self.model.metres)
-            strategy = strategy._replace(tolerance=tolerance, iterations=min(strategy.iterations, 200))
+        tolerance = max(strategy.tolerance, self.effort.looseness * abs(amount) * self.model.metres)
+        strategy = strategy._replace(
+            tolerance=tolerance, iterations=min(strategy.iterations, self.effort.iterations)
+        )
         # A perfectly plastic mechanism has a singular tangent, so only the initial stiffness can push it.
         options = (1, amount, amount, "-initial") if "-initial" in strategy.algorithm else ()
         return Move(("DisplacementControl", node, dof + 1, amount, *options), strategy)

@@ -1,7 +1,12 @@
 """Fitting springs to cyclic pushovers, by non-negative least squares over a large dictionary of them.
 
-The springs must take away the force that the structure lost by yielding: Σwap ≈ Ωq − f at each step, where f are the
-measured modal forces. Every force is divided by ω, so that errors are weighed in complementary energy.
+The springs must take away the force that the structure lost by yielding. At each step of the pushovers,
+
+    f ≈ Ω·q − Σⱼ wⱼ·aⱼ·pⱼ
+
+where f are the measured modal forces, q the modal coordinates, and Ω = diag(ω²). Spring j has a direction aⱼ and a
+weight wⱼ ≥ 0. It is stretched by xⱼ = aⱼᵀq, of which the slip pⱼ is the plastic part. Every force is divided by ω, so
+that errors are measured in complementary energy.
 
 The fit has three stages: `select_springs`, `refine_thresholds` and `stabilise`. Each of them finds the weights w by
 `solve_weights`, which keeps the model stable by cutting planes.
@@ -47,7 +52,10 @@ class Problem(NamedTuple):
 
     @classmethod
     def of(cls, cycles: Cycles, omega: Array, geometric: Array) -> "Problem":
-        """Springs may take away Ω and the weight's `geometric` stiffness, so the model falls only as the structure can."""
+        """The problem of these `cycles`. `geometric` is the stiffness that gravity takes away by P-delta, and is positive.
+
+        Springs may take away that and Ω, so the model's strength can fall only as fast as the structure's can.
+        """
         lost = (cycles.q * omega - cycles.forces / omega) * cycles.weights[:, None]
         return cls(cycles, omega, lost, np.eye(len(omega)) + geometric / np.outer(omega, omega))
 
@@ -86,7 +94,7 @@ def fit_springs(directions: Array, omega: Array, cycles: Cycles, geometric: Arra
 
 
 def dictionary(directions: Array, cycles: Cycles) -> Springs:
-    """A spring of no weight for each direction, law and threshold, nested in that order."""
+    """A spring of no weight for each direction, each of the `LAWS` and each threshold, nested in that order."""
     largest = np.abs(cycles.q @ directions.T).max(axis=0)
     laws, falls = zip(*LAWS, strict=True)
     each = len(LAWS) * len(THRESHOLDS)
@@ -107,36 +115,40 @@ def select_springs(problem: Problem, candidates: Springs) -> Fit:
     All are then weighed again, and those that get no weight leave.
     """
     cycles = problem.cycles
-    units = candidates.directions / problem.omega
+    scaled_directions = candidates.directions / problem.omega
     slips = candidates.slips(cycles.q, cycles.starts) * cycles.weights.astype(np.float32)
     norms = np.maximum(np.linalg.norm(slips, axis=1), 1e-30)
-    slips = slips.reshape(len(units), -1, len(cycles.q))  # by direction, spring and step
-    each = slips.shape[1]
-    added = max(2, SPRINGS_A_ROUND // len(units))
+    slips = slips.reshape(len(scaled_directions), -1, len(cycles.q))  # by direction, spring and step
 
     chosen = np.zeros(0, int)
     fit = Fit(candidates.subset(chosen), problem.lost, cuts=np.zeros((0, len(problem.omega))))
-    resistance = np.zeros(len(units))  # of the cuts, to more weight along each direction
+    cut_gradient = np.zeros(len(scaled_directions))  # how much the cuts oppose more weight along each direction
     for _ in range(SELECTIONS):
-        missed_along = (units @ fit.missed.T).astype(np.float32)
-        descent = np.einsum("djs,ds->dj", slips, missed_along) - resistance[:, None]
+        missed_along = (scaled_directions @ fit.missed.T).astype(np.float32)
+        descent = np.einsum("djs,ds->dj", slips, missed_along) - cut_gradient[:, None]
         gain = descent.ravel() / norms
         gain[chosen] = 0
-        best = np.argsort(-gain.reshape(-1, each), kind="stable")[:, :added]
-        best += each * np.arange(len(units))[:, None]
-        chosen = np.union1d(chosen, best[gain[best] > 0])
+        chosen = np.union1d(chosen, _best_of_each_direction(gain.reshape(descent.shape)))
         if not len(chosen):  # the structure stayed elastic
             break
         springs = candidates.subset(chosen)
         weight, multipliers = solve_weights(problem, springs, fit.cuts)
-        resistance = multipliers @ (fit.cuts @ units.T) ** 2
+        cut_gradient = multipliers @ (fit.cuts @ scaled_directions.T) ** 2
         chosen = chosen[weight > 0]
         fit = _assess(problem, springs, weight, fit.cuts)
     return fit
 
 
+def _best_of_each_direction(gain: Array) -> Array:
+    """The flat indices of the largest positive entries in each row of `gain`, which has a row a direction."""
+    directions, candidates = gain.shape
+    picks = max(2, SPRINGS_A_ROUND // directions)
+    best = np.argsort(-gain, kind="stable")[:, :picks] + candidates * np.arange(directions)[:, None]
+    return best[gain.ravel()[best] > 0]
+
+
 def refine_thresholds(problem: Problem, fit: Fit) -> Fit:
-    """Move each threshold off the dictionary's grid, where two springs either side of a yield point round it off.
+    """Move each threshold off the dictionary's grid, where two springs either side of a yield point blunt its corner.
 
     Each spring is weighed beside a copy with a higher threshold, and one with a lower. Its new threshold is the mean
     of the three, by their weights.
@@ -173,30 +185,34 @@ def reweigh(problem: Problem, springs: Springs, cuts: Array) -> Fit:
 def solve_weights(problem: Problem, springs: Springs, cuts: Array) -> tuple[Array, Array]:
     """The weights w ≥ 0 with the least error, and the Lagrange multiplier of each of the `cuts`.
 
-    A cut v asks that Σw(aᵀv/ω)² ≤ vᵀ·allowed·v. It enters the least squares as one stiff equation with a slack
-    variable. The many steps are first condensed to one row a spring, by the Cholesky factor of the normal equations.
+    A cut v asks that Σw(aᵀv/ω)² ≤ vᵀ·allowed·v, or G·w ≤ b. It enters the least squares as one heavily penalised
+    equation with a slack s ≥ 0. The many steps are first condensed to one row a spring, by the Cholesky factor U of
+    the normal equations. So this is solved for w and s:
+
+        [ U          0 ] [w]   [ U⁻ᵀ·rhs   ]
+        [ penalty·G  I ] [s] ≈ [ penalty·b ]
     """
     slips = problem.weighted_slips(springs)
-    units = springs.vectors / problem.omega
+    scaled_directions = springs.vectors / problem.omega
     count = len(slips)
     steps = len(problem.lost)
 
-    gram = (slips @ slips.T) * (units @ units.T)
-    right = np.einsum("js,js->j", slips, units @ problem.lost.T)
-    scale = np.sqrt(np.maximum(np.diag(gram), 1e-30))
-    # The ridge is on the weights themselves: a slip is large beside the force that it leaves, most of all an isolator's.
-    # Its second part only keeps the factorisation from failing by rounding.
+    gram = (slips @ slips.T) * (scaled_directions @ scaled_directions.T)
+    rhs = np.einsum("js,js->j", slips, scaled_directions @ problem.lost.T)
+    scale = np.sqrt(np.maximum(np.diag(gram), 1e-30))  # of each unknown, for the conditioning
+    # The ridge is on the unscaled weights. On scaled ones it would shrink most the springs that slip furthest, such as
+    # an isolator's, whose small remaining force would then be far off. Its second part only guards against rounding.
     ridge = RIDGE * steps * np.eye(count) + 1e-11 * np.diag(scale**2)
     upper = np.triu(cho_factor((gram + ridge) / np.outer(scale, scale))[0])
 
-    stiffness = 30 * np.sqrt(steps) + 3 * np.median(scale)  # of a cut: calibrated to outweigh the steps' equations
-    taken = (cuts @ units.T) ** 2  # the stiffness that a unit weight of each spring takes from each cut
+    penalty = 30 * np.sqrt(steps) + 3 * np.median(scale)  # calibrated to outweigh the steps' equations
+    removed = (cuts @ scaled_directions.T) ** 2  # G: the stiffness that a unit weight takes from each cut's shape
     bounds = np.einsum("ij,jk,ik->i", cuts, problem.allowed, cuts)
-    matrix = np.block([[upper, np.zeros((count, len(cuts)))], [stiffness * taken / scale, np.eye(len(cuts))]])
-    target = np.append(solve_triangular(upper, right / scale, trans="T"), stiffness * bounds)
+    matrix = np.block([[upper, np.zeros((count, len(cuts)))], [penalty * removed / scale, np.eye(len(cuts))]])
+    target = np.append(solve_triangular(upper, rhs / scale, trans="T"), penalty * bounds)
     solution, _ = nnls(matrix, target, maxiter=50 * len(target))
     weight = solution[:count] / scale
-    return weight, stiffness**2 * np.maximum(taken @ weight - bounds, 0)
+    return weight, penalty**2 * np.maximum(removed @ weight - bounds, 0)
 
 
 def _assess(problem: Problem, springs: Springs, weight: Array, cuts: Array) -> Fit:

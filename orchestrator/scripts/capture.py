@@ -147,7 +147,7 @@ class _Session:
                 self._reached(where)
             now = time.monotonic()
             if now > self.listener.deadline:
-                self._end(Ending(How.STOPPED if now > self.listener.last_call else How.LOOPED))
+                self._end(Ending(How.STOPPED if now > self.listener.final_deadline else How.LOOPED))
 
     def _end(self, ending: Ending) -> NoReturn:
         with self.lock:

@@ -1,4 +1,13 @@
-"""Listening to a script's OpenSees commands as it runs, and cutting its long analyses short."""
+"""Listening to a script's OpenSees commands as it runs, and cutting its long analyses short.
+
+A script is run twice. The first run, the survey, records its commands and cuts its tests, which are its pushovers and
+its shaking. After a cut, each further call to `analyze` only pretends to succeed. The second run stops at the moment
+that the survey found, `plan.stop`, and cuts nothing in that model. If the user names a function, the script's top level
+runs only to define that, so a cut there abandons the whole statement.
+
+`trace` defines an analysis's `Effect`, and the `Mark` that names a moment. The mirror is a scratch copy of the user's
+folder, which the `guard` keeps all writing within.
+"""
 
 import math
 import os
@@ -16,7 +25,19 @@ from .analysis_classifier import AnalysisClassifier
 from .dialect import NUMBER
 from .guard import Guard
 from .job import How, Plan
-from .trace import BRIEF, END, LONG, QUERY, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
+from .trace import (
+    BRIEF_STEPS,
+    END,
+    LONG_EFFECTS,
+    QUERY,
+    Effect,
+    Mark,
+    Step,
+    can_yield,
+    count_elements,
+    has_mass,
+    is_oscillator,
+)
 
 # The words after which a command names a file to write.
 OUTPUTS = ("-file", "-fileAdd", "-fileCSV", "-csv", "-xml", "-nees", "-binary", "file", "PVD", "mpco", "vtk", "printGID")  # fmt: skip
@@ -33,14 +54,12 @@ IGNORED = (
 # These limits keep a survey to seconds. They decide how long it takes, and a model never rests on a cut analysis.
 TEST_WORK = 5000  # steps times elements, for which a test may run before it is cut
 FEWEST_STEPS = 3  # that a test runs in any case
-MOST_STEPS = 20_000  # of any analysis
+MOST_STEPS = 20_000  # of an analysis that is no test, such as a script's own settling under gravity
 MOST_MODELS = 50  # that are shaken or pushed
 SPECIMEN_SHARE = 0.02  # what a single spring counts for among those models; a spectrum takes hundreds
 # After so many models, a script is a batch, whose tests run for the fewest steps.
-BATCH_TESTED, BATCH_BUILT = (
-    2,
-    10,
-)
+BATCH_TESTED = 2
+BATCH_BUILT = 10
 MOST_SUCCESSES = 50_000  # that are pretended, for calls to `analyze` after a cut
 MOST_FAILURES = 1000  # that are pretended after those, to end a loop that waits for one
 SILENCE = 10.0  # s that a script may go on after a cut without defining anything
@@ -60,9 +79,9 @@ class Listener:
     Attributes:
         real: OpenSees's own functions.
         where: gives the line that the script is at. Whoever runs the script sets it.
-        abandons: whether a cut abandons the script's statement, as it does on the way to a named function.
-        deadline: the time, by `time.monotonic`, by which the script must give its next command.
-        last_call: the time by which it must have ended.
+        raises_on_cut: whether a cut raises `Cut`, as it does in the top level of a script whose function is named.
+        deadline: the time, by `time.monotonic`, by which the script must give its next command. `capture` enforces it.
+        final_deadline: the time by which it must have ended.
         steps: those of the present model.
     """
 
@@ -73,11 +92,11 @@ class Listener:
         self.plan = plan
         self.write = write
         self.finish = finish
-        self.where: Callable[[], str] = str
-        self.abandons = False
-        self.deadline = self.last_call = math.inf
-        self.patience = math.inf  # s from one command to the next
-        self.model = -1  # the number of the present one
+        self.where: Callable[[], str] = lambda: ""
+        self.raises_on_cut = False
+        self.deadline = self.final_deadline = math.inf
+        self.idle_timeout = math.inf  # s from one command to the next
+        self.model_number = -1  # the number of the present one
         self.tested_models = 0.0
         functions = {
             name: value for name, value in vars(opensees()).items() if isinstance(value, BuiltinFunctionType)
@@ -120,16 +139,16 @@ class Listener:
         return result
 
     def start_afresh(self) -> None:
-        """Forget the models so far: only what a named function builds is wanted."""
-        self.abandons = False
-        self.patience = math.inf
+        """Wipe the model, and mark in the trace that those so far do not count. It precedes the call of a named function."""
+        self.raises_on_cut = False
+        self.idle_timeout = math.inf
         if self.element_count:
             self.call("wipe")
         self.write(Step(("afresh",), ""))
 
     def leave(self) -> None:
-        """The script is about to wipe its model, or has ended."""
-        if self.plan.stop == Mark(self.model, END, 0):
+        """End the run, if it is to stop at the end of this model. Call it before a wipe, and when the script ends."""
+        if self.plan.stop == Mark(self.model_number, END, 0):
             self.finish(How.ARRIVED)
 
     def _wrap(self, name: str) -> Callable[..., Any]:
@@ -138,11 +157,11 @@ class Listener:
         return lambda *arguments: self.call(name, *arguments)
 
     def _begin_model(self) -> None:
-        self.model += 1
+        self.model_number += 1
         self.steps: list[Step] = []
         self.saved: dict[int, int] = {}  # for each tag of `save`, how many steps there were
         self.classifier = AnalysisClassifier(self.real, self.plan.up, self.plan.floors)
-        self.mark = Mark(self.model, 0, 0)  # of the latest analysis
+        self.mark = Mark(self.model_number, 0, 0)  # of the latest analysis
         self.changed = True  # since that analysis
         self.counted_as = Effect.NONE
         self.element_count = 0
@@ -156,11 +175,11 @@ class Listener:
     def _note(self, step: Step) -> None:
         new_kind = step.name == "analysis" and step.command[1] != self.classifier.analysis
         self.changed |= step.defines or new_kind
-        self.element_count += elements([step.command])
+        self.element_count += count_elements([step.command])
         self.classifier.follow(step.command)
         self.steps.append(step)
         self.write(step)
-        self.deadline = min(time.monotonic() + self.patience, self.last_call)
+        self.deadline = min(time.monotonic() + self.idle_timeout, self.final_deadline)
         if step.name == "reset":
             self._begin_at_rest()
         elif step.name == "wipe":
@@ -171,73 +190,89 @@ class Listener:
         name, *arguments = step.command
         if self.classifier.integrator == "GimmeMCK":  # it only forms a matrix
             return getattr(self.real, name)(*arguments)
-        model, stage, call = self.mark
-        self.mark = Mark(model, stage + 1, 0) if self.changed else Mark(model, stage, call + 1)
-        self.changed = False
-        step = step._replace(mark=self.mark)
+        step = step._replace(mark=self._next_mark())
         if self.mark == self.plan.stop:
             self.finish(How.ARRIVED)
-        if name != "analyze":
+        if name != "analyze":  # it displaces the model directly, which counts as loading it sideways
             self._note(step._replace(effect=Effect.SWAY))
             return getattr(self.real, name)(*arguments)
         if self.is_cut and self.mark.call:
             return self._pretend(*arguments)
         foreseen = self.classifier.foreseen
-        if self.is_cut:  # a new stage, of which only the kind can be known
+        if self.is_cut:  # a new stage, whose effect cannot be measured, so it is taken for a test
             self._note(step._replace(effect=foreseen if foreseen.is_test else Effect.SWAY, cut=True))
             self._count_test(foreseen)
             return self._pretend(*arguments)
-        if foreseen.is_test:  # in case it ends the process
+        if foreseen.is_test:  # it is logged first too, in case OpenSees crashes in it
             self.write(step._replace(effect=foreseen))
         effect, code, steps_left = self._run(*arguments)
         self._note(step._replace(effect=effect, cut=self.is_cut, failed=code != 0))
-        if self.is_cut or self.steps_taken > BRIEF:
+        if self.is_cut or self.steps_taken > BRIEF_STEPS:
             self._count_test(effect)
         return self._pretend(steps_left, *arguments[1:]) if self.is_cut else code
+
+    def _next_mark(self) -> Mark:
+        """The mark of the analysis that is about to run. It starts a new stage if the model has changed since the last."""
+        model, stage, call = self.mark
+        self.mark = Mark(model, stage + 1, 0) if self.changed else Mark(model, stage, call + 1)
+        self.changed = False
+        return self.mark
 
     def _run(self, steps_left: int = 1, *rest: Any) -> tuple[Effect, int, int]:
         """Run `analyze` in parts, until it ends or is cut. Give its effect, OpenSees's code and the steps left."""
         self.deadline = math.inf
-        cuts = LONG if self.abandons else self.plan.cuts
-        if self.plan.stop and self.plan.stop.model == self.model and not self.abandons:
-            cuts = frozenset()
-            self.patience = math.inf
+        cuts = self._effects_to_cut()
+        if not cuts:
+            self.idle_timeout = math.inf
         effect = Effect.STILL
-        allowed = self._test_length() if cuts else math.inf
+        allowed = self._test_length() if cuts else math.inf  # until a first part shows what the analysis does
         while True:
             part = int(min(steps_left, max(allowed - self.steps_taken, 1)))
             code = self.real.analyze(part, *rest)
             steps_left -= part
             self.steps_taken += part
             latest = self.classifier.effect()
-            if latest.is_test or effect in (Effect.STILL, Effect.STEADY):
+            if latest.is_test or effect in (Effect.STILL, Effect.STEADY):  # the most telling part names the whole
                 effect = latest
             allowed = self._steps_allowed(effect, cuts)
-            if effect in (Effect.WEIGHT, Effect.RETURN) and not steps_left:
+            if (
+                effect in (Effect.WEIGHT, Effect.RETURN) and not steps_left
+            ):  # it is at rest, and a test starts from here
                 self.steps_taken = 0
-            overlong = self.steps_taken >= allowed if steps_left else self.steps_taken > allowed
-            if code == 0 and overlong:
-                self.is_cut = True
-                self.patience = SILENCE
-                self.guard.distrust(lambda: self.finish(How.STOPPED))
+            needed = self.steps_taken + min(steps_left, 1)  # with one more step, if the call wants any
+            if code == 0 and needed > allowed:
+                self._cut()
                 return effect if effect.is_test else Effect.SWAY, code, steps_left
             if code or not steps_left:
                 return effect, code, steps_left
 
+    def _effects_to_cut(self) -> frozenset[Effect]:
+        if self.raises_on_cut:
+            return LONG_EFFECTS
+        is_the_wanted_model = self.plan.stop and self.plan.stop.model == self.model_number
+        return frozenset() if is_the_wanted_model else self.plan.cuts
+
     def _steps_allowed(self, effect: Effect, cuts: frozenset[Effect]) -> float:
+        """How long an analysis may run. A test whose effect is not among the `cuts` is wanted in full."""
         if effect in cuts:
             return self._test_length()
-        return MOST_STEPS if cuts and effect not in LONG else math.inf
+        return MOST_STEPS if cuts and effect not in LONG_EFFECTS else math.inf
+
+    def _cut(self) -> None:
+        """Only pretend from now on. The script's results are then false, so it is stopped before it can pass them on."""
+        self.is_cut = True
+        self.idle_timeout = SILENCE
+        self.guard.distrust(lambda: self.finish(How.STOPPED))
 
     def _test_length(self) -> int:
         """The steps after which a test is cut. A second run takes twice as many, to show if the script uses the result."""
-        is_batch = self.tested_models >= BATCH_TESTED or self.model >= BATCH_BUILT
+        is_batch = self.tested_models >= BATCH_TESTED or self.model_number >= BATCH_BUILT
         steps = FEWEST_STEPS if is_batch else max(TEST_WORK // max(self.element_count, 1), FEWEST_STEPS)
         return 2 * steps if self.plan.stop else steps
 
     def _pretend(self, count: int = 1, dt: float = 0.0, *_: Any) -> int:
         """Move the clock, or the controlled node, as if the steps had been taken, so that the script's loop ends."""
-        if self.abandons:
+        if self.raises_on_cut:
             raise Cut
         self.pretences += 1
         if self.pretences > MOST_SUCCESSES + MOST_FAILURES:
@@ -250,10 +285,13 @@ class Listener:
         return 0 if self.pretences <= MOST_SUCCESSES else -3
 
     def _count_test(self, effect: Effect) -> None:
-        """Count a model's test, and end a survey that can find no better model, or is lost in a batch of hundreds."""
+        """Count a test, and end a survey that is lost in a batch of hundreds, or has found what it looks for.
+
+        That is a structure which has mass, can yield and is shaken, since `readings` ranks no model higher.
+        """
         if (
             self.plan.stop
-            or self.abandons
+            or self.raises_on_cut
             or effect is self.counted_as
             or effect not in (Effect.SHAKE, Effect.PUSH)
         ):
@@ -262,7 +300,7 @@ class Listener:
         commands = [step.command for step in self.steps]
         is_structure = has_mass(commands) and not is_oscillator(commands)
         if effect is Effect.SHAKE and self.plan.models == 1 and is_structure and can_yield(commands):
-            self.deadline = self.last_call = min(self.last_call, time.monotonic() + GRACE)
+            self.deadline = self.final_deadline = min(self.final_deadline, time.monotonic() + GRACE)
         self.tested_models += 1 if is_structure else SPECIMEN_SHARE
         if self.tested_models > MOST_MODELS + self.plan.models:
             self.finish(How.LOOPED)
@@ -273,6 +311,7 @@ class Listener:
             return
         saved = self.saved
         before = self.steps[: saved[tag]]
+        # The script expects these later settings to stay, since OpenSees's own `restore` keeps them.
         solver = [step for step in self.steps[saved[tag] :] if step.name in ("constraints", "numberer", "system")]
         self.call("wipe")
         for step in (*before, *solver):
@@ -298,7 +337,8 @@ def _moves_the_model(plain: Command) -> bool:
 def _inlined(series: Command) -> Command:
     """A time series with the numbers of its files in place of their names, so that the model needs no file.
 
-    OpenSees only warns of a missing record, and the model is still good; so that becomes a pulse of next to nothing.
+    OpenSees only warns of a record that is missing or does not start with numbers, and the model is still good. So such
+    a record becomes a pulse of next to nothing.
     """
     words = list(series)
     for flag, inline, absent in (("-filePath", "-values", "0 1e-30 0"), ("-fileTime", "-time", "0 1 2")):

@@ -97,7 +97,7 @@ def _call_function(script: Path, tree: ast.Module, names: dict[str, Any], name: 
     """
     flags = compile(tree, script, "exec").co_flags & __future__.annotations.compiler_flag
     forgotten: dict[str | None, int] = {}
-    listener.abandons = True
+    listener.raises_on_cut = True
     for statement in tree.body:
         try:
             exec(compile(ast.Module([statement], []), script, "exec", flags), names)

@@ -11,7 +11,18 @@ from models.damping import is_damping
 
 from ..post.wording import counted
 from .loads import Loads
-from .trace import BRIEF, END, MODAL_DAMPING, Effect, Mark, Step, can_yield, elements, has_mass, is_oscillator
+from .trace import (
+    BRIEF_STEPS,
+    END,
+    MODAL_DAMPING,
+    Effect,
+    Mark,
+    Step,
+    can_yield,
+    count_elements,
+    has_mass,
+    is_oscillator,
+)
 
 # Commands that handle loads, time or motion, and leave the structure as it is.
 STATE = ("loadConst", "setTime", "reset", "timeSeries", "setNodeDisp", "setNodeVel", "setNodeAccel")
@@ -65,8 +76,8 @@ class Reading:
     def rank(self) -> Rank:
         shaking = [step for step in self.rest if step.effect is Effect.SHAKE]
         return Rank(
-            is_structure=has_mass(self.commands) or elements(self.commands) > 1,
-            is_shaken=self.shaken and _length(shaking) > BRIEF,
+            is_structure=has_mass(self.commands) or count_elements(self.commands) > 1,
+            is_shaken=self.shaken and _length(shaking) > BRIEF_STEPS,
             has_mass=has_mass(self.commands),
             is_no_oscillator=not is_oscillator(self.commands),
             can_yield=can_yield(self.commands),
@@ -101,7 +112,7 @@ class Reading:
         else:
             acts = [step for step in self.took if step.defines or step.mark]
             moment = f"after {acts[-1].where}"
-        return f"the model of {counted(elements(self.commands), 'element')} as it stands {moment}"
+        return f"the model of {counted(count_elements(self.commands), 'element')} as it stands {moment}"
 
 
 def readings(steps: Sequence[Step]) -> list[Reading]:
@@ -136,7 +147,7 @@ def models(steps: Sequence[Step]) -> list[list[Step]]:
 
 def _readings(number: int, steps: list[Step]) -> Iterator[Reading]:
     """The readings of one model: before each time that it is shaken from rest, or else at its end."""
-    if not elements(step.command for step in steps):
+    if not count_elements(step.command for step in steps):
         return
     tests: list[int] = []  # the indices of the analyses since the model was last at rest
     ever_shaken = False
@@ -208,7 +219,7 @@ def _trial_shakes(steps: list[Step]) -> set[int]:
     brief: set[int] = set()
     for _, group in groupby(shakes, key=lambda index: (steps[index].mark or ())[:2]):  # by model and stage
         stage = list(group)
-        if _length([steps[index] for index in stage]) > BRIEF:
+        if _length([steps[index] for index in stage]) > BRIEF_STEPS:
             return brief
         brief.update(stage)
     return set()
@@ -242,4 +253,4 @@ def _steers(step: Step) -> bool:
 
 def _length(analyses: list[Step]) -> int:
     """The steps that `analyses` take, where one that was cut counts as long."""
-    return sum(step.command[1] + (BRIEF if step.cut else 0) for step in analyses)
+    return sum(step.command[1] + (BRIEF_STEPS if step.cut else 0) for step in analyses)

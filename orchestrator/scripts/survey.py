@@ -19,7 +19,7 @@ from .capture import Capture
 from .job import Ending, How, Plan, Source
 from .proof import Taken, Wanted
 from .readings import Reading, models, readings
-from .trace import LONG, Effect, Step, read_trace
+from .trace import LONG_EFFECTS, Effect, Step, read_trace
 
 QUIET = 5.0  # s before a slow script is first reported
 
@@ -55,7 +55,7 @@ class Surveyor:
         """The survey from the first of the `sources` at which the script finds its files, or else gets furthest."""
         tried = []
         for source in sources:
-            tried.append(self._survey(source, LONG))
+            tried.append(self._survey(source, LONG_EFFECTS))
             if not tried[-1].ending.misplaced or tried[-1].cut:
                 break
         found = max(tried, key=lambda one: (not one.ending.misplaced, len(one.steps)))
@@ -83,7 +83,7 @@ class Surveyor:
             map(reading.same_structure, readings(models(survey.steps)[first_cut]))
         )
         if is_rebuilt:
-            ending, steps = self._run(survey.source, LONG, wanted)
+            ending, steps = self._run(survey.source, LONG_EFFECTS, wanted)
             again = replace(reading, took=models(steps)[-1])
             if isinstance(ending.result, Taken) and list(again.essence) == list(reading.essence):
                 return ending.result

@@ -24,7 +24,7 @@ LINEAR = {"Elastic", "ElasticIsotropic", "ElasticOrthotropic"}  # materials
 MESH_SIZE = 100  # the elements that a command which generates a mesh is taken to make
 
 END = 10**9  # the stage at which a model is wiped, or the script ends
-BRIEF = 10  # steps; shaking no longer than this, with more to come, only checks that the model runs
+BRIEF_STEPS = 10  # steps; shaking no longer than this, with more to come, only checks that the model runs
 
 
 class Mark(NamedTuple):
@@ -54,7 +54,7 @@ class Effect(StrEnum):
         return self in (Effect.TRIAL, Effect.SWAY, Effect.PUSH, Effect.SHAKE)
 
 
-LONG = frozenset({Effect.SWAY, Effect.PUSH, Effect.SHAKE})  # the analyses that a survey cuts short
+LONG_EFFECTS = frozenset({Effect.SWAY, Effect.PUSH, Effect.SHAKE})  # the analyses that a survey cuts short
 
 
 class Step(NamedTuple):
@@ -83,7 +83,7 @@ def is_output(command: Command) -> bool:
     return command[0] in ("recorder", "magic") or removes_recorder
 
 
-def elements(commands: Iterable[Command]) -> int:
+def count_elements(commands: Iterable[Command]) -> int:
     """How many elements the commands make, with a generated mesh counted as many."""
     made = {"element": 1, "block2D": MESH_SIZE, "block3D": MESH_SIZE, "mesh": MESH_SIZE}
     return sum(made.get(command[0], 0) for command in commands)
