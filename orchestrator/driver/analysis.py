@@ -14,7 +14,9 @@ from models import Model
 from ..post.outcomes import End, Status
 from .engine import engine
 
-REVISION = 3  # raise it when a change to the driver changes results, so that stored ones are not reused
+# Raise one of these when a change to the driver changes results, so that stored ones are not reused.
+REVISION = 3
+STEPPING_REVISION = 4  # of THA and the pushovers, which change more often than eigen and linear analyses
 
 
 class AnalysisError(RuntimeError):

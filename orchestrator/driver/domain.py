@@ -140,6 +140,11 @@ class Domain:
         ask = getattr(self.ops, query)
         return np.array([value for node in self.ndf for value in ask(node, *arguments)])
 
+    def residual(self) -> Array:
+        """The forces that are out of balance in a transient analysis, with the supports' and the ties' reactions."""
+        self.ops.reactions("-dynamic")
+        return self.gather("nodeReaction")
+
     def assign(self, setter: str, vector: Array) -> None:
         """Set every degree of freedom by a command such as `setNodeVel`."""
         for (node, dof), value in zip(self.dofs.tolist(), vector.tolist(), strict=True):

@@ -5,17 +5,22 @@ from pathlib import Path
 
 import numpy as np
 
+from ground_motions.errors import abridged
 from ground_motions.units import Array
 from models import Model
 from models.commands import Command
+from models.responses import Term
 
 from ..post.outcomes import Status
-from .analysis import Analysis, Run
+from ..post.wording import sentences
+from .analysis import STEPPING_REVISION, Analysis, Run
 from .collapse import CollapseWatch
 from .domain import Domain
 from .gravity_cache import under_gravity
 from .modes import Mass, lowest_modes
 from .recorders import Probe, Recorders
+from .retakes import FINER, Retakes
+from .soundness import Flaw, SoundnessWatch
 from .transient_stepper import TransientStepper
 
 VALUES_A_BATCH = 500_000  # recorders are read and emptied this often, so a long record needs no more memory
@@ -26,6 +31,7 @@ RESIDUAL = 1e-3
 CAREFUL = 100  # how much smaller the residual is when a failed run is tried again
 FORCE_BASED = [("element", kind) for kind in ("forceBeamColumn", "nonlinearBeamColumn")]
 ELEMENT_ITERATIONS = 100
+LEAST_JUMP = 0.0025  # of the runaway, and so a twentieth of the record's largest elastic displacement
 
 Batch = dict[str, Array]  # what each recorder wrote during some steps, with a row a step
 
@@ -85,20 +91,24 @@ class Transient(Analysis):
         """Its steps; and among runs of one length, a little more for the stronger."""
         return self.ground.shape[1] * self.substeps * (1 + 1e-3 * np.log1p(self.scale))
 
+    @property
+    def revision(self) -> int:
+        return STEPPING_REVISION
+
     def run(self, folder: Path) -> Run:
         """Make up to three attempts, since a wild iteration can wreck a force-based element for good.
 
         The second is more careful, and lets such elements iterate for longer. Whether a run gets through depends on
         the path of its iterations, so the third keeps those elements but takes the usual steps again.
         """
-        run = self._attempt(folder, careful=False)
+        run = self._proved(folder, careful=False)
         if not _is_stuck(run):
             return run
         commands = tuple(map(_with_more_iterations, self.model.commands))
         patient = replace(self, model=replace(self.model, commands=commands))
-        run = patient._attempt(folder, careful=True)
+        run = patient._proved(folder, careful=True)
         if _is_stuck(run) and commands != self.model.commands:
-            return patient._attempt(folder, careful=False)
+            return patient._proved(folder, careful=False)
         return run
 
     def ground_at(self, last: int, count: int) -> Array:
@@ -107,8 +117,24 @@ class Transient(Analysis):
         rows = [np.interp(samples, np.arange(len(row)), row, left=0) for row in self.ground]
         return self.scale * np.array(rows).T
 
-    def _attempt(self, folder: Path, careful: bool) -> Run:
-        recording = _Recording(self, self._domain(), folder, careful)
+    def _proved(self, folder: Path, careful: bool) -> Run:
+        """The run, once each stretch with a flaw has been taken again at a shorter step."""
+        retakes = Retakes()
+        while isinstance(result := self._attempt(folder, careful, retakes), Flaw):
+            retakes = retakes.refined(result)
+        if not retakes.stretches:
+            return result
+        times = abridged(
+            [f"{one.first * self.dt / self.substeps:.3g}" for one in retakes.stretches if one.parts == FINER], 5
+        )
+        retaken = f"Doubtful steps were taken again at a shorter step, from {times} s."
+        return replace(
+            result, retries=result.retries + len(retakes.stretches), reason=sentences(result.reason, retaken)
+        )
+
+    def _attempt(self, folder: Path, careful: bool, retakes: Retakes) -> Run | Flaw:
+        """The run under these `retakes`; or its first flaw, if shorter steps may cure that."""
+        recording = _Recording(self, self._domain(), folder, careful, retakes)
         stepper = recording.stepper
         start = recording.start()
         gravity = high = low = start["responses"][0]
@@ -122,21 +148,28 @@ class Transient(Analysis):
             return Run(status, watch.arrays, stepper.retries, reason)
 
         while stepper.done < self.steps:
-            converged, batch = recording.advance()
-            responses = batch["responses"]
-            usable = len(responses) and np.isfinite(responses).all()
-            if usable:
-                coordinates = np.vstack([coordinates[-2:], (batch["disp"] - start["disp"])[:, :leading]])
-                watch.update(responses - gravity, coordinates[2:], self._restoring(coordinates, stepper.done))
+            before = stepper.done
+            converged, batch, flaws = recording.advance()
+            flaw = next((flaw for flaw in flaws if not retakes.excuses(flaw)), None)
+            sound = flaw.step - before - 1 if flaw else len(batch["responses"])  # only these steps are believed
+            responses = batch["responses"][:sound]
+            finite = np.isfinite(responses).all()
+            if sound and finite:
+                coordinates = np.vstack([coordinates[-2:], (batch["disp"] - start["disp"])[:sound, :leading]])
+                watch.update(responses - gravity, coordinates[2:], self._restoring(coordinates, before + sound))
                 tails.append(responses[:, list(self.residual_rows)])
                 high = np.maximum(high, responses.max(0))
                 low = np.minimum(low, responses.min(0))
-            when = f"{stepper.done * stepper.dt:.3f} s of {self.steps * stepper.dt:.3f}"
+            when = f"{(before + sound) * stepper.dt:.3f} s of {self.steps * stepper.dt:.3f}"
             if watch.sway.fallen:
                 return ended(Status.COLLAPSED, f"The displacements had run away by {when}.")
             if (np.maximum(high - gravity, gravity - low) > self.limits).any():
                 break  # its peaks show which limit it passed
-            if not converged or not usable:
+            if flaw and retakes.can_refine(flaw):
+                return flaw
+            if flaw:
+                return ended(Status.FAILED, f"It was wrecked at {when}, also at the shortest step: {flaw.words}.")
+            if not converged or not finite:
                 return ended(Status.FAILED, f"It did not converge at {when}.")
             if self.histories:
                 batches.append(batch)
@@ -176,11 +209,12 @@ class Transient(Analysis):
 class _Recording:
     """Takes the steps of a `Transient` a batch at a time, and reads its recorders after each."""
 
-    def __init__(self, job: Transient, domain: Domain, folder: Path, careful: bool) -> None:
+    def __init__(self, job: Transient, domain: Domain, folder: Path, careful: bool, retakes: Retakes) -> None:
         self.job = job
         self.domain = domain
         self.acceleration_rows, self.components = job.absolute_acceleration_rows.T
         probes = {"responses": (job.probe, "disp"), "disp": (job.modal, "disp")}
+        probes["all"] = Probe.of([Term(node, dof)] for node, dof in domain.dofs.tolist()), "disp"
         if job.histories:
             probes |= {motion: (job.modal, motion) for motion in ("vel", "accel")}
         if len(self.acceleration_rows):
@@ -188,11 +222,14 @@ class _Recording:
         self.recorders = {
             name: Recorders(domain, probe, folder / name, motion) for name, (probe, motion) in probes.items()
         }
-        self.batch_size = int(np.clip(VALUES_A_BATCH // self.recorders["responses"].width, *STEPS_A_BATCH))
+        self.batch_size = int(
+            np.clip(VALUES_A_BATCH // sum(one.width for one in self.recorders.values()), *STEPS_A_BATCH)
+        )
 
         peak_forces = np.linalg.norm(job.forces, axis=1) * np.abs(job.ground).max(axis=1)
         unbalance = RESIDUAL * float(job.scale * peak_forces.max()) / (CAREFUL if careful else 1)
-        self.stepper = TransientStepper(domain, job.dt / job.substeps, unbalance, careful)
+        self.stepper = TransientStepper(domain, job.dt / job.substeps, unbalance, careful, retakes)
+        self.soundness = SoundnessWatch(domain, LEAST_JUMP * job.runaway)
 
     def start(self) -> Batch:
         """The state at rest, as a batch of one row."""
@@ -200,10 +237,11 @@ class _Recording:
         self.domain.record()
         batch = self._read(1)
         batch["responses"][:, self.acceleration_rows] = 0
+        self.origin = batch.pop("all")[0]
         return batch
 
-    def advance(self) -> tuple[bool, Batch]:
-        """Take the next batch of steps. Return whether they converged, and those that did."""
+    def advance(self) -> tuple[bool, Batch, list[Flaw]]:
+        """Take the next batch of steps. Return whether they converged, those that did, and their flaws."""
         before = self.stepper.done
         self._open()
         converged = self.stepper.advance(min(self.batch_size, self.job.steps - before))
@@ -211,7 +249,18 @@ class _Recording:
         if len(self.acceleration_rows):  # OpenSees records accelerations relative to the ground
             ground = self.job.ground_at(self.stepper.done, len(batch["relative"]))
             batch["responses"][:, self.acceleration_rows] = batch["relative"] + ground[:, self.components]
-        return converged, batch
+        return converged, batch, self._flaws(batch.pop("all") - self.origin, converged)
+
+    def _flaws(self, displacements: Array, converged: bool) -> list[Flaw]:
+        """The flaws of the steps that have just been taken, which have these `displacements` from gravity."""
+        if not len(displacements):
+            return []
+        ground = self.job.ground_at(self.stepper.done, len(displacements) + 1)
+        moved = np.diff(np.vstack([self.soundness.recent[-1], displacements]) @ self.job.forces.T, axis=0)
+        input_work = -((ground[:-1] + ground[1:]) / 2 * moved).sum(axis=1)
+        # Reactions leave out the forces of modal damping, which would seem to be out of balance.
+        measurable = converged and not self.stepper.balanced and not self.domain.modally_damped
+        return self.soundness.update(displacements, input_work, self.domain.residual() if measurable else None)
 
     def _open(self) -> None:
         for recorder in self.recorders.values():

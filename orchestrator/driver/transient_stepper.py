@@ -11,6 +11,7 @@ import numpy as np
 from ground_motions.units import Array
 
 from .domain import Domain
+from .retakes import Retakes
 from .strategies import NEWMARK, Strategy
 
 # It factorises once a step, and springs that yield do not make it cycle. A run starts on it, and falls back to it.
@@ -29,14 +30,21 @@ class TransientStepper:
     """Takes steps of `dt` seconds, each until the residual force is under `unbalance`.
 
     A step that fails is tried again by the ladder of strategies. A `careful` stepper keeps to `KRYLOV`, which strays
-    least. `done` counts the steps so far, and `retries` those that failed at first.
+    least. `retakes` says which steps to take in parts.
+
+    Attributes:
+        done: the steps so far.
+        retries: how many of them failed at first.
+        balanced: whether the last one passed a test of its residual force, and not only of its displacements.
     """
 
-    def __init__(self, domain: Domain, dt: float, unbalance: float, careful: bool = False) -> None:
+    def __init__(self, domain: Domain, dt: float, unbalance: float, careful: bool, retakes: Retakes) -> None:
         self.domain = domain
         self.dt = dt
         self.unbalance = unbalance
         self.careful = careful
+        self.retakes = retakes
+        self.balanced = True
         self.done = 0
         self.retries = 0
 
@@ -49,8 +57,10 @@ class TransientStepper:
 
     def advance(self, count: int) -> bool:
         """Take up to `count` steps, and return whether they converged. It stops after one that had to be retried."""
+        self.balanced = self._tolerance > 0
         for _ in range(count):
-            if not self.domain.analyze(1, self.dt):
+            parts = self.retakes.parts(self.done + 1) if self.retakes.stretches else 1
+            if not self.domain.analyze(parts, self.dt / parts):
                 return self._retry()
             self.done += 1
             if not self.careful:
@@ -69,6 +79,7 @@ class TransientStepper:
     def _retry(self) -> bool:
         """Take the step that has just failed by the ladder, and return whether that converged."""
         self.retries += 1
+        self.balanced = False
         converged = self.domain.step_to("Transient", (self.done + 1) * self.dt, self._tolerance)
         if converged:
             self.done += 1

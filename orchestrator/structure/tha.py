@@ -162,7 +162,7 @@ def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, 
         residual = responses.of_kind("residual")
         peaks[residual], settled = residual_drifts(run.arrays["tail"] - origin[residual])
     history = _history(structure, job, run, origin, share) if job.histories else None
-    return THAResult(Status.OK, run.retries, "" if settled else UNSETTLED, peaks, history)
+    return THAResult(Status.OK, run.retries, sentences(run.reason, None if settled else UNSETTLED), peaks, history)
 
 
 def _history(structure: Structure, job: Transient, run: Run, origin: Array, share: Mode | None) -> History:
