@@ -63,16 +63,13 @@ class Analysis(ABC):
     needs_own_process: ClassVar[bool] = False
     # Whether it starts from its `model` under gravity, which a worker then keeps for the next analysis.
     starts_from_gravity: ClassVar[bool] = False
+    # The revision of the code that decides its result.
+    revision: ClassVar[int] = REVISION
 
     @property
     def cost(self) -> float:
         """Its likely length beside others of its kind, so that the longest can start first."""
         return 0.0
-
-    @property
-    def revision(self) -> int:
-        """The revision of the code that decides its result."""
-        return REVISION
 
     @abstractmethod
     def run(self, folder: Path) -> Run:

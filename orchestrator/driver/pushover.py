@@ -10,19 +10,26 @@ from models import Model
 
 from ..post.outcomes import End, Status
 from ..post.strength import is_exhausted
-from .analysis import Analysis, Run
+from .analysis import STEPPING_REVISION, Analysis, Run
 from .domain import MANY_EQUATIONS
 from .gravity_cache import under_gravity
 from .pushover_stepper import LENIENT, ONE_FACTORISATION, PushoverStepper
 from .recorders import Probe, Recorders
 
 MOST_STEPS = 4000
+# A pushover crawls once it spends this many iterations without making headway, which is to go this many times as far.
+# A whole THA takes about as many. They are counted, and not timed, so that the same input gives the same numbers.
+CRAWL = 10_000
+HEADWAY = 1.1
+MOST_ITERATIONS = 4 * CRAWL  # in all
 LINEAR = 1e-4  # the loss of secant stiffness that counts as none
 DEAR = 10  # the cost of factorising, in iterations, beyond which one factorisation serves on past first yield
 NOT_BEGUN = Run(Status.FAILED, reason="The first step did not converge.", end=End.NOT_CONVERGED)
 REASONS = {
     End.STRENGTH_LOST: "The structure lost all its strength.",
     End.NOT_CONVERGED: "The pushover did not converge beyond step {step}.",
+    End.CRAWLED: "The pushover crawled, and was ended at step {step}, after {iterations:,} iterations.",
+    End.WRECKED: "The step after step {step} turns a node by over a radian, however it is taken.",
     End.CONTROL_STILL: "The control node hardly moves under this pattern.",
 }
 
@@ -44,6 +51,7 @@ class Pushover(Analysis):
     step: float
 
     starts_from_gravity = True
+    revision = STEPPING_REVISION
 
     def run(self, folder: Path) -> Run:
         push = PushoverStepper(self.model, self.probe, self.forces, self.mass, folder)
@@ -54,11 +62,20 @@ class Pushover(Analysis):
         large = push.domain.equations > MANY_EQUATIONS and push.domain.costs.factorising > DEAR
         if large and push.displacement[-1] < goal:
             push.load_quickly(goal, growth=1 + 3 * self.step, iterations=100, softening=0.2)
+        milestone = 0.0  # the displacement at which it last made headway
+        iterations_then = 0
         while push.displacement[-1] < goal:
             if is_exhausted(push.factor[-1], max(push.factor)):
                 return _ended(push, Status.OK, End.STRENGTH_LOST)
-            if len(push.moves) > MOST_STEPS or not push.advance(self.step * push.displacement[-1]):
-                return _ended(push, Status.STOPPED, End.NOT_CONVERGED)
+            if push.displacement[-1] > HEADWAY * milestone:
+                milestone = push.displacement[-1]
+                iterations_then = push.iterations
+            stalled = push.iterations - iterations_then > CRAWL
+            if stalled or push.iterations > MOST_ITERATIONS or len(push.moves) > MOST_STEPS:
+                return _ended(push, Status.STOPPED, End.CRAWLED)
+            end = push.advance(self.step * push.displacement[-1])
+            if end is not End.OPEN:
+                return _ended(push, Status.STOPPED, end)
         return push.result()
 
 
@@ -80,6 +97,7 @@ class Cyclic(Analysis):
     control: int | None = None
 
     starts_from_gravity = True
+    revision = STEPPING_REVISION
 
     def run(self, folder: Path) -> Run:
         push = PushoverStepper(self.model, self.probe, self.forces, self.mass, folder, self.control)
@@ -116,8 +134,9 @@ class Cyclic(Analysis):
             if abs(left) < 0.02 * step:
                 return End.OPEN
             steps_left = max(np.ceil(abs(left) / step - 0.1), 1)
-            if not push.advance(left / steps_left):
-                break
+            end = push.advance(left / steps_left)
+            if end is not End.OPEN:
+                return end
             # Where the structure moves ten times as far as its control node says, that node is no measure of it.
             moved = abs(self.forces @ push.shapes[-1] / push.work_per_displacement)
             if moved > 10 * max(np.abs(push.displacement).max(), abs(goal)):
@@ -178,4 +197,4 @@ class Screening(Analysis):
 
 
 def _ended(push: PushoverStepper, status: Status, end: End) -> Run:
-    return push.result(status, end, REASONS[end].format(step=len(push.moves)))
+    return push.result(status, end, REASONS[end].format(step=len(push.moves), iterations=push.iterations))

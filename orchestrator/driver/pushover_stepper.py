@@ -22,11 +22,13 @@ from .analysis import Run
 from .gravity_cache import under_gravity
 from .recorders import Probe, Recorders
 from .relaxation import relax
+from .soundness import absurdity, is_static_jump, rotations_of
 from .strategies import LADDER, NEWTON, Strategy
 
 FIRST_LOAD = 0.001 * G  # the first load factor, in m/s², under which nothing yields
 ONE_FACTORISATION = Strategy(1, ("ModifiedNewton", "-factoronce"), 3)
 QUICK_STEPS = 60  # the most that `load_quickly` takes; doubling so often passes any strength
+MOST_JUMPS = 6  # that are taken back without counting among an effort's replays
 MOST_WRONG_STEPS = 3  # that are taken back, before the model is let fall instead
 
 
@@ -96,6 +98,7 @@ class PushoverStepper:
         factor: the load factor.
         displacement: fᵀu; or the displacement of the degree of freedom `control`, if that is given.
         shapes: the displacements u, from the gravity state.
+        sizes: |f|ᵀ|u|, in which parts that move against each other do not cancel.
     """
 
     def __init__(
@@ -111,7 +114,10 @@ class PushoverStepper:
         self.effort = STRICT
         self.retries = 0
         self.replays = 0
+        self.jumps = 0
+        self.iterations = 0  # so far, with those of failed steps and of replays
         self._restart()
+        self.rotations = rotations_of(self.domain)
         self.preference = self._preference()
         self.trend = np.zeros(len(forces))  # the shape in which the next step is expected to move
         if (
@@ -156,28 +162,34 @@ class PushoverStepper:
         self._replace_load("Linear")
         domain.ops.setTime(self.factor[-1])
 
-    def advance(self, wanted: float) -> bool:
-        """Take one step that changes `displacement` by about `wanted`, or a part of it. Return whether it could."""
+    def advance(self, wanted: float) -> End:
+        """Take one step that changes `displacement` by about `wanted`, or a part of it. Return why it could not, if so."""
         turning = wanted * (self.displacement[-1] - self.displacement[-2]) < 0
         self.trend = self.shapes[1] if turning or self.moves[-1].is_fall else self.shapes[-1] - self.shapes[-2]
+        expected = self.trend * wanted / (self.measure @ self.trend)
         least, most = self.effort.progress
         wrong_steps = 0
         for attempt, move in enumerate(self._moves(wanted, turning)):
-            if self.replays > self.effort.replays or wrong_steps >= MOST_WRONG_STEPS:
+            if self.replays - self.jumps > self.effort.replays or wrong_steps >= MOST_WRONG_STEPS:
                 break
             if not self._take(move):
                 continue
             progress = (self.displacement[-1] - self.displacement[-2]) / wanted
-            if least < progress < most:
+            jumped = self._has_jumped(expected)
+            if least < progress < most and not jumped:
                 if attempt:
                     self.retries += 1
-                return True
-            if progress > 0:  # a new mechanism has formed, so the next of the moves follows it
+                return self._end_if_absurd()
+            if progress > 0 and not jumped:  # a new mechanism has formed, so the next of the moves follows it
                 self.trend = self.shapes[-1] - self.shapes[-2]
             self.take_back()
             wrong_steps += 1
+            if jumped and self.jumps < MOST_JUMPS:
+                self.jumps += 1
         self.retries += 1
-        return self._take(Move.fall_to(self.displacement[-1] + wanted))
+        if not self._take(Move.fall_to(self.displacement[-1] + wanted)):
+            return End.NOT_CONVERGED
+        return self._end_if_absurd()  # a fall follows the model's own dynamics, so it may jump
 
     def take_back(self) -> None:
         """Undo the last step. OpenSees cannot, so the model is built again and the earlier steps are replayed."""
@@ -196,6 +208,19 @@ class PushoverStepper:
         )
         return Run(status, arrays, self.retries, reason, end)
 
+    def _has_jumped(self, expected: Array) -> bool:
+        """Whether the last step went far beyond the `expected` change of shape. The loads weigh its parts."""
+        weights = np.abs(self.forces)
+        step = self.shapes[-1] - self.shapes[-2]
+        return is_static_jump(step, expected, max(self.sizes[:-1]), weights, self.rotations)
+
+    def _end_if_absurd(self) -> End:
+        """Take the last step back and end there, if it has turned a node absurdly far."""
+        if not absurdity(self.domain, self.shapes[-1], self.rotations):
+            return End.OPEN
+        self.take_back()
+        return End.WRECKED
+
     def _restart(self) -> None:
         self.domain = under_gravity(self.model)
         self.pattern = self.domain.load(self.forces, "Linear")
@@ -207,6 +232,7 @@ class PushoverStepper:
         self.rows = [0]  # each step's row in the recorders, which also see the many steps of a fall
         self.factor = [0.0]
         self.displacement = [0.0]
+        self.sizes = [0.0]
         self.shapes = [np.zeros_like(self.origin)]
 
     def _preference(self) -> Array:
@@ -248,7 +274,9 @@ class PushoverStepper:
         if "KrylovNewton" in move.strategy.algorithm:  # its steps can shrink to nothing far from equilibrium
             load = np.linalg.norm(self.forces) * np.abs(self.factor).max(initial=FIRST_LOAD / self.model.metres)
             self.domain.set_iteration(move.strategy, float(load) * self.effort.balance)
-        return self.domain.analyze(1)
+        converged = self.domain.analyze(1)
+        self.iterations += self.domain.ops.testIter()
+        return converged
 
     def _fall(self, displacement: float) -> bool:
         """Let the model fall to its equilibrium at `displacement`, and return whether it came to rest there."""
@@ -256,7 +284,7 @@ class PushoverStepper:
         present = self.forces @ (
             self.origin + self.shapes[-1]
         )  # it measures u as OpenSees does, with gravity's part
-        factor, at_rest = relax(
+        factor, at_rest, iterations = relax(
             self.domain,
             self.forces,
             mass=self.mass,
@@ -267,6 +295,7 @@ class PushoverStepper:
         )
         self.pattern = self.domain.load(self.forces, "Linear")
         self.domain.ops.setTime(factor)
+        self.iterations += iterations
         return at_rest
 
     def _keep(self, move: Move, factor: float) -> None:
@@ -274,6 +303,7 @@ class PushoverStepper:
         self.rows.append(self.domain.recorded - 1)
         self.factor.append(factor)
         self.shapes.append(self.domain.gather("nodeDisp") - self.origin)
+        self.sizes.append(float(np.abs(self.forces) @ np.abs(self.shapes[-1])))
         self.displacement.append(float(self.measure @ self.shapes[-1]))
 
     def _moves(self, wanted: float, turning: bool) -> Iterator[Move]:

@@ -21,6 +21,10 @@ ROTATION_JUMP = 0.02  # rad
 TRANSLATION_JUMP = 0.25  # of the largest translation so far
 # The work that the residual forces may do in one step, over the most energy that the earthquake has yet put in.
 ENERGY_ERROR = 0.02
+# How far a pushover's step may go beyond what was expected of it. It may change its mechanism at any step, and a brace
+# turns by a few hundredths as it buckles, so these are wider than THA's.
+EXPECTED_TIMES = 4
+STATIC_ROTATION_JUMP = 0.1  # rad
 
 
 class Kind(Enum):
@@ -55,6 +59,17 @@ def absurdity(domain: Domain, displacements: Array, rotations: Array) -> str:
     if not turned.max() > ABSURD_ROTATION:
         return ""
     return f"node {domain.dofs[turned.argmax(), 0]} turned by {turned.max():.2g} rad"
+
+
+def is_static_jump(step: Array, expected: Array, furthest: float, weights: Array, rotations: Array) -> bool:
+    """Whether a pushover's `step` in the displacements is far larger than the `expected` one, anywhere in the model.
+
+    A shape's size is the sum of its displacements' sizes times the `weights`, so that parts which move against each
+    other do not cancel. `furthest` is the largest size so far.
+    """
+    slid = weights @ np.abs(step) > EXPECTED_TIMES * weights @ np.abs(expected) + TRANSLATION_JUMP * furthest
+    turn, expected_turn = (np.abs(shape[rotations]).max(initial=0) for shape in (step, expected))
+    return bool(slid or turn > EXPECTED_TIMES * expected_turn + STATIC_ROTATION_JUMP)
 
 
 class SoundnessWatch:

@@ -31,6 +31,8 @@ class End(StrEnum):
     OPEN = auto()  # it can
     STRENGTH_LOST = auto()
     NOT_CONVERGED = auto()
+    CRAWLED = auto()  # it spent too many iterations for the way that it made
+    WRECKED = auto()  # its next step ruins a member, however it is taken
     CONTROL_STILL = auto()  # its control node hardly moves under its pattern
     FURTHEST = auto()  # it has gone as far as any pushover goes
     INTERRUPTED = auto()  # its run crashed, ran out of time or was rejected

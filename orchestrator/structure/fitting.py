@@ -43,9 +43,7 @@ class Fitting(Analysis):
     elastic: Array
     is_force: Array
 
-    @property
-    def revision(self) -> int:
-        return fit.REVISION
+    revision = fit.REVISION
 
     def run(self, folder: Path) -> Run:
         directions = choose_directions(self.candidates, self.omega, self.cycles)

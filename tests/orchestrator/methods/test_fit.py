@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from pytest import approx
 
-from orchestrator.driver import analysis
+from orchestrator.driver.analysis import Analysis
 from orchestrator.reduced import fit
 from orchestrator.reduced.cycles import Cycles
 from orchestrator.reduced.kernels import Law
@@ -77,7 +77,8 @@ def test_a_fit_has_a_revision_of_its_own(monkeypatch):
         cycles=loops(0.1, 0.9), omega=OMEGA, candidates=ALONG, geometric=0 * ALONG, elastic=ALONG, is_force=np.zeros(1, bool)
     )  # fmt: skip
     key = job.key()
-    monkeypatch.setattr(analysis, "REVISION", analysis.REVISION + 1)
+    assert Fitting.revision == fit.REVISION
+    monkeypatch.setattr(Analysis, "revision", Analysis.revision + 1)
     assert job.key() == key != replace(job, cycles=loops(0.2, 0.9)).key()
-    monkeypatch.setattr(fit, "REVISION", fit.REVISION + 1)
+    monkeypatch.setattr(Fitting, "revision", fit.REVISION + 1)
     assert job.key() != key
