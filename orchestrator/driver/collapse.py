@@ -8,6 +8,9 @@ RESISTING = 1e-4  # of the largest force so far: anything less is no resistance
 CERTAIN = 1.5  # times as far as it ever went with any resistance, beyond which a structure will not come back
 WEAK = 0.3  # of the largest force so far: a structure that resists less at its furthest may have collapsed
 BROKEN = 1.05  # times as far as a storey ever went with any force, which one that is only slack does not reach
+SAFE_PERIODS = 3  # elastic ones, which hold a whole cycle of a structure that has softened
+QUIET = 0.3  # of the range of its sway
+DYING = 0.7  # of the range of the cycles before
 LOADED = 1e-3  # of the largest shear: a massless storey's is only rounding
 
 
@@ -23,10 +26,12 @@ class Sway:
         self.furthest = np.zeros(2)
         self.furthest_resisted = np.zeros(2)  # the furthest at which it still pushed back
         self.resistance_at_furthest = np.zeros(2)
+        self.path: list[Array] = []  # D at each step, in batches
 
     def update(self, coordinate: Array, restoring: Array) -> None:
         """Take in some more steps."""
         self.strength = max(self.strength, np.abs(restoring).max())
+        self.path.append(coordinate)
         for way, sign in enumerate((1, -1)):
             distance = sign * coordinate
             resistance = sign * restoring
@@ -35,6 +40,19 @@ class Sway:
             if distance.max() > self.furthest[way]:
                 self.furthest[way] = distance.max()
                 self.resistance_at_furthest[way] = resistance[distance.argmax()]
+
+    def is_safe(self, period: int) -> bool:
+        """Whether it cannot fall in free vibration, by its last cycles. The elastic `period` is counted in steps.
+
+        That is so if it went nowhere new in the last three periods, and swung over a small part of its range in them,
+        or less than in the three before.
+        """
+        path = np.concatenate(self.path)
+        cycles = SAFE_PERIODS * max(period, 1)
+        earlier, recent = path[:-cycles], path[-cycles:]
+        if not len(earlier) or recent.max() > max(earlier.max(), 0) or recent.min() < min(earlier.min(), 0):
+            return not recent.any()
+        return bool(np.ptp(recent) < QUIET * np.ptp(path) or np.ptp(recent) < DYING * np.ptp(earlier[-cycles:]))
 
     @property
     def fallen(self) -> bool:

@@ -40,9 +40,10 @@ Batch = dict[str, Array]  # what each recorder wrote during some steps, with a r
 class Transient(Analysis):
     """Mü + Cu̇ + f(u) = −scale·Σ forces·üg(t) (Chopra and Goel 2002, Eqs. 22 and 26), from the gravity state.
 
-    A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `tail`
-    has the residual drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal
-    coordinates' `disp`, `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`.
+    A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `furthest`
+    is each one's largest departure from rest, also while the run went on only to be judged. `tail` has the residual
+    drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal coordinates' `disp`,
+    `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`.
 
     Attributes:
         probe: the responses.
@@ -58,7 +59,9 @@ class Transient(Analysis):
         component_shares: how much each component shakes each leading mode, of shape (leading modes, components).
         absolute_acceleration_rows: pairs of a response and a component, along which it is an absolute acceleration.
         residual_rows: the responses whose free vibration is wanted.
-        shaken_samples: the samples of `ground` after which that begins.
+        shaken_samples: the samples of `ground` after which that begins. By default it has none.
+        period: the fundamental one, in s. If no free vibration is wanted, it is still run for as long as the structure
+            may yet fall, which this sets the time scale of.
     """
 
     model: Model
@@ -79,21 +82,27 @@ class Transient(Analysis):
     absolute_acceleration_rows: Array = field(default_factory=lambda: np.zeros((0, 2), int))
     residual_rows: tuple[int, ...] = ()
     shaken_samples: int = 0
+    period: float = 0.0
 
     starts_from_gravity = True
+    revision = STEPPING_REVISION
 
     @property
     def steps(self) -> int:
+        """The steps whose responses are wanted."""
+        if self.residual_rows or not self.shaken_samples:
+            return self.most_steps
+        return (self.shaken_samples - 1) * self.substeps
+
+    @property
+    def most_steps(self) -> int:
+        """The steps to the end of the free vibration."""
         return (self.ground.shape[1] - 1) * self.substeps
 
     @property
     def cost(self) -> float:
         """Its steps; and among runs of one length, a little more for the stronger."""
-        return self.ground.shape[1] * self.substeps * (1 + 1e-3 * np.log1p(self.scale))
-
-    @property
-    def revision(self) -> int:
-        return STEPPING_REVISION
+        return self.steps * (1 + 1e-3 * np.log1p(self.scale))
 
     def run(self, folder: Path) -> Run:
         """Make up to three attempts, since a wild iteration can wreck a force-based element for good.
@@ -140,6 +149,8 @@ class Transient(Analysis):
         gravity = high = low = start["responses"][0]
         leading = len(self.component_shares)
         watch = CollapseWatch(leading, self.springs, self.runaway)
+        period = round(self.period / stepper.dt)  # in steps
+        furthest = np.zeros(len(gravity))
         coordinates = np.zeros((2, leading))
         batches = [start]
         tails = []
@@ -147,9 +158,12 @@ class Transient(Analysis):
         def ended(status: Status, reason: str) -> Run:
             return Run(status, watch.arrays, stepper.retries, reason)
 
-        while stepper.done < self.steps:
+        while stepper.done < self.steps or (stepper.done < self.most_steps and not watch.sway.is_safe(period)):
             before = stepper.done
-            converged, batch, flaws = recording.advance()
+            wanted = before < self.steps
+            converged, batch, flaws = recording.advance(
+                self.steps if wanted else min(before + period, self.most_steps)
+            )
             flaw = next((flaw for flaw in flaws if not retakes.excuses(flaw)), None)
             sound = flaw.step - before - 1 if flaw else len(batch["responses"])  # only these steps are believed
             responses = batch["responses"][:sound]
@@ -157,13 +171,15 @@ class Transient(Analysis):
             if sound and finite:
                 coordinates = np.vstack([coordinates[-2:], (batch["disp"] - start["disp"])[:sound, :leading]])
                 watch.update(responses - gravity, coordinates[2:], self._restoring(coordinates, before + sound))
-                tails.append(responses[:, list(self.residual_rows)])
-                high = np.maximum(high, responses.max(0))
-                low = np.minimum(low, responses.min(0))
+                furthest = np.maximum(furthest, np.abs(responses - gravity).max(0))
+                if wanted:
+                    tails.append(responses[:, list(self.residual_rows)])
+                    high = np.maximum(high, responses.max(0))
+                    low = np.minimum(low, responses.min(0))
             when = f"{(before + sound) * stepper.dt:.3f} s of {self.steps * stepper.dt:.3f}"
             if watch.sway.fallen:
                 return ended(Status.COLLAPSED, f"The displacements had run away by {when}.")
-            if (np.maximum(high - gravity, gravity - low) > self.limits).any():
+            if (furthest > self.limits).any():
                 break  # its peaks show which limit it passed
             if flaw and retakes.can_refine(flaw):
                 return flaw
@@ -171,12 +187,12 @@ class Transient(Analysis):
                 return ended(Status.FAILED, f"It was wrecked at {when}, also at the shortest step: {flaw.words}.")
             if not converged or not finite:
                 return ended(Status.FAILED, f"It did not converge at {when}.")
-            if self.histories:
+            if self.histories and wanted:
                 batches.append(batch)
         if watch.broken:
             return ended(Status.COLLAPSED, "It broke, and moved on with no resistance.")
 
-        arrays = watch.arrays | {"gravity": gravity, "high": high, "low": low}
+        arrays = watch.arrays | {"gravity": gravity, "high": high, "low": low, "furthest": furthest}
         if self.residual_rows:
             arrays["tail"] = np.vstack(tails)[self.shaken_samples * self.substeps :]
         if self.histories:
@@ -240,11 +256,11 @@ class _Recording:
         self.origin = batch.pop("all")[0]
         return batch
 
-    def advance(self) -> tuple[bool, Batch, list[Flaw]]:
-        """Take the next batch of steps. Return whether they converged, those that did, and their flaws."""
+    def advance(self, last: int) -> tuple[bool, Batch, list[Flaw]]:
+        """Take the next batch of steps, up to step `last`. Return whether they converged, those that did, and their flaws."""
         before = self.stepper.done
         self._open()
-        converged = self.stepper.advance(min(self.batch_size, self.job.steps - before))
+        converged = self.stepper.advance(min(self.batch_size, last - before))
         batch = self._read(self.stepper.done - before)
         if len(self.acceleration_rows):  # OpenSees records accelerations relative to the ground
             ground = self.job.ground_at(self.stepper.done, len(batch["relative"]))

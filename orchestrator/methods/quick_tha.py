@@ -61,7 +61,16 @@ class QuickTHA(BuiltIn):
         return only_estimate(self.run([case]))
 
     def run(self, cases: Sequence[Case]) -> Iterable[Answer]:
-        return Case.shake([case.under(self._shortened(case)) for case in cases], quick=True)
+        """Only THA itself may say that a structure collapses or fails, so it takes over wherever a quick run does."""
+        answers = Case.shake([case.under(self._shortened(case)) for case in cases], quick=True)
+        doubtful = [index for index, answer in enumerate(answers) if isinstance(answer, NoEstimate)]
+        for index, answer in zip(doubtful, Case.shake([cases[index] for index in doubtful]), strict=True):
+            if isinstance(answer, Estimate):
+                answer = replace(
+                    answer, history=None, message="The quick run gave no result, so this is THA's own."
+                )
+            answers[index] = answer
+        return answers
 
     def _shortened(self, case: Case) -> GroundMotion:
         """The strong part of the case's motion, faded in, with a sample for each step that is to be taken."""

@@ -33,6 +33,17 @@ class Motion(NamedTuple):
     ground: Array
     finished: bool
 
+    def during(self, kept: Array) -> "Motion":
+        """The motion at only the times that are `kept`."""
+        return Motion(
+            self.time[kept],
+            self.q[kept],
+            self.slips[kept],
+            self.accelerations[kept],
+            self.ground[kept],
+            self.finished,
+        )
+
 
 class ReducedModel(NamedTuple):
     """q̈ + Cq̇ + Ωq − Σwap = −Γüg, for mass-normalised modes with Ω = diag(ω²).

@@ -41,6 +41,11 @@ class Drifts:
             storeys[storeys] = heights * self.model.metres > LOWEST_STOREY
         return storeys
 
+    @property
+    def limited(self) -> Array:
+        """Which responses a limit on the drift applies to: the true storeys', or the bearings' if there is no storey."""
+        return self.storeys if self.storeys.any() else self.ratios
+
     def largest(self, peaks: Array) -> float:
         """The largest storey drift ratio; or, without storeys, the largest displacement over the model's size."""
         rows, length = self._measure
@@ -65,10 +70,8 @@ class Drifts:
     @cached_property
     def _measure(self) -> tuple[Array, float]:
         """The responses that measure drift, and the length to divide them by. Bearings count only if there is no storey."""
-        if self.storeys.any():
-            return self.storeys, 1.0
-        if self.ratios.any():
-            return self.ratios, 1.0
+        if self.limited.any():
+            return self.limited, 1.0
         names = [Quantity.DISPLACEMENT.along(axis) for axis in AXES]
         size = self.mesh.size if self.mesh.size * self.model.metres > LOWEST_STOREY else math.inf
         return self.responses.labels.quantity.isin(names).to_numpy(), size

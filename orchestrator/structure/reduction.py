@@ -15,6 +15,7 @@ from ..post.wording import sentences
 from ..reduced.model import Motion
 from .cyclic_loading import CyclicLoading, cyclic_loadings, rounded_up
 from .fitting import Fitted, fit_reduced_model
+from .strength import collapse_reason
 from .structure import Structure
 
 # These were calibrated on the benchmark buildings.
@@ -53,7 +54,10 @@ class Reduction:
         return self.residual > DOUBTFUL_RESIDUAL
 
     def shake(self, record: GroundMotion) -> Motion:
-        """The motion under a scaled record. It raises `NoEstimate` if that cannot be trusted, or `Collapse`."""
+        """The motion under a scaled record. It raises `NoEstimate` if that cannot be trusted, or `Collapse`.
+
+        It is judged on the free vibration after the record too, but includes that only if a residual drift needs it.
+        """
         if self.residual > POOR_RESIDUAL:
             raise NoEstimate(
                 f"The fit misses {self.residual:.0%} of the cyclic pushovers' forces, so it cannot be trusted."
@@ -62,7 +66,7 @@ class Reduction:
         travel = {loading: self._peak(motion, loading) / loading.reached for loading in self._loadings}
         furthest = max(self._elastic_travel(motion), *travel.values())
         if furthest <= BEYOND:
-            return motion
+            return self._as_wanted(motion, record)
         for loading, share in travel.items():
             if share > BEYOND and (loading.exhausted if motion.finished else loading.weakened):
                 raise Collapse("The reduced model lost its strength, and fell.")
@@ -141,6 +145,16 @@ class Reduction:
             for loading in loadings:
                 loading.mixed_reach *= float(rounded_up(min(1.1 * elastic_travel, 2)))
         return bool(short) or elastic_travel > BEYOND_ELASTIC
+
+    def _as_wanted(self, motion: Motion, record: GroundMotion) -> Motion:
+        """The motion, without its free vibration unless that is wanted. It raises `Collapse` if that drifts too far."""
+        if self._structure.responses.of_kind("residual").any():
+            return motion
+        shaken = motion.time <= (record.npts - 1) * record.dt * (1 + 1e-9)
+        free = np.abs(self.responses(motion.during(~shaken))).max(axis=0, initial=0)
+        if not self._alone and (reason := collapse_reason(self._structure, free)):
+            raise Collapse(reason)
+        return motion.during(shaken)
 
     def _motion(self, record: GroundMotion) -> Motion:
         return self._fitted.model.shake(self._structure.ground_accelerations(record), record.dt)

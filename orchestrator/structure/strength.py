@@ -19,7 +19,7 @@ def collapse_reason(structure: Structure, peaks: Array) -> str:
     building survives, in a model that loses strength as it drifts.
     """
     limit = structure.model.collapse_drift
-    drift = peaks[structure.drifts.ratios].max(initial=0)
+    drift = peaks[structure.drifts.limited].max(initial=0)
     if limit and drift > limit:
         return f"A storey drift ratio reached {drift:.3f}, past the limit of {limit:g}."
     drift = peaks[structure.drifts.storeys].max(initial=0)

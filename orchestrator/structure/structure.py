@@ -126,9 +126,7 @@ class Structure:
         return replace(components_of(motion)[0], acceleration=shares @ accelerations_of(motion))
 
     def ground_accelerations(self, motion: GroundMotion) -> Array:
-        """A motion's accelerations, of shape (axes, samples), with time to come to rest if a response needs that."""
-        if not self.responses.of_kind("residual").any():
-            return accelerations_of(motion)
+        """A motion's accelerations, of shape (axes, samples), and then stillness in which to come to rest or fall."""
         return with_free_vibration(accelerations_of(motion), motion.dt, max(self.periods.fundamental))
 
     @cached_property

@@ -23,6 +23,7 @@ from .structure import Structure
 from .time_step import substeps
 
 RUNAWAY = 20  # times any elastic oscillator's displacement, which only a structure that is falling over reaches
+NEAR = 1.15  # times a quick run's drifts, which THA's seldom exceed
 UNSETTLED = "Its residual drift had not settled by the end of the free vibration."
 
 
@@ -45,7 +46,8 @@ def shake(
     """THA under each motion, in m/s², times the scale beside it.
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26). A
-    `quick` THA takes one step a sample, and gives no history, accelerations or residual drifts.
+    `quick` THA takes one step a sample, and gives no history, accelerations or residual drifts. It fails where
+    it comes near to collapse.
     """
     leading = [share] if share else [part.fundamental for part in structure.parts]
     motions = dict.fromkeys(motion for motion, _ in cases)
@@ -82,15 +84,16 @@ def _unscaled_job(
         runaway=RUNAWAY * float(elastic),
         springs=_springs(structure),
         histories=histories,
-        limits=np.where(structure.drifts.ratios, structure.model.collapse_drift or np.inf, np.inf),
+        limits=np.where(structure.drifts.limited, structure.model.collapse_drift or np.inf, np.inf),
         component_shares=np.ones((1, 1)) if share else structure.component_shares(leading),
-        shaken_samples=motion.npts,
     )
     if quick:
         return job
     return replace(
         job,
         ground=structure.ground_accelerations(motion),
+        shaken_samples=motion.npts,
+        period=max(structure.periods.fundamental),
         substeps=substeps(structure, motion),
         absolute_acceleration_rows=np.argwhere(responses.ground_acceleration_map.T),
         residual_rows=tuple(np.flatnonzero(responses.of_kind("residual")).tolist()),
@@ -153,8 +156,12 @@ def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, 
     responses = structure.responses
     origin = np.where(responses.totals, 0.0, run.arrays["gravity"])  # what each response is measured from
     peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
-    if reason := collapse_reason(structure, peaks):
+    if reason := collapse_reason(structure, run.arrays["furthest"]):
         return THAResult(Status.COLLAPSED, run.retries, reason)
+    if quick and (run.arrays["weakened"] or collapse_reason(structure, NEAR * run.arrays["furthest"])):
+        return THAResult(
+            Status.FAILED, run.retries, "It went so near to collapse that a long step cannot be trusted."
+        )
     settled = True
     if quick:
         peaks[responses.of_kind("residual", "acceleration")] = np.nan
