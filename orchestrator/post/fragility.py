@@ -12,7 +12,7 @@ import pandas as pd
 
 from ground_motions.units import Array
 
-from .hunt import bracket
+from .hunt import RUNG, bracket
 
 COLLAPSE = "collapse"  # what the `limit` column calls it
 FRACTILES = 16, 50, 84
@@ -61,7 +61,7 @@ def fragilities(capacities: pd.DataFrame) -> pd.DataFrame:
 
 
 def fractiles(curves: pd.DataFrame) -> pd.DataFrame:
-    """The `intensity` by which that `fractile` of the records, in %, has reached each `drift`; absent where too few do."""
+    """The `intensity` by which that `fractile` of the records, in %, has reached each `drift`; absent where that is not known."""
     rows = []
     for method, own in curves.groupby("method", sort=False):
         each = [curve for _, _, curve in _each_curve(own)]
@@ -69,10 +69,25 @@ def fractiles(curves: pd.DataFrame) -> pd.DataFrame:
         if not (survived > 0).any():
             continue
         for drift in np.linspace(0, survived.max(), 61)[1:]:
-            reached = np.nan_to_num([_capacity(curve, drift).intensity for curve in each], nan=NEVER)
-            rows += [(method, share, drift, np.percentile(reached, share)) for share in FRACTILES]
+            reached = np.array([_capacity(curve, drift) for curve in each])
+            rows += [(method, share, drift, fractile(reached, share)) for share in FRACTILES]
     table = pd.DataFrame(rows, columns=["method", "fractile", "drift", "intensity"])
-    return table[table.intensity < math.sqrt(NEVER)].sort_values("fractile", kind="stable", ignore_index=True)
+    return table.dropna().sort_values("fractile", kind="stable", ignore_index=True)
+
+
+def fractile(capacities: Array, share: float) -> float:
+    """The intensity by which this `share` of the records, in %, has reached a limit; NaN if their brackets do not fix it.
+
+    `capacities` has a row for each record's `Capacity`. A record with no result at all is left out, as in a fragility.
+    One that has only a bracket may lie anywhere in that, so the fractile must be the same from either of its ends.
+    """
+    low, high, intensity = capacities[(capacities[:, 0] > 0) | np.isfinite(capacities[:, 1])].T
+    if not len(low):
+        return math.nan
+    is_known = np.isfinite(intensity)
+    least = np.percentile(np.where(is_known, intensity, low), share)
+    most = np.percentile(np.where(is_known, intensity, np.nan_to_num(high, nan=NEVER)), share)
+    return float(most) if most <= RUNG * least else math.nan
 
 
 def fit(low: Array, high: Array) -> Fragility:

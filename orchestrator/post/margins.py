@@ -31,6 +31,13 @@ def ultimate_displacement(roof: Array, shear: Array) -> float:
     return float(np.interp(left, shear[steps], roof[steps]))
 
 
+def up_to(values: Array, drifts: Array, limit: float) -> Array:
+    """The `values` of a pushover's steps, which end where its `drifts` first pass `limit`, between two steps."""
+    after = int(np.argmax(drifts > limit))
+    steps = [after - 1, after]
+    return np.append(values[:after], np.interp(limit, drifts[steps], values[steps]))
+
+
 def mce_intensity(category: str, period: float) -> float:
     """S_MT in m/s²: the maximum considered earthquake's pseudo-acceleration at `period`."""
     short, long, _ = CATEGORIES[category]

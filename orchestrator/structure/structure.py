@@ -133,11 +133,12 @@ class Structure:
     def first_mode_pushover(self) -> PushoverResult:
         """The fundamental mode's pushover, until it has lost half its strength or is past any plausible drift."""
         pattern = self.fundamental.pattern
+        furthest = max(PLAUSIBLE_DRIFT, self.model.collapse_drift or 0)
         self.pushovers.push_at_least([(pattern, G / self.model.metres)])
         while True:
             push = self.pushovers[pattern]
             halved = push.factor[-1] < 0.5 * push.factor.max()
-            if push.ended or halved or self.drifts.largest(np.abs(push.responses[-1])) > PLAUSIBLE_DRIFT:
+            if push.ended or halved or self.drifts.largest(np.abs(push.responses[-1])) > furthest:
                 return push
             self.pushovers.extend([pattern])
 

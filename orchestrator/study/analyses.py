@@ -16,7 +16,7 @@ from .findings import Findings, joined
 from .in_progress import started
 from .incremental import Hunt, require_records_one_by_one
 from .keywords import Keywords, shows_keywords
-from .margins import Category, Design, run_margins
+from .margins import Category, Design, is_p695_set, run_margins
 from .pushovers import run_cycles, run_pushovers
 from .request import Numbers, Request
 from .shaking import Demands
@@ -255,6 +255,7 @@ def ida(
             category=design.category,
             design_shear=design_shear,
             design_period=design_period,
+            p695_records=is_p695_set(study.shaking),
         )
 
 

@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ground_motions import Record, p695
 from ground_motions.components import Components
-from ground_motions.errors import Cause, Doubt, one_of, require_positive
+from ground_motions.errors import Cause, Doubt, InputError, one_of, require_positive
 from ground_motions.spelling import option
 
 from ..post import fragility, margins
@@ -19,6 +20,7 @@ from .shaking import Shaking
 from .tables import drift_curves
 
 Category = Literal["Dmax", "Dmin", "Cmax", "Cmin", "Bmax", "Bmin"]
+FAR_FIELD_COUNT = 44
 
 
 @dataclass(frozen=True)
@@ -53,45 +55,76 @@ def run_margins(structure: Structure, shaking: Shaking, design: Design, found: F
     # The records are scaled together, so the intensity is the set's median when half of them have collapsed.
     curves = drift_curves(structure, shaking, found)
     scales = fragility.capacities(curves.assign(intensity=curves.scale), [])
-    median_scale = scales.fillna({"intensity": math.inf}).groupby("method", sort=False).intensity.median()
+    brackets = scales.groupby("method", sort=False)[list(fragility.Capacity._fields)]
+    median_scale = pd.Series(
+        {method: fragility.fractile(own.to_numpy(), 50) for method, own in brackets}, dtype=float
+    )
     table = pd.DataFrame({"method": median_scale.index}).assign(
         period=period,
         overstrength=float(np.mean([one.strength for one in pushed])) / (design.shear or math.nan),
         ductility=ductility,
         mce_intensity=margins.mce_intensity(design.category, period),
-        collapse_intensity=_median_intensity(shaking, period)
-        * median_scale.replace(math.inf, math.nan).to_numpy(),
+        collapse_intensity=_median_intensity(shaking, period) * median_scale.to_numpy(),
     )
     table["margin"] = table.collapse_intensity / table.mce_intensity
     table["shape_factor"] = margins.shape_factor(design.category, period, ductility)
     table["adjusted_margin"] = table.margin * table.shape_factor * (margins.IN_3D if len(pushed) == 2 else 1)
-    return joined(
-        [*(one.found for one in pushed), Findings(rows=[("margins", table)], notes=[_note(design, period)])]
-    )
+    notes = [_note(design, period, is_p695_set(shaking))]
+    absent = ", ".join(median_scale.index[median_scale.isna()])
+    if absent:
+        unknown = f"There is no collapse margin by {absent}: too few records are known to collapse. `capacities` has their brackets."
+        notes.append(Doubt(Cause.FRAGILITY, unknown))
+    return joined([*(one.found for one in pushed), Findings(rows=[("margins", table)], notes=notes)])
+
+
+def is_p695_set(shaking: Shaking) -> bool:
+    """Whether the records are all of P695's normalised far-field set, at any one common scale."""
+    records = _horizontal_records(shaking)
+    if len(records) != FAR_FIELD_COUNT:
+        return False
+    try:
+        own = sorted(record.pga for record in p695())
+    except InputError:  # its package is not installed
+        return False
+    factors = np.divide(sorted(record.pga for record in records), own)
+    return bool(np.ptp(factors) < 1e-3 * factors.mean())
+
+
+def _horizontal_records(shaking: Shaking) -> list[Record]:
+    records = []
+    for motion in shaking.records:
+        records += [motion.records[k] for k in motion.horizontal] if isinstance(motion, Components) else [motion]
+    return records
 
 
 def _median_intensity(shaking: Shaking, period: float) -> float:
     """The geometric mean of the horizontal records' Sa at `period`, as they are given, in m/s²."""
-    records = []
-    for motion in shaking.records:
-        records += [motion.records[k] for k in motion.horizontal] if isinstance(motion, Components) else [motion]
-    return float(np.exp(np.mean(np.log([max(float(record.psa(period)), 1e-300) for record in records]))))
+    intensities = [max(float(record.psa(period)), 1e-300) for record in _horizontal_records(shaking)]
+    return float(np.exp(np.mean(np.log(intensities))))
 
 
 def _first_mode(structure: Structure, period: float) -> _Pushed:
     """Vmax, and μT = δu/δy with δy = C₀(Vmax/W)(g/4π²)·max(T, T₁)². Displacements here are over C₀."""
     mode = structure.fundamental
     push = structure.first_mode_pushover
-    strength = float(push.base_shear.max())
-    if not strength:
+    if not push.base_shear.max():
         return _Pushed(math.nan, math.nan, Findings())
     if structure.diagrams.moves_control(mode.pattern) and push.control is not None:
         displacement = np.abs(push.control) / structure.diagrams.control_per_unit(mode.pattern)
     else:
         displacement = mode.coordinate(push.displacements)
-    ultimate = margins.ultimate_displacement(displacement, push.base_shear)
+    shear = push.base_shear
+    drifts = np.array([structure.drifts.largest(np.abs(row)) for row in push.responses])
+    limit = structure.model.collapse_drift
+    collapses = bool(limit and structure.drifts.limited.any() and drifts.max() > limit)
+    if limit and collapses:  # a collapse that the model does not simulate ends the curve (6.3)
+        displacement, shear = (margins.up_to(values, drifts, limit) for values in (displacement, shear))
+    strength = float(shear.max())
+    ultimate = margins.ultimate_displacement(displacement, shear)
     notes = []
-    if math.isnan(ultimate):
+    if math.isnan(ultimate) and collapses:
+        ultimate = float(displacement[-1])
+    elif math.isnan(ultimate):
         ultimate = float(displacement[-1])
         bound = (
             "The first mode's pushover never loses a fifth of its strength, so P695's ductility is a lower bound."
@@ -103,12 +136,14 @@ def _first_mode(structure: Structure, period: float) -> _Pushed:
     return _Pushed(strength, ultimate / yield_displacement, joined([shown, Findings(notes=notes)]))
 
 
-def _note(design: Design, period: float) -> str:
+def _note(design: Design, period: float, own_records: bool) -> str:
     """What the margins assume."""
-    note = f"The P695 margins are for design category {design.category} ({option('category')}) and a period of {period:.3g} s"
+    note = f"The margins follow FEMA P695's formulas for design category {design.category} ({option('category')}) and a period of {period:.3g} s"
     if not design.period:
         note += f", the model's own, in place of the code's ({option('design_period')})"
-    note += ". They take the records as they are given for P695's normalised far-field set."
+    note += "."
+    if not own_records:
+        note += " They are not P695's own margins, since the records are not its normalised far-field set."
     if not design.shear:
         note += f" Overstrength needs {option('design_shear')}."
     return note
