@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..post.outcomes import THA
+from ..post.medians import counted_ratios, disputed_collapses, medians
+from ..post.outcomes import THA, Status
 from ..post.ratios import significant
 from ..post.results import Results, StudyKind, kind_of, record_count
 from ..post.wording import capital, motion_name, place, place_name, quantity_name
@@ -20,11 +21,16 @@ Style = dict[str, Any]  # matplotlib's keywords for a line
 def profile(
     study: Results, ax: Axes, quantity: str, scale: float | None = None, method: str | None = None
 ) -> None:
-    """Mean peaks at each location, with the 90% band of spot-checked estimates."""
+    """Mean peaks at each location, with the 90% band of spot-checked estimates; or counted medians, if any run collapsed."""
     peaks = only(study.peaks, quantity=quantity)
     peaks = one(peaks, scale=_usual_scale(peaks) if scale is None else scale)
     drawn_scale = peaks.scale.iloc[0]
     factor, label = axis_unit(study, quantity_name(quantity), peaks.unit.iloc[0])
+    runs = study.runs[study.runs.scale == drawn_scale]
+    if (runs.status == Status.COLLAPSED).any():
+        _draw_medians(study, ax, peaks, runs, factor, method)
+        _label_axes(ax, quantity, peaks, label, f"Median with collapses counted, at scale {drawn_scale:g}")
+        return
     tha = (
         peaks[peaks.method == THA].groupby("location", as_index=False).value.agg(estimate="mean", motions="count")
     )
@@ -57,8 +63,10 @@ def profile(
 
 
 def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
-    """The mean error over the locations, and its range, against the scale."""
-    rows = only(usual_quantity(significant(study.ratios), quantity), method=method)
+    """The mean error over the locations, and its range, against the scale. Where runs collapsed, it is of counted medians."""
+    ratios = counted_ratios(study.ratios, study.peaks, study.runs)
+    rows = only(usual_quantity(significant(ratios if len(ratios) else study.ratios), quantity), method=method)
+    disputed = disputed_collapses(study.runs).groupby("method")[["false_collapses", "missed_collapses"]].sum()
     total = record_count(study)
     for name, group in rows.assign(error=100 * (rows.ratio - 1)).groupby("method", sort=False):
         error = group.groupby("scale").error.agg(["min", "mean", "max"])
@@ -67,10 +75,12 @@ def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | 
         motions = group.groupby("scale").motions.min()
         if motions.min() < total:
             style["label"] += f": {', '.join(map(str, motions))}"
+        if name in disputed.index and disputed.loc[name].any():
+            style["label"] += " ({} false, {} missed collapses)".format(*disputed.loc[name])
         ax.errorbar(error.index, error["mean"], bars, elinewidth=thin(), capsize=2, **style)
     ax.axhline(0, color=ink(), linewidth=thin())
     ax.set(xlabel="Scale", ylabel=plain_text(f"Error in {quantity_name(rows.quantity.iloc[0])} (%)"))
-    ax.set_title("Mean and range over the locations")
+    ax.set_title("Mean and range over the locations" + (", of counted medians" if ratios.counted.any() else ""))
     draw_legend(ax, title=f"Survivors of {total} motions" if rows.motions.min() < total else None)
 
 
@@ -116,6 +126,29 @@ def history(
         title = f"{capital(place(first.quantity, first.location))}, {title}"
     ax.set(xlabel="Time (s)", ylabel=label, title=plain_text(title))
     draw_legend(ax)
+
+
+def _draw_medians(
+    study: Results, ax: Axes, peaks: pd.DataFrame, runs: pd.DataFrame, factor: float, method: str | None
+) -> None:
+    """A line for THA and each method, from the `peaks` and `runs` of one quantity at one scale.
+
+    A method under which half of the runs or more collapsed has no median, and stands only in the legend.
+    """
+    table = medians(peaks, runs)
+    shown = [THA] if kind_of(study) is not StudyKind.ESTIMATE else []  # there, THA ran only for spot checks
+    shown += study.settings.get("methods", []) if method is None else [method]
+    for name in shown:
+        statuses = runs.status[(runs.analysis == name) & runs.status.isin([Status.OK, Status.COLLAPSED])]
+        collapses = (statuses == Status.COLLAPSED).sum()
+        style = method_style(study, name)
+        if collapses:
+            style["label"] += f", {collapses} of {len(statuses)} collapsed"
+        rows = table[table.method == name].dropna(subset="median")
+        if len(rows):
+            _draw_values(ax, peaks.quantity.iloc[0], rows, factor * rows["median"], style)
+        elif collapses:
+            ax.plot([], [], linestyle="", label=style["label"])
 
 
 def _usual_scale(peaks: pd.DataFrame) -> float:

@@ -5,12 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from .outcomes import Status
 from .results import Results, StudyKind, kind_of, main_table
 from .wording import familiar_unit, model_name
 
 SCREENFUL = 20  # modes
 MOST_PEAKS = 60  # rows; a longer table of peaks shows only each quantity's largest
-VALUES = "value", "largest", "estimate", "low", "high", "tha"  # the columns that a row's `unit` is that of
+VALUES = (
+    "value",
+    "largest",
+    "estimate",
+    "low",
+    "median",
+    "high",
+    "tha",
+)  # the columns that a row's `unit` is that of
 TITLES = {
     StudyKind.MODES: "Modes of {model}",
     StudyKind.PUSHOVER: "Pushovers of {model}",
@@ -130,4 +139,7 @@ def _summary(results: Results) -> pd.DataFrame:
     table["mean_abs_error"] *= 100
     names = {"count": "locations", "mean": "mean_ratio", "mean_abs_error": "mean_abs_error (%)"}
     table = table[[*keys, "motions", *results.summary.columns[3:]]].rename(columns=names)
+    disputed = [name for name in ("false_collapses", "missed_collapses") if name in table]
+    if not (results.runs.status == Status.COLLAPSED).any():
+        table = table.drop(columns=disputed)
     return table.round(3).round({names["mean_abs_error"]: 1})

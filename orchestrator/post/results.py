@@ -95,6 +95,7 @@ class Results:
     spectra = Table("Each motion's spectrum at 5% damping.", PEAKS)
     peaks = Table("Each response's peak, by method, motion and scale.", PEAKS)
     estimates = Table("Each method's mean peaks over the motions.", PEAKS)
+    medians = Table("Each response's 16%, 50% and 84% values, in which collapses are counted.", PEAKS)
     collapses = Table("How many motions finished, collapsed and failed, by method and scale.", PEAKS)
     ida = Table("Each quantity's largest value against the intensity.", PEAKS)
     ratios = Table("Each mean estimate over THA's mean peak.", COMPARE)

@@ -21,6 +21,9 @@ SUMMARY = (
     "A ratio is a method's mean peak over THA's, across the motions that both finished. Each row gives the statistics of "
     "those ratios across the locations of one quantity, such as its storeys."
 )
+COUNTED = (
+    "The plots show medians in which the collapses are counted, but the table has only the runs that finished."
+)
 
 
 def of_study(study: Results) -> Iterator[Section]:
@@ -77,6 +80,8 @@ def _each_scale(study: Results) -> Iterator[Section]:
         texts = list(_survivors(study, scale))
         if "summary" in study.tables and scale == scales[0]:
             texts.append(SUMMARY)
+        if study.collapses[study.collapses.scale == scale].collapsed.any():
+            texts.append(COUNTED)
         quantities = _drawn_quantities(study.peaks[study.peaks.scale == scale], MOST_PROFILES // len(scales))
         yield Section(
             heading=f"At scale {scale:g}",
@@ -131,7 +136,11 @@ def _fragility(study: Results) -> Iterator[Section]:
     yield Section("Fragility", about, images, cells(study, with_units(study.fragility, study)))
     if "margins" in study.tables:
         margins = with_units(study.margins.dropna(axis=1, how="all"), study)
-        yield Section("Collapse margins by FEMA P695", table=cells(study, margins))
+        own_set = study.settings.get("p695_records")
+        yield Section(
+            "Collapse margins by FEMA P695" if own_set else "Collapse margins under these records",
+            table=cells(study, margins),
+        )
 
 
 def _pushovers(study: Results) -> Iterator[Section]:

@@ -11,8 +11,9 @@ from models.responses import STOREY_DRIFTS, Quantity
 
 from ..post.briefs import limit_name
 from ..post.fragility import FEW_RECORDS
-from ..post.outcomes import THA, Status
-from ..post.ratios import PROMINENT, is_quantity, significant
+from ..post.medians import counted_ratios, disputed_collapses, medians
+from ..post.outcomes import THA
+from ..post.ratios import PROMINENT, RESPONSE, is_quantity, significant
 from ..post.results import Results, StudyKind, kind_of, record_count
 from ..post.wording import capital, counted, familiar_unit, place, quantity_name
 
@@ -41,8 +42,8 @@ def caveats(study: Results) -> Iterator[str]:
         yield f"The errors come from {counted(count, 'motion')}, and others can give very different ones."
     if kind in (StudyKind.ESTIMATE, StudyKind.IDA) and not (study.runs.analysis == THA).any():
         yield "No time-history analysis (THA) was run, so the error of these estimates is unknown."
-    if kind is StudyKind.IDA and not study.motions.motion.str.startswith("p695").all():
-        yield "The collapse margins hold only for FEMA P695's own records, normalised as it prescribes."
+    if kind is StudyKind.IDA and not study.settings.get("p695_records"):
+        yield "The collapse margins are not FEMA P695's, which need its 44 far-field records, normalised as it prescribes."
     if "collapses" in study.tables and count > 1:
         for row in study.collapses[study.collapses.method == THA].itertuples():
             if 0 < 2 * row.finished <= row.motions:
@@ -69,7 +70,7 @@ def _of_comparison(study: Results) -> Iterator[str]:
     if unfinished:
         yield f"No THA finished at scale {' or '.join(unfinished)}, so nothing is compared there."
 
-    ratios = _without_slight_axes(significant(study.ratios))
+    ratios = _without_slight_axes(significant(counted_ratios(study.ratios, study.peaks, study.runs)))
     for method in dict.fromkeys([*study.settings["methods"], *ratios.method]):
         own = ratios[ratios.method == method].assign(error=lambda table: table.ratio - 1)
         errors = _errors(capital(study.legend(method).title), own, motions, len(scales))
@@ -87,7 +88,7 @@ def _without_slight_axes(ratios: pd.DataFrame) -> pd.DataFrame:
 def _errors(title: str, ratios: pd.DataFrame, motions: int, scales: int) -> Iterator[str]:
     """Sentences on the `ratios` of the method that has this `title`, in a study of so many motions and scales."""
     if ratios.empty:
-        yield f"{title} has no result to compare, since it or THA collapsed or failed in every run."
+        yield f"{title} has no result to compare, since it or THA gave none in too many of the runs."
         return
     is_main = ratios.quantity.isin(leading_quantities(ratios))
     main = ratios[is_main]
@@ -96,9 +97,11 @@ def _errors(title: str, ratios: pd.DataFrame, motions: int, scales: int) -> Iter
     lean = "leans neither way" if abs(bias) <= BIAS else f"errs {'low' if bias < 0 else 'high'}"
     yield f"{title} is {_percent(main.error.abs().mean())} from THA in {words} on average, and {lean}."
 
+    if main.counted.any():
+        yield "Where runs collapsed, that compares medians in which the collapses are counted."
     compared = main.groupby("scale").motions.min().sum()
     if compared < motions * scales:
-        yield f"That rests on {compared} of the {motions * scales} runs, since only those finished by both."
+        yield f"That rests on {compared} of the {motions * scales} runs, since the others gave nothing to compare."
     lowest = main.loc[main.error.idxmin()]
     if lowest.error < -0.005:
         where = _where(lowest, with_axis=main.quantity.nunique() > 1, with_scale=scales > 1)
@@ -119,12 +122,9 @@ def _where(row: pd.Series, with_axis: bool, with_scale: bool) -> str:
 
 
 def _disputed_collapses(runs: pd.DataFrame, method: str) -> Iterator[str]:
-    """Sentences on the runs in which only one of a method and THA collapses. Ratios leave those out."""
-    both = runs[runs.analysis == method].merge(
-        runs[runs.analysis == THA], on=["motion", "scale"], suffixes=("", "_tha")
-    )
-    missed = ((both.status == Status.OK) & (both.status_tha == Status.COLLAPSED)).sum()
-    false = ((both.status == Status.COLLAPSED) & (both.status_tha == Status.OK)).sum()
+    """Sentences on the runs in which only one of a method and THA collapses."""
+    disputed = disputed_collapses(runs)
+    false, missed = disputed[disputed.method == method][["false_collapses", "missed_collapses"]].sum()
     if missed:
         yield f"It misses the collapse that THA finds in {counted(missed, 'run')}, which is unsafe."
     if false:
@@ -136,8 +136,12 @@ def _of_ida(study: Results) -> Iterator[str]:
     yield f"The model was shaken ever harder under each of {motions}, to find where it collapses."
     yield from _of_fragilities(study)
     for row in study.margins.dropna(subset="adjusted_margin")[:1].itertuples():
-        title = study.legend(row.method).title
-        yield f"By {title}, FEMA P695's collapse margin is {row.margin:.2f}, and {row.adjusted_margin:.2f} once adjusted."
+        margin = (
+            "FEMA P695's collapse margin"
+            if study.settings.get("p695_records")
+            else "the collapse margin under these records"
+        )
+        yield f"By {study.legend(row.method).title}, {margin} is {row.margin:.2f}, and {row.adjusted_margin:.2f} once adjusted."
 
 
 def _of_fragilities(study: Results) -> Iterator[str]:
@@ -168,17 +172,30 @@ def _of_peaks(study: Results) -> Iterator[str]:
         yield "Every run collapsed or failed, so there are no peaks."
     main = study.peaks[study.peaks.quantity.isin(leading_quantities(study.peaks))]
     for method, rows in main.groupby("method", sort=False):
-        responses = rows.groupby(["scale", "quantity", "location", "unit"], as_index=False)
-        means = responses.value.agg(["mean", "count"])
-        top = means.loc[means["mean"].idxmax()]
-        factor, unit = familiar_unit(top.unit, study.settings)
-        size = f"{factor * top['mean']:.3g}{unit if unit == '%' else f' {unit}'}"
-        if top["count"] > 1:
-            size += f", as the mean of {top['count']} motions"
-        where = f"at {place(top.quantity, top.location)} at scale {top.scale:g}"
-        yield f"By {study.legend(method).title}, the largest {quantity_name(top.quantity)} is {size}, {where}."
+        yield _largest_peak(study, method, rows)
     if "fragility" in study.tables:
         yield from _of_fragilities(study)
+
+
+def _largest_peak(study: Results, method: str, peaks: pd.DataFrame) -> str:
+    """A sentence on the largest of a method's mean `peaks`; or of their counted medians, if any of its runs collapsed."""
+    title = study.legend(method).title
+    table = medians(peaks, study.runs)
+    collapses = table.groupby("scale").collapses.max().sum()
+    if collapses:
+        table = table.assign(value=table["median"]).dropna(subset="value")
+    else:
+        table = table.merge(peaks.groupby(["scale", *RESPONSE], as_index=False).value.mean())
+    if table.empty:
+        return f"By {title}, half of the runs or more collapsed at every scale, so there is no median."
+    top = table.loc[table.value.idxmax()]
+    factor, unit = familiar_unit(top.unit, study.settings)
+    size = f"{factor * top.value:.3g}{unit if unit == '%' else f' {unit}'}"
+    if top.motions > 1:
+        size += f", as the {'counted median' if collapses else 'mean'} of {top.motions} motions"
+    where = f"at {place(top.quantity, top.location)} at scale {top.scale:g}"
+    fell = f" Of its runs, {collapses} collapsed." if collapses else ""
+    return f"By {title}, the largest {quantity_name(top.quantity)} is {size}, {where}.{fell}"
 
 
 def _of_pushovers(study: Results) -> Iterator[str]:

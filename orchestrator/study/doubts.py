@@ -25,15 +25,15 @@ def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
     if implausible and not traced:
         yield Doubt(
             Cause.IMPLAUSIBLE_DRIFT,
-            f"{len(implausible)} of the runs finished only because the model cannot collapse. Give "
+            f"{len(implausible)} of the runs finished at a drift that a real structure would not survive. Give "
             f"{option('collapse_drift')} to count them as collapses. The first, {_name(implausible[0])}: "
             f"{implausible[0].message}",
         )
     if collapsed and not traced:
         yield Doubt(
             Cause.COLLAPSED_RUN,
-            f"{len(collapsed)} of the runs collapsed, so means and ratios are those of the survivors; `collapses` "
-            f"counts them. The first, {_name(collapsed[0])}: {collapsed[0].message}",
+            f"{len(collapsed)} of the runs collapsed, so means and ratios are those of the survivors. `medians` "
+            f"counts the collapses too. The first, {_name(collapsed[0])}: {collapsed[0].message}",
         )
     if failed:
         effect = "do not count as collapses" if traced else "their motions leave both sides of any ratio"

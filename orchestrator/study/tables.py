@@ -9,7 +9,7 @@ import pandas as pd
 
 from ground_motions.components import Components
 
-from ..post import fragility, ratios, suites
+from ..post import fragility, medians, ratios, suites
 from ..post.capacity import Curve
 from ..post.outcomes import SUITE, THA, Status
 from ..post.results import StudyKind
@@ -50,6 +50,7 @@ def tabulate(
         tables["ida"] = suites.ida(tables["peaks"], runs, tables["motions"])
         if not traced:
             tables["collapses"] = suites.collapses(runs)
+            tables["medians"] = medians.medians(tables["peaks"], runs)
     stripes_collapsed = len(shaking.scales) > 1 and (runs.status == Status.COLLAPSED).any()
     if traced or request.limits or stripes_collapsed:
         tables |= _fragility_tables(drift_curves(structure, shaking, found), request.limits, traced)
@@ -60,7 +61,9 @@ def tabulate(
     notes = [*structure.notes, *shaking.notes, *found.notes]
     if kind is StudyKind.COMPARE:
         tables["ratios"] = _ratios(tables["peaks"], corrected, shaking)
-        tables["summary"] = ratios.summarise(tables["ratios"])
+        disputed = medians.disputed_collapses(runs)
+        tables["summary"] = _beside(ratios.summarise(tables["ratios"]), disputed)
+        tables["collapses"] = _beside(tables["collapses"], disputed)
         tables["dispersion"] = suites.dispersion(tables["peaks"], tables["ratios"])
         notes.append(SUMMARY_NOTE)
     notes += run_doubts(outcomes, traced)
@@ -87,6 +90,13 @@ def drift_curves(structure: Structure, shaking: Shaking, found: Findings) -> pd.
         if key.motion in intensities
     ]
     return pd.DataFrame(curves, columns=[*RunKey._fields, "drift", "intensity"])
+
+
+def _beside(table: pd.DataFrame, disputed: pd.DataFrame) -> pd.DataFrame:
+    """A table of methods and scales, with the counts of their `disputed` collapses as further columns."""
+    counts = disputed.columns.drop(["method", "scale"])
+    joined = table.merge(disputed, how="left", on=["method", "scale"])
+    return joined.assign(**{name: joined[name].astype(float).fillna(0).astype(int) for name in counts})
 
 
 def _gathered(all_rows: Sequence[Rows]) -> dict[str, pd.DataFrame]:
