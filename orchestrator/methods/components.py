@@ -17,7 +17,7 @@ from ground_motions.units import Array
 from ..post.combination import correlation, cqc3, thirty_percent
 from .case import Case
 from .elastic import response_spectrum_analysis
-from .estimate import Estimate
+from .estimate import Estimate, checked_estimate
 
 ComponentRule = Literal["srss", "100/30", "cqc3"]
 RULES = {
@@ -54,7 +54,7 @@ def axis_by_axis(
             found = response_spectrum_analysis(part)
             found = replace(found, peaks=np.nan_to_num(found.peaks))  # it has no plastic rotations
         else:
-            found = estimate(part)
+            found = checked_estimate(estimate(part), label, len(case.responses))
         peaks[k] = np.maximum(found.peaks - gravity, 0)
         estimates["xyz"[part.axis]] = found
 

@@ -1,11 +1,12 @@
 """What a method returns: an estimate of the peaks, and the targets that it was read at."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from ground_motions import InputError
 from ground_motions.units import Array
 
 from ..post.bilinear import Bilinear
@@ -71,3 +72,17 @@ class Estimate:
 
 
 Answer = Estimate | NoEstimate  # a method's answer for one case, or why it has none
+
+
+def checked_estimate(answer: object, label: str, count: int) -> Estimate:
+    """The `answer` of the method `label`, once it is known to be an estimate of `count` responses."""
+    if not isinstance(answer, Estimate) or np.shape(answer.peaks) != (count,):
+        raise InputError(
+            f"The method {label} must return an Estimate with a peak for each of the {count} responses."
+        )
+    peaks = np.asarray(answer.peaks, float)
+    if (peaks < -1e-9 * np.nanmax(np.abs(peaks), initial=0)).any():
+        raise InputError(
+            f"The method {label} gave a negative peak. A peak is a size, so take np.abs of signed responses."
+        )
+    return replace(answer, peaks=peaks, targets=answer.targets or ())

@@ -35,6 +35,12 @@ class Collapse(NoEstimate):
     status = Status.COLLAPSED
 
 
+class Refusal(NoEstimate):
+    """A method cannot be used on this model or this demand at all. The study's other methods go on."""
+
+    status = Status.REFUSED
+
+
 class BeyondCurve(NoEstimate):
     """A target lies past the end of a curve. The pushover is extended if it can be; it is never extrapolated."""
 

@@ -22,7 +22,7 @@ class Status(StrEnum):
     COLLAPSED = auto()
     CRASHED = auto()  # its process ended
     TIMEOUT = auto()
-    REFUSED = auto()  # its input was bad
+    REFUSED = auto()  # its input was bad, or is beyond its method
 
 
 class End(StrEnum):

@@ -12,7 +12,7 @@ from models.responses import STOREY_DRIFTS, Quantity
 from ..post.briefs import limit_name
 from ..post.fragility import FEW_RECORDS
 from ..post.medians import counted_ratios, disputed_collapses, medians
-from ..post.outcomes import THA
+from ..post.outcomes import THA, Status
 from ..post.ratios import PROMINENT, RESPONSE, is_quantity, significant
 from ..post.results import Results, StudyKind, kind_of, record_count
 from ..post.wording import capital, counted, familiar_unit, place, quantity_name
@@ -73,6 +73,10 @@ def _of_comparison(study: Results) -> Iterator[str]:
     ratios = _without_slight_axes(significant(counted_ratios(study.ratios, study.peaks, study.runs)))
     for method in dict.fromkeys([*study.settings["methods"], *ratios.method]):
         own = ratios[ratios.method == method].assign(error=lambda table: table.ratio - 1)
+        refusals = study.runs.message[(study.runs.analysis == method) & (study.runs.status == Status.REFUSED)]
+        if own.empty and len(refusals):
+            yield f"{capital(study.legend(method).title)} cannot be used here. {refusals.iloc[0]}"
+            continue
         errors = _errors(capital(study.legend(method).title), own, motions, len(scales))
         yield " ".join([*errors, *_disputed_collapses(study.runs, method)])
     if "fragility" in study.tables:

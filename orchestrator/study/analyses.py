@@ -12,7 +12,7 @@ from ..methods import THA, Methods, as_methods
 from ..post.capacity import PatternName
 from ..post.results import StudyKind
 from .cases import loads_of
-from .findings import Findings, joined
+from .findings import Findings, joined, unrefused
 from .in_progress import started
 from .incremental import Hunt, require_records_one_by_one
 from .keywords import Keywords, shows_keywords
@@ -126,7 +126,7 @@ def history(
     with started(request) as study:
         study.warn()
         found = study.prepare(THA.name, THA(share)).run(loads_of(study.shaking, "records"))
-        return study.finish(found, share=share)
+        return study.finish(unrefused(found), share=share)
 
 
 @shows_keywords
@@ -245,7 +245,7 @@ def ida(
         study.warn()
         hunt = Hunt(study.structure, study.shaking, request.limits, runs)
         study.maker = hunt.maker  # whose reduced models the study is to show
-        found = hunt.run(traced)
+        found = unrefused(hunt.run(traced))
         margins = run_margins(study.structure, study.shaking, design, found)
         return study.finish(
             joined([found, margins]),
@@ -262,7 +262,7 @@ def ida(
 def _run_methods(request: Request, given: Methods, spot_checks: int | None, seed: int) -> Study:
     """The study of `estimate`; or of `compare`, which runs THA first."""
     methods = as_methods(given)
-    if THA.name in methods:
+    if any(isinstance(method, THA) for method in methods.values()):
         raise InputError(
             "THA is what the methods are measured against. Run it with history, or beside them with compare."
         )
@@ -279,12 +279,14 @@ def _run_methods(request: Request, given: Methods, spot_checks: int | None, seed
                 if sources[label] != "suite":  # which records are in that depends on THA
                     method.rehearse(loads_of(shaking, sources[label])[0])
                 study.warn(method.notes)
-            tha = study.prepare(THA.name, THA()).run(loads_of(shaking, "records"))
+            if all(method.refused for method in prepared.values()):  # there would be nothing to compare
+                raise InputError(str(next(iter(prepared.values())).failure))
+            tha = unrefused(study.prepare(THA.name, THA()).run(loads_of(shaking, "records")))
             mismatch = Findings(notes=list(shaking.mismatch(methods, study.structure.periods.first)))
         estimates = [
             method.run(loads_of(shaking, sources[label], tha.unfinished)) for label, method in prepared.items()
         ]
-        found = joined([tha, *estimates, mismatch])
+        found = unrefused(joined([tha, *estimates, mismatch]))
         if spot_checks:
             found = joined([found, run_spot_checks(study, corrected, spot_checks, seed, found)])
         return study.finish(found, methods, methods=list(methods), spot_checks=spot_checks, seed=seed)

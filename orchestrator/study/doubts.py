@@ -13,15 +13,16 @@ from ..structure import Structure
 
 
 def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
-    """Doubts about the runs that were implausible, collapsed or failed.
+    """Doubts about the runs that were refused, implausible, collapsed or failed.
 
     Where records are `traced` to collapse, neither that nor a large drift on the way is a surprise.
     """
     implausible = [outcome for outcome in outcomes if outcome.implausible]
     collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
-    failed = [
-        outcome for outcome in outcomes if outcome.status not in (Status.OK, Status.STOPPED, Status.COLLAPSED)
-    ]
+    failed = [outcome for outcome in outcomes if outcome.status in (Status.FAILED, Status.CRASHED, Status.TIMEOUT)]
+    refusals = {outcome.analysis: outcome.message for outcome in outcomes if outcome.status is Status.REFUSED}
+    for method, reason in refusals.items():
+        yield Doubt(Cause.LEFT_OUT, f"{method} gave no result, but the rest of the study stands. {reason}")
     if implausible and not traced:
         yield Doubt(
             Cause.IMPLAUSIBLE_DRIFT,

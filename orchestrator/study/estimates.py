@@ -12,10 +12,10 @@ from ground_motions.errors import Cause, Doubt, InputError
 from ground_motions.units import Array
 
 from ..execution.runner import progress
-from ..methods.estimate import Answer, Estimate, Target
-from ..methods.method import TIMED, Method
+from ..methods.estimate import Answer, Estimate, Target, checked_estimate
+from ..methods.method import TIMED, BuiltIn, Method
 from ..post.bilinear import Bilinear
-from ..post.capacity import Collapse, NoEstimate
+from ..post.capacity import Collapse, NoEstimate, Refusal
 from ..post.outcomes import Outcome
 from ..post.wording import sentences
 from ..structure import Structure
@@ -40,18 +40,26 @@ class Prepared:
         if self.withheld.any():
             quantities = " or ".join(self.structure.labels.quantity[self.withheld].unique())
             lacking = f"{label} cannot give {quantities}, which it leaves out. THA and coupled can."
+            if not isinstance(method, BuiltIn):
+                lacking += " So can your own method, if its class names that kind of response in `gives`."
             self.notes.append(Doubt(Cause.LEFT_OUT, lacking))
 
         self.method = method
-        self.failure: NoEstimate | None = None  # of the preparation, which is then every case's answer
+        self.failure: NoEstimate | None = None  # once there is one, it is every case's answer
         try:
             suite = maker.case(spectrum, self.notes) if spectrum else maker.suite_case(self.notes)
-            self.method = method.prepare(suite) or method
+            self.method = _checked_preparation(method.prepare(suite), method)
         except NoEstimate as failure:
             self.failure = failure
+        except InputError as error:
+            self.failure = Refusal(str(error))
+
+    @property
+    def refused(self) -> bool:
+        return isinstance(self.failure, Refusal)
 
     def rehearse(self, load: Load) -> None:
-        """Try a static method once, ahead of hours of THA. A bad option is refused at once, and its pushovers are kept."""
+        """Try a static method once, ahead of hours of THA. A refusal is then known at once, and its pushovers are kept."""
         if not self.method.cost:
             list(self._answers([load]))
 
@@ -80,21 +88,23 @@ class Prepared:
 
     def _answers(self, loads: Sequence[Load]) -> Iterator[Answer]:
         """The method's answer under each load, as the study accepts it."""
+        answered = 0
+        try:
+            answers = iter(() if self.failure else self.method.run(Cases(self.maker, loads, self.notes)) or ())
+            for load in () if self.failure else loads:
+                answer = next(answers, None)
+                yield answer if isinstance(answer, NoEstimate) else self._accepted(answer, load)
+                answered += 1
+        except InputError as error:
+            self.failure = Refusal(str(error))
         if self.failure:
-            yield from [self.failure] * len(loads)
-            return
-        answers = iter(self.method.run(Cases(self.maker, loads, self.notes)))
-        for load in loads:
-            answer = next(answers, None)
-            yield answer if isinstance(answer, NoEstimate) else self._accepted(answer, load)
+            yield from [self.failure] * (len(loads) - answered)
 
-    def _accepted(self, estimate: object, load: Load) -> Answer:
+    def _accepted(self, answer: object, load: Load) -> Answer:
         """The estimate without the responses that the method cannot give; or a collapse, if its targets are one."""
-        count = len(self.structure.responses)
-        if not isinstance(estimate, Estimate) or np.shape(estimate.peaks) != (count,):
-            raise InputError(
-                f"The method {self.label} must return an Estimate with a peak for each of the {count} responses."
-            )
+        estimate = checked_estimate(answer, self.label, len(self.structure.responses))
+        if np.isnan(estimate.peaks).all():
+            return NoEstimate("It gave no peak for any response.")
         if estimate.targets:
             if isinstance(load.demand, DesignSpectrum) and load.demand.site.get("rw", 1) > 1:
                 twice = f"{self.label} finds its own reduction for yielding, but the spectrum is already divided by Rw."
@@ -105,6 +115,18 @@ class Prepared:
         if history and self.withheld.any():
             history = history._replace(responses=np.where(self.withheld, np.nan, history.responses))
         return replace(estimate, peaks=np.where(self.withheld, np.nan, estimate.peaks), history=history)
+
+
+def _checked_preparation(prepared: object, method: Method) -> Method:
+    """What a method's `prepare` returned, which may be nothing if it is to run the cases itself."""
+    if prepared is None:
+        return method
+    if not isinstance(prepared, Method):
+        raise InputError(
+            f"The `prepare` of {method.label} must return the Method that is to run the cases, not a "
+            f"{type(prepared).__name__}. Keep what it finds on that object."
+        )
+    return prepared
 
 
 def _estimate_findings(structure: Structure, estimate: Estimate, key: RunKey) -> Findings:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ground_motions import InputError
 from ground_motions.units import Array
 
 from ..post.capacity import Curve
@@ -56,6 +57,13 @@ class Findings(NamedTuple):
 def joined(parts: Iterable[Findings]) -> Findings:
     """All the findings as one, in their order."""
     return Findings(*(list(chain(*field)) for field in zip(*parts, strict=True)))
+
+
+def unrefused(found: Findings) -> Findings:
+    """The findings, unless every run among them was refused. There is then no study to keep, so that is an error."""
+    if found.outcomes and all(outcome.status is Status.REFUSED for outcome in found.outcomes):
+        raise InputError(found.outcomes[0].message)
+    return found
 
 
 def rows(name: str, table: pd.DataFrame, **keys: Any) -> Rows:
