@@ -56,6 +56,7 @@ class Case:
         scale: the factor by which the study has multiplied this demand.
         unscaled: the demand before that, in m/s².
         reductions: the study's reduced models.
+        damping: the ratio that the method gives every mode and pattern, in place of the model's own.
     """
 
     structure: Structure
@@ -67,6 +68,7 @@ class Case:
     scale: float = 1.0
     unscaled: Demand | None = None
     reductions: Reductions = field(default_factory=Reductions)
+    damping: float | None = None
 
     # What is shaken
 
@@ -109,6 +111,8 @@ class Case:
     @property
     def motion(self) -> GroundMotion:
         """The demand, for a method that needs it to be a record or a motion's components."""
+        if isinstance(self.demand, Suite):
+            raise InputError("This case is of the whole suite, which has no one motion. Use its `suite.records`.")
         if not isinstance(self.demand, GroundMotion):
             raise InputError(f"This method needs records. {give_records()}")
         return self.demand
@@ -134,15 +138,17 @@ class Case:
 
     # The modes
 
-    @property
+    @cached_property
     def modes(self) -> list[Mode]:
         """The chosen modes that the shaking excites."""
-        return self.structure.modes
+        if self.damping is None:
+            return self.structure.modes
+        return [replace(mode, damping=self.damping) for mode in self.structure.modes]
 
     @property
     def fundamental(self) -> Mode:
         """The one of those with most mass along the axis."""
-        return self.structure.fundamental
+        return next(mode for mode in self.modes if mode.number == self.structure.fundamental.number)
 
     @property
     def periods(self) -> Periods:
@@ -221,17 +227,19 @@ class Case:
         displacement that each would give elastically.
         """
         pushovers = self.structure.pushovers
+        if self.damping is not None:
+            patterns = [replace(pattern, damping=self.damping) for pattern in patterns]
         if factors is None:
             new = [pattern for pattern in patterns if pattern not in pushovers]
             wanted = [(pattern, self.strongest(pattern.period, pattern.damping)) for pattern in new]
         else:
             wanted = list(zip(patterns, factors, strict=True))
         pushovers.push_at_least([(pattern, MARGIN * factor) for pattern, factor in wanted])
-        return [Curve.of(pushovers[pattern], diagram or self.diagrams.equivalent()) for pattern in patterns]
+        return [Curve.of(self._pushed(pattern), diagram or self.diagrams.equivalent()) for pattern in patterns]
 
     def push_adaptively(self, name: str, roof: float) -> PushoverResult:
         """A pushover whose shape follows the modes as they change, until the roof has moved by `roof`."""
-        return adaptive_pushover(self.structure, name + self.suffix, self.demand, roof)
+        return adaptive_pushover(self.structure, name + self.suffix, self.demand, self.modes, roof)
 
     def find(self, curves: Sequence[Curve], rule: Callable[[Curve], Target]) -> list[Target]:
         """Each curve's target by `rule`. A pushover is extended for as long as its target lies beyond it.
@@ -326,6 +334,11 @@ class Case:
             return self.unscaled
         return self.motion.scaled(self.model.metres / self.scale)
 
+    def _pushed(self, pattern: Pattern) -> PushoverResult:
+        """A pattern's pushover. Methods share that, but each has its own damping."""
+        push = self.structure.pushovers[pattern]
+        return replace(push, pattern=replace(push.pattern, damping=pattern.damping))
+
     def _longer(self, curve: Curve) -> Curve:
         """The curve once its pushover has been extended; or on its other diagram, if its D has turned back."""
         diagram = curve.diagram
@@ -336,7 +349,7 @@ class Case:
                 "The modal coordinate serves there instead.",
                 Cause.TARGET,
             )
-        return Curve.of(self.structure.pushovers[curve.pattern], diagram)
+        return Curve.of(self._pushed(curve.pattern), diagram)
 
 
 def _apply(rule: Callable[[Curve], Target], curve: Curve) -> Target | NoEstimate | Curve:

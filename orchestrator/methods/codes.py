@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from ground_motions import DesignSpectrum
 from ground_motions.errors import Cause, InputError
 
 from ..post.capacity import Curve, PatternName
@@ -10,6 +11,7 @@ from .case import Case
 from .estimate import Estimate, Target
 
 LoadPattern = int | PatternName  # a mode's number, or a pattern's name
+CODE_DAMPING = 0.05
 
 
 def single_pushover(
@@ -40,6 +42,18 @@ def note_range(case: Case, method: str, targets: Sequence[Target], beyond: Mappi
         case.doubt(
             f"{method} is used beyond its range: {reason}. See `targets`, and check it against THA.",
             Cause.METHOD_RANGE,
+        )
+
+
+def note_damping(case: Case, method: str) -> None:
+    """Doubt a code's procedure that reads a design spectrum at the model's own damping, if that is not the code's."""
+    own = case.fundamental.damping
+    if case.damping is None and isinstance(case.demand, DesignSpectrum) and abs(own - CODE_DAMPING) > 0.0025:
+        case.doubt(
+            f"{method} reads the design spectrum at the model's own {own:.1%} damping, and not at the 5% that codes "
+            f"draw it for, so its demand is {'higher' if own < CODE_DAMPING else 'lower'} than the code's. To take 5%, "
+            f"write {method}:damping=0.05.",
+            Cause.DAMPING,
         )
 
 

@@ -13,7 +13,7 @@ from models.responses import Quantity
 from ..post.bilinear import Bilinear, secant_fit, up_to_peak
 from ..post.capacity import Curve
 from .case import Case
-from .codes import LoadPattern, note_range, single_pushover
+from .codes import LoadPattern, note_damping, note_range, single_pushover
 from .estimate import Estimate, Target
 from .method import SPECTRUM_FIRST, AxisByAxis
 from .targets import fixed_point
@@ -75,6 +75,7 @@ class Coefficient(AxisByAxis):
             "C1 and C2 were fitted to strength ratios up to 6": max(ratios) > 6,
             "higher modes add over 30% to a storey's shear": _higher_modes_matter(case),
         }
+        note_damping(case, self.name)
         note_range(case, self.name, estimate.targets, beyond)
         return estimate
 

@@ -13,7 +13,7 @@ from ground_motions.units import Array
 from ..post.bilinear import initial_fit
 from ..post.capacity import Curve
 from .case import Case
-from .codes import LoadPattern, note_range, single_pushover
+from .codes import LoadPattern, note_damping, note_range, single_pushover
 from .estimate import Estimate, Target
 from .linearisation import MOST_LOOP_DAMPING, BehaviourType, hysteretic_damping, secant_period
 from .method import SPECTRUM_FIRST, AxisByAxis
@@ -42,6 +42,7 @@ class CSM(AxisByAxis):
     def estimate(self, case: Case) -> Estimate:
         estimate = single_pushover(case, self.pattern, lambda curve: self._performance_point(curve, case.demand))
         beyond = {"the loops' damping is held at ATC-40's limit of 45%": any(map(_is_at_limit, estimate.targets))}
+        note_damping(case, self.name)
         note_range(case, self.name, estimate.targets, beyond)
         return estimate
 

@@ -1,6 +1,6 @@
 """The extended N2 method (Kreslin and Fajfar 2011 and 2012), which corrects N2 for higher modes by RSA."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +11,14 @@ from ground_motions.units import Array
 from models import Response
 from models.responses import AXES, EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
+from ..post.combination import combine
 from .case import Case
-from .codes import LoadPattern
-from .estimate import Estimate
+from .codes import LoadPattern, note_damping
+from .estimate import Estimate, Target
 from .method import SPECTRUM_FIRST, AxisByAxis
 from .n2 import N2
+
+ROOF_DEPTH = 0.25  # of the top storey's height: nodes this near to the roof's level belong to it
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,13 @@ class ExtendedN2(AxisByAxis):
             raise InputError(
                 f"extended-n2 corrects each storey's drift, so it needs storeys. Give {option('floors')}."
             )
-        basic = N2(self.pattern, self.tc).estimate(case)
+        note_damping(case, self.name)
+        basic = N2(self.pattern, self.tc)._basic(case)
         roof = np.flatnonzero(responses.of_quantity(Quantity.FLOOR_DISPLACEMENT))[-1]
         elastic = case.combine(case.modal_peaks)
         elastic = elastic * basic.peaks[roof] / elastic[roof]
         c_e = np.maximum(elastic[drifts] / np.maximum(basic.peaks[drifts], 1e-300), 1)  # for each storey
-        c_t = _plan_factor(case, elastic, basic.peaks, roof)
+        c_t = _plan_factor(case, basic.targets)
 
         peaks = basic.peaks.copy()
         peaks[drifts] *= c_e
@@ -81,21 +85,35 @@ def _storey_index(case: Case, point: Array) -> int:
     return int(np.searchsorted(floors, point[up] - 1e-6 * abs(point[up])))
 
 
-def _plan_factor(case: Case, elastic: Array, pushed: Array, roof: int) -> Callable[[Array], float]:
-    """c_T at any point: max(1, n by RSA) / n by the pushover.
+def _plan_factor(case: Case, targets: Sequence[Target]) -> Callable[[Array], float]:
+    """c_T at any point: max(1, n by RSA) / n by the pushover at its `targets`.
 
-    n is the displacement of the roof above that point, over that of the response `roof` at its centre. `elastic` and
-    `pushed` are RSA's peaks and the pushover's.
+    n is the displacement of the roof's node that is nearest in plan, over that of the roof's own node at its centre.
     """
-    rows = np.flatnonzero(case.responses.labels.quantity == Quantity.DISPLACEMENT.along("xyz"[case.axis]))
-    if case.mesh.ndm < 3 or not case.model.up or not len(rows):
+    mesh = case.mesh
+    if mesh.ndm < 3 or not case.model.up:
         return lambda _: 1.0
     up = AXES[case.model.up]
-    points = np.array([_place(case, case.responses[row]) for row in rows])
+    centre = case.model.floors[-1]
+    height = mesh.point(centre)[up] - mesh.point(case.model.floors[-2])[up]  # of the top storey
+    on_roof = np.abs(mesh.coordinates[:, up] - mesh.point(centre)[up]) <= ROOF_DEPTH * height
+    ground = mesh.ground(case.axis)
+    nodes = [centre, *(node for node in mesh.nodes[on_roof].tolist() if node not in ground)]
+    rows = [mesh.row[node, case.axis] for node in nodes]
+    plan = np.delete([mesh.point(node) for node in nodes], up, axis=1)
+
+    modes = case.modes
+    modal = [
+        mode.participation * mode.shape[rows] * psa / mode.omega**2
+        for mode, psa in zip(modes, case.psa, strict=True)
+    ]
+    elastic = combine(
+        modal, [mode.period for mode in modes], [mode.damping for mode in modes], case.settings.combination
+    )
+    pushed = np.max([np.abs(target.read(target.curve.push.displacements)[rows]) for target in targets], axis=0)
 
     def factor(point: Array) -> float:
-        distances = np.linalg.norm(np.delete(points - point, up, axis=1), axis=1).round(6)
-        top = rows[np.lexsort((-points[:, up], distances))[0]]  # the highest node of the nearest column line
-        return float(max(1, elastic[top] / elastic[roof]) / (pushed[top] / pushed[roof]))
+        nearest = np.linalg.norm(plan - np.delete(point, up), axis=1).round(6).argmin()
+        return float(max(1, elastic[nearest] / elastic[0]) / (pushed[nearest] / pushed[0]))
 
     return factor

@@ -12,7 +12,7 @@ from ground_motions.units import Array
 from ..post.bilinear import initial_fit
 from ..post.capacity import Curve
 from .case import Case
-from .codes import LoadPattern, ductility, note_range, single_pushover
+from .codes import LoadPattern, ductility, note_damping, note_range, single_pushover
 from .estimate import Estimate, Target
 from .method import SPECTRUM_FIRST, AxisByAxis
 from .targets import intersection
@@ -43,6 +43,7 @@ class FEMA440(AxisByAxis):
                 0.2 <= period <= 2 for period in periods
             ),
         }
+        note_damping(case, self.name)
         note_range(case, self.name, estimate.targets, beyond)
         return estimate
 

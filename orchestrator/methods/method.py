@@ -1,10 +1,12 @@
 """The one kind of object that every procedure is, THA included."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Literal, get_args, get_origin
 
-from ground_motions.errors import InputError, one_of
+import numpy as np
+
+from ground_motions.errors import InputError, as_list, one_of, require_damping_ratio
 from models.responses import Kind
 
 from ..post.capacity import NoEstimate
@@ -49,6 +51,7 @@ class Method:
     on: Source | None = None  # the one of `takes` to run on, where a study has several
     components: ComponentRule = "srss"
     minor: float | None = None
+    damping: float | None = None  # the ratio that every mode is to have, in place of the model's own
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -56,6 +59,13 @@ class Method:
         cls.name = own.get("name", cls.__name__)
         cls.title = own.get("title", cls.name)
         cls.colour = own.get("colour", Legend.plain(cls.name).colour)
+        cls.takes = tuple(one_of("demand in `takes`", source, get_args(Source)) for source in as_list(cls.takes))
+        cls.gives = tuple(one_of("kind of response in `gives`", kind, TIMED) for kind in as_list(cls.gives))
+        if not cls.takes:
+            raise InputError(f"The method {cls.name} takes nothing. Set its `takes` to ('records',), for example.")
+        if not isinstance(cls.colour, int | None):
+            raise InputError(f"A method's `colour` is its number in the palette, such as 3, not {cls.colour!r}.")
+        one_of("rule for `components`", cls.components, get_args(ComponentRule))
 
     def prepare(self, suite: Case) -> "Method":
         """The method that is to run the cases, once it has done whatever serves them all.
@@ -75,6 +85,8 @@ class Method:
         Override it only to handle the cases together, as THA does to run them in parallel.
         """
         for case in cases:
+            if self.damping is not None:
+                case = replace(case, damping=self.damping)
             try:
                 if self.all_components:
                     yield self.estimate(case)
@@ -123,11 +135,13 @@ class BuiltIn(Method):
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            if get_origin(option.type) is Literal:
-                what = option.metadata.get("what", option.name)
-                object.__setattr__(
-                    self, option.name, one_of(what, getattr(self, option.name), get_args(option.type))
-                )
+            value = getattr(self, option.name)
+            if isinstance(value, np.ndarray):
+                value = tuple(value.tolist())
+            choices = _choices(option.type, value)
+            if choices:
+                value = one_of(option.metadata.get("what", option.name), value, choices)
+            object.__setattr__(self, option.name, value)
         if self.on is not None:
             object.__setattr__(self, "on", one_of(f"demand for {self.name}", self.on, self.takes))
 
@@ -145,15 +159,33 @@ class BuiltIn(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class AxisByAxis(BuiltIn):
-    """A built-in method that takes one component at a time, with the options for combining them."""
+    """A built-in method that takes one component at a time, with the options for combining them.
+
+    Attributes:
+        damping: the viscous damping ratio that it gives every mode, such as a code's 0.05. By default each has the
+            model's own, as in THA.
+    """
 
     components: ComponentRule = "srss"
     minor: float | None = None
+    damping: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.damping is not None:
+            require_damping_ratio(self.damping)
         is_share = isinstance(self.minor, int | float) and 0 <= self.minor <= 1
         if self.minor is not None and not (is_share and self.components == "cqc3"):
             raise InputError(
                 f"minor is a share from 0 to 1 that goes with components=cqc3, such as 0.85; not {self.minor!r}."
             )
+
+
+def _choices(annotation: Any, value: object) -> tuple[Any, ...]:
+    """The words that an option with this `annotation` must be among, or none if its `value` may be anything else."""
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    kinds = get_args(annotation)
+    if not isinstance(value, str) or str in kinds or not {float, int} & set(kinds):
+        return ()
+    return tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))

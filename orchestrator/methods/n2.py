@@ -10,7 +10,7 @@ from ground_motions.spelling import either, give_spectrum
 from ..post.bilinear import Bilinear, plastic_fit
 from ..post.capacity import Curve
 from .case import Case
-from .codes import LoadPattern, note_range, single_pushover
+from .codes import LoadPattern, note_damping, note_range, single_pushover
 from .estimate import Estimate, Target
 from .method import SPECTRUM_FIRST, AxisByAxis
 from .targets import fixed_point
@@ -39,6 +39,11 @@ class N2(AxisByAxis):
     takes = SPECTRUM_FIRST
 
     def estimate(self, case: Case) -> Estimate:
+        note_damping(case, self.name)
+        return self._basic(case)
+
+    def _basic(self, case: Case) -> Estimate:
+        """The estimate, which the extended method builds on too."""
         corner = self._corner(case.demand)
         case.note(f"n2 takes the corner period as {corner:.3g} s.")
 

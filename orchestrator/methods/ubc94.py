@@ -36,6 +36,11 @@ class UBC94(AxisByAxis):
     colour = 12
     takes = ("spectrum",)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.damping is not None:
+            raise InputError("ubc94's forces do not depend on damping. Leave it out.")
+
     def estimate(self, case: Case) -> Estimate:
         spectrum = case.demand
         if not isinstance(spectrum, DesignSpectrum) or not spectrum.site:

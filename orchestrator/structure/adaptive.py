@@ -1,6 +1,7 @@
 """A structure's adaptive pushover, whose shape follows its modes as it yields."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,20 +11,26 @@ from ground_motions.spectrum import Demand
 
 from ..driver.adaptive import Adaptive
 from ..post.capacity import NoEstimate, PushoverResult
+from ..post.modes import Mode
 from .pushovers import end_of
 from .structure import Structure
 
 LONGER_STEPS = 4  # times those of an ordinary pushover, since each needs an eigen analysis
 
 
-def adaptive_pushover(structure: Structure, name: str, demand: Demand, roof: float) -> PushoverResult:
+def adaptive_pushover(
+    structure: Structure, name: str, demand: Demand, modes: Sequence[Mode], roof: float
+) -> PushoverResult:
     """The pushover `name`, until the roof has moved by `roof`. Its load factor is the base shear.
 
-    The spectrum of `demand` weighs the modes.
+    The spectrum of `demand` weighs the modes, each at the damping of the nearest of the chosen `modes`.
     """
     first = structure.fundamental
-    periods = np.clip(np.geomspace(0.02, 10, 100), demand.usual_periods.min(), demand.usual_periods.max())
-    sd = demand.sd(periods, first.damping)
+    own_periods, own_damping = np.array(sorted((mode.period, mode.damping) for mode in modes)).T
+    # A record's spectrum is jagged, so the table has the elastic periods themselves, and is fine between them.
+    periods = np.union1d(np.geomspace(0.02, 10, 300), own_periods)
+    periods = np.clip(periods, demand.usual_periods.min(), demand.usual_periods.max())
+    sd = demand.sd(periods, np.interp(periods, own_periods, own_damping))
 
     # The steps grow from a small elastic one, and do not depend on how far it goes.
     start = 1e-3 * G / structure.model.metres / first.omega**2

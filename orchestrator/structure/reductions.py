@@ -34,7 +34,10 @@ class Reductions:
             raise InputError(
                 f"A cyclic pushover is too slow to measure the model's {named}. Use quick-tha instead."
             )
-        key = (structure.along, f"mode {alone.number}" if alone else "coupled")
+        name = f"mode {alone.number}" if alone else "coupled"
+        if alone and alone not in structure.modes:  # a method has given it another damping
+            name += f" at {alone.damping:g} damping"
+        key = (structure.along, name)
         if key not in self._fitted:
             self._fitted[key] = Reduction(structure, records, alone)
         return self._fitted[key]
