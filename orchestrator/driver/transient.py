@@ -58,6 +58,7 @@ class Transient(Analysis):
         limits: the size of each response at which the run may stop, as a collapse.
         component_shares: how much each component shakes each leading mode, of shape (leading modes, components).
         absolute_acceleration_rows: pairs of a response and a component, along which it is an absolute acceleration.
+        massless_rows: those of them whose node has next to no mass. Their values come one step late.
         residual_rows: the responses whose free vibration is wanted.
         shaken_samples: the samples of `ground` after which that begins. By default it has none.
         period: the fundamental one, in s. If no free vibration is wanted, it is still run for as long as the structure
@@ -80,6 +81,7 @@ class Transient(Analysis):
     limits: Array | float = np.inf
     component_shares: Array = field(default_factory=lambda: np.ones((1, 1)))
     absolute_acceleration_rows: Array = field(default_factory=lambda: np.zeros((0, 2), int))
+    massless_rows: tuple[int, ...] = ()
     residual_rows: tuple[int, ...] = ()
     shaken_samples: int = 0
     period: float = 0.0
@@ -218,8 +220,7 @@ class Transient(Analysis):
         exactly the mean of D̈ at three steps, weighted 1, 2, 1. So the ground is averaged in the same way.
         """
         ground = self.ground_at(last, len(coordinates)) @ self.component_shares.T
-        averaged = (ground[:-2] + 2 * ground[1:-1] + ground[2:]) / 4
-        return -np.diff(coordinates, 2, axis=0) / (self.dt / self.substeps) ** 2 - averaged
+        return -np.diff(coordinates, 2, axis=0) / (self.dt / self.substeps) ** 2 - _averaged(ground)
 
 
 class _Recording:
@@ -252,6 +253,7 @@ class _Recording:
         self._open()
         self.domain.record()
         batch = self._read(1)
+        self.last_two = batch["responses"][[0, 0]][:, list(self.job.massless_rows)]  # their displacements
         batch["responses"][:, self.acceleration_rows] = 0
         self.origin = batch.pop("all")[0]
         return batch
@@ -263,9 +265,24 @@ class _Recording:
         converged = self.stepper.advance(min(self.batch_size, last - before))
         batch = self._read(self.stepper.done - before)
         if len(self.acceleration_rows):  # OpenSees records accelerations relative to the ground
+            massless = self._massless_accelerations(batch["responses"])
             ground = self.job.ground_at(self.stepper.done, len(batch["relative"]))
             batch["responses"][:, self.acceleration_rows] = batch["relative"] + ground[:, self.components]
+            batch["responses"][:, list(self.job.massless_rows)] = massless
         return converged, batch, self._flaws(batch.pop("all") - self.origin, converged)
+
+    def _massless_accelerations(self, responses: Array) -> Array:
+        """The absolute accelerations of the massless nodes, whose displacements `responses` has, each a step late.
+
+        No equation holds Newmark's acceleration at such a node, so it flips its sign at every step and grows. The second
+        difference of the displacement is its mean over three steps, weighted 1, 2, 1, in which that cancels.
+        """
+        job = self.job
+        path = np.vstack([self.last_two, responses[:, list(job.massless_rows)]])
+        self.last_two = path[-2:]
+        components = dict(job.absolute_acceleration_rows.tolist())
+        ground = job.ground_at(self.stepper.done, len(path))[:, [components[row] for row in job.massless_rows]]
+        return np.diff(path, 2, axis=0) / self.stepper.dt**2 + _averaged(ground)
 
     def _flaws(self, displacements: Array, converged: bool) -> list[Flaw]:
         """The flaws of the steps that have just been taken, which have these `displacements` from gravity."""
@@ -288,6 +305,11 @@ class _Recording:
             time, values = recorder.read(steps)
             batch[name] = values[self.stepper.on_grid(time)]
         return batch
+
+
+def _averaged(values: Array) -> Array:
+    """The mean of each three rows in turn, weighted 1, 2, 1."""
+    return (values[:-2] + 2 * values[1:-1] + values[2:]) / 4
 
 
 def _is_stuck(run: Run) -> bool:

@@ -23,6 +23,7 @@ from .structure import Structure
 from .time_step import substeps
 
 RUNAWAY = 20  # times any elastic oscillator's displacement, which only a structure that is falling over reaches
+MASSLESS = 1e-3  # of the whole mass; a lighter node's own vibration is too fast for any usual step
 NEAR = 1.15  # times a quick run's drifts, which THA's seldom exceed
 UNSETTLED = "Its residual drift had not settled by the end of the free vibration."
 
@@ -96,8 +97,22 @@ def _unscaled_job(
         period=max(structure.periods.fundamental),
         substeps=substeps(structure, motion),
         absolute_acceleration_rows=np.argwhere(responses.ground_acceleration_map.T),
+        massless_rows=_massless_rows(structure),
         residual_rows=tuple(np.flatnonzero(responses.of_kind("residual")).tolist()),
     )
+
+
+def _massless_rows(structure: Structure) -> tuple[int, ...]:
+    """The absolute accelerations of free nodes that have next to no mass, even with the nodes that they are tied to."""
+    mesh = structure.mesh
+    rows = []
+    for row in np.flatnonzero(structure.responses.ground_acceleration_map.any(axis=0)).tolist():
+        node, axis, *_ = structure.responses[row].terms[0]
+        masses = structure.dynamics.influences[axis]
+        own = sum(masses[mesh.row[one, axis]] for one in mesh.tied([node], axis))
+        if node not in mesh.ground(axis) and own < MASSLESS * structure.dynamics.total_mass[axis]:
+            rows.append(row)
+    return tuple(rows)
 
 
 def _coordinate_terms(structure: Structure, mode: Mode) -> list[Term]:
@@ -185,4 +200,7 @@ def _history(structure: Structure, job: Transient, run: Run, origin: Array, shar
     viscous = np.array([2 * mode.damping * mode.omega for mode in structure.modes])
     restoring = -(a + (shares @ ground).T + viscous * v)  # Fₛₙ/Lₙ, from Chopra and Goel's Eq. 28
     restoring[0] = 0
-    return History(time, run.arrays["responses"] - origin, d - d[0], restoring, a)
+    responses = run.arrays["responses"] - origin
+    late = list(job.massless_rows)
+    responses[:-1, late] = responses[1:, late]
+    return History(time, responses, d - d[0], restoring, a)
