@@ -97,7 +97,8 @@ def _unstated(step: float | None, unit: float | None) -> InputError:
         cures["time step"] = either(python="`dt` in seconds", shell="--dt SECONDS")
     if unit is None:
         cures["units"] = give_units()
-    return InputError(f"it does not state its {' or '.join(cures)}. Give {' and '.join(cures.values())}.")
+    where = either(python=" to read_record or read_records", shell="")
+    return InputError(f"it does not state its {' or '.join(cures)}. Give {' and '.join(cures.values())}{where}.")
 
 
 def _orientation_by_name(path: PurePath) -> str:

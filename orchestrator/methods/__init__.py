@@ -6,6 +6,7 @@ from ground_motions import named
 from ground_motions.errors import InputError, as_list, choose
 
 from ..post.legend import Legend
+from ..post.outcomes import CHECKED
 from .adaptive import Adaptive
 from .case import Case
 from .coefficient import Coefficient
@@ -65,7 +66,7 @@ def as_methods(given: Methods) -> dict[str, Method]:
         items = as_list(given)
         pairs = [_labelled(item) for index, item in enumerate(items) if item not in items[:index]]
     methods = dict(pairs)
-    reserved = [label for label in methods if label in ANALYSES]
+    reserved = [label for label in methods if label in ANALYSES or label.endswith(CHECKED)]
     impostor = THA.name in methods and methods[THA.name] != THA()
     if not methods or len(methods) < len(pairs) or reserved or impostor:
         labels = [label for label, _ in pairs]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from copy import copy
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 import pandas as pd
 
-from ground_motions.errors import Cause, Doubt, InputError
+from ground_motions.errors import Cause, Doubt, InputError, one_of, unknown
 from ground_motions.units import Array
 from models import Model, Response, quantities
 from models.mesh import Mesh
@@ -58,11 +58,15 @@ class Responses:
 
     def of_quantity(self, *wanted: str) -> Array:
         """Which responses are of these quantities, along any of the shaken axes."""
+        for name in wanted:
+            if Quantity.of(name) is None and name not in self.labels.quantity.to_numpy():
+                raise unknown("quantity", name, self.labels.quantity.unique())
         names = [f"{name}_{suffix}" if suffix else str(name) for name in wanted for suffix in self._suffixes]
         return self.labels.quantity.isin(names).to_numpy()
 
     def of_kind(self, *wanted: Kind) -> Array:
         """Which responses are of these kinds: "deformation", "force", "plastic", "acceleration" or "residual"."""
+        wanted = tuple(one_of("kind of response", kind, get_args(Kind)) for kind in wanted)
         return np.isin(self._kinds, wanted)
 
     @property

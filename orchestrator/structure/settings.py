@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from ground_motions.errors import InputError, require_int, require_positive, unknown
 from ground_motions.files import FilePath
+from ground_motions.spelling import option
 from models import Damping
 from models.damping import as_damping
 from models.responses import AXES
@@ -46,12 +47,16 @@ class Settings:
         if self.damping is not None:
             object.__setattr__(self, "damping", as_damping(self.damping))
         if self.time_step is not None:
-            require_positive("The time step", self.time_step)
-        if not 0.002 <= require_positive("The pushover step", self.push_step) <= 0.5:
-            raise InputError(f"The pushover step is a share from 0.002 to 0.5, not {self.push_step}.")
-        require_positive("The timeout", self.timeout)
+            require_positive(f"The time step ({option('time_step')})", self.time_step)
+        if not 0.002 <= require_positive(f"The pushover step ({option('push_step')})", self.push_step) <= 0.5:
+            raise InputError(
+                f"The pushover step ({option('push_step')}) is a share from 0.002 to 0.5, not {self.push_step}."
+            )
+        require_positive(f"The timeout ({option('timeout')})", self.timeout)
         workers = _cores() if self.workers is None else self.workers
-        object.__setattr__(self, "workers", require_int("Workers", workers, most=MOST_WORKERS))
+        object.__setattr__(
+            self, "workers", require_int(f"Workers ({option('workers')})", workers, most=MOST_WORKERS)
+        )
 
     @property
     def axes(self) -> list[int]:
@@ -66,7 +71,7 @@ def _checked_modes(modes: Any) -> Modes:
     if not hasattr(modes, "__len__") or not len(modes):
         raise InputError(f"Give modes as a list of their numbers, such as [1, 2, 3], not {modes!r}.")
     if not isinstance(modes, str):
-        return sorted({require_int("A mode", mode, most=MOST_MODES) for mode in modes})
+        return sorted({require_int(f"A mode ({option('modes')})", mode, most=MOST_MODES) for mode in modes})
     if modes not in ("mass", "energy"):
         raise InputError(f"Cannot read the modes {modes!r}. Give numbers, such as 1,3,5, or mass or energy.")
     return "mass" if modes == "mass" else "energy"

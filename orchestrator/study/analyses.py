@@ -71,9 +71,11 @@ def pushover(
     """
     request = Request.of(StudyKind.PUSHOVER, model, demand, settings)
     if to is not None:
-        to = require_positive("The displacement to push to", to)
+        to = require_positive(f"The displacement to push to ({option('to')})", to)
     if amplitudes is not None:
-        amplitudes = [require_positive("An amplitude", size) for size in as_list(amplitudes)]
+        amplitudes = [
+            require_positive(f"An amplitude ({option('amplitudes')})", size) for size in as_list(amplitudes)
+        ]
         if to or not cyclic or not 0 < len(amplitudes) <= 100:
             raise InputError(
                 f"Give 1 to 100 amplitudes, with {option('cyclic', True)} and without {option('to')}."
@@ -239,7 +241,7 @@ def ida(
     traced = require_records_one_by_one(as_methods(methods))
     request.shaking.require_records("Incremental dynamic analysis")
     design = Design(category, design_shear, design_period)
-    runs = require_int("The runs a record", runs, 0, 200)
+    runs = require_int(f"The runs a record ({option('runs')})", runs, 0, 200)
 
     with started(request) as study:
         study.warn()

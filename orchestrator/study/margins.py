@@ -35,7 +35,7 @@ class Design:
         object.__setattr__(self, "category", one_of("seismic design category", self.category, margins.CATEGORIES))
         for name, value in (("shear", self.shear), ("period", self.period)):
             if value is not None:
-                require_positive(f"The design {name}", value)
+                require_positive(f"The design {name} ({option(f'design_{name}')})", value)
 
 
 class _Pushed(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 from ground_motions.errors import InputError, as_list, require_positive
+from ground_motions.spelling import option
 from models import Model
 
 from ..post.results import StudyKind
@@ -66,7 +67,7 @@ class Request(NamedTuple):
 
 
 def _checked_limits(given: list[Any]) -> list[float]:
-    limits = sorted({require_positive("A limit", limit) for limit in given})
+    limits = sorted({require_positive(f"A limit ({option('limit')})", limit) for limit in given})
     if limits and limits[-1] >= PERCENTAGE:
         raise InputError(
             f"A limit is a storey drift ratio, not a percentage. For {limits[-1]:g}%, give {limits[-1] / 100:g}."

@@ -71,7 +71,9 @@ class Shaking:
             if not any(record.pga for record in components_of(motion)):
                 raise InputError(f"The record {motion.name} is zero throughout. Leave it out.")
             check_step(motion.dt, f"The time step of {motion.name}")
-        distinct_scales = list(dict.fromkeys(require_positive("A scale", scale) for scale in as_list(scales)))
+        distinct_scales = list(
+            dict.fromkeys(require_positive(f"A scale ({option('scales')})", scale) for scale in as_list(scales))
+        )
         if not 0 < len(distinct_scales) * (len(motions) + len(spectra)) <= MOST_CASES:
             raise InputError(
                 f"A study takes at least one scale, and at most {MOST_CASES:,} pairs of record and scale."

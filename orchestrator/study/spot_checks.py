@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from ground_motions.errors import Cause, Doubt, InputError, require_int
+from ground_motions.spelling import option
 from ground_motions.units import Array
 
 from ..methods import THA
@@ -23,8 +24,8 @@ FEWEST = 3  # checks; the interval from two would be too wide to say anything
 
 def correctable(sources: Mapping[str, Source], count: int, seed: int) -> list[str]:
     """The labels of the methods that `count` spot checks can correct: those whose source is each of the records."""
-    require_int("The seed", seed, 0, 2**63)
-    if require_int("Spot checks", count, 0) < FEWEST:
+    require_int(f"The seed ({option('seed')})", seed, 0, 2**63)
+    if require_int(f"Spot checks ({option('spot_checks')})", count, 0) < FEWEST:
         raise InputError(
             f"{count} spot checks are too few to give an interval. Give at least {FEWEST}; 7 is a good start."
         )
