@@ -1,6 +1,7 @@
 """FEMA P695's overstrength, ductility and collapse margin, from a first-mode pushover and the records' capacities."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ground_motions import Record, p695
-from ground_motions.components import Components
+from ground_motions.components import Components, GroundMotion
 from ground_motions.errors import Cause, Doubt, InputError, one_of, require_positive
 from ground_motions.spelling import option
 
@@ -55,22 +56,25 @@ def run_margins(structure: Structure, shaking: Shaking, design: Design, found: F
     # The records are scaled together, so the intensity is the set's median when half of them have collapsed.
     curves = drift_curves(structure, shaking, found)
     scales = fragility.capacities(curves.assign(intensity=curves.scale), [])
-    brackets = scales.groupby("method", sort=False)[list(fragility.Capacity._fields)]
-    median_scale = pd.Series(
-        {method: fragility.fractile(own.to_numpy(), 50) for method, own in brackets}, dtype=float
+    intensity = pd.Series(
+        {
+            method: _collapse_intensity(shaking, own, period)
+            for method, own in scales.groupby("method", sort=False)
+        },
+        dtype=float,
     )
-    table = pd.DataFrame({"method": median_scale.index}).assign(
+    table = pd.DataFrame({"method": intensity.index}).assign(
         period=period,
         overstrength=float(np.mean([one.strength for one in pushed])) / (design.shear or math.nan),
         ductility=ductility,
         mce_intensity=margins.mce_intensity(design.category, period),
-        collapse_intensity=_median_intensity(shaking, period) * median_scale.to_numpy(),
+        collapse_intensity=intensity.to_numpy(),
     )
     table["margin"] = table.collapse_intensity / table.mce_intensity
     table["shape_factor"] = margins.shape_factor(design.category, period, ductility)
     table["adjusted_margin"] = table.margin * table.shape_factor * (margins.IN_3D if len(pushed) == 2 else 1)
     notes = [_note(design, period, is_p695_set(shaking))]
-    absent = ", ".join(median_scale.index[median_scale.isna()])
+    absent = ", ".join(intensity.index[intensity.isna()])
     if absent:
         unknown = f"There is no collapse margin by {absent}: too few records are known to collapse. `capacities` has their brackets."
         notes.append(Doubt(Cause.FRAGILITY, unknown))
@@ -79,7 +83,7 @@ def run_margins(structure: Structure, shaking: Shaking, design: Design, found: F
 
 def is_p695_set(shaking: Shaking) -> bool:
     """Whether the records are all of P695's normalised far-field set, at any one common scale."""
-    records = _horizontal_records(shaking)
+    records = _horizontal_records(shaking.records)
     if len(records) != FAR_FIELD_COUNT:
         return False
     try:
@@ -90,17 +94,25 @@ def is_p695_set(shaking: Shaking) -> bool:
     return bool(np.ptp(factors) < 1e-3 * factors.mean())
 
 
-def _horizontal_records(shaking: Shaking) -> list[Record]:
+def _horizontal_records(motions: Sequence[GroundMotion]) -> list[Record]:
     records = []
-    for motion in shaking.records:
+    for motion in motions:
         records += [motion.records[k] for k in motion.horizontal] if isinstance(motion, Components) else [motion]
     return records
 
 
-def _median_intensity(shaking: Shaking, period: float) -> float:
-    """The geometric mean of the horizontal records' Sa at `period`, as they are given, in m/s²."""
-    intensities = [max(float(record.psa(period)), 1e-300) for record in _horizontal_records(shaking)]
-    return float(np.exp(np.mean(np.log(intensities))))
+def _collapse_intensity(shaking: Shaking, scales: pd.DataFrame, period: float) -> float:
+    """S_CT in m/s²: the median Sa at `period` of the records, at the scale by which half of them have collapsed.
+
+    `scales` has each motion's bracket of that scale. A motion with no result at all is no part of the set.
+    """
+    known = scales[(scales.low > 0) | scales.high.notna()]
+    if known.empty:
+        return math.nan
+    records = _horizontal_records([motion for motion in shaking.records if motion.name in set(known.motion)])
+    intensities = [max(float(record.psa(period)), 1e-300) for record in records]
+    scale = fragility.fractile(known[list(fragility.Capacity._fields)].to_numpy(), 50)
+    return scale * float(np.exp(np.mean(np.log(intensities))))
 
 
 def _first_mode(structure: Structure, period: float) -> _Pushed:
@@ -138,7 +150,8 @@ def _first_mode(structure: Structure, period: float) -> _Pushed:
 
 def _note(design: Design, period: float, own_records: bool) -> str:
     """What the margins assume."""
-    note = f"The margins follow FEMA P695's formulas for design category {design.category} ({option('category')}) and a period of {period:.3g} s"
+    category = f"design category {design.category} ({option('category')})"
+    note = f"The margins follow FEMA P695's formulas for {category} and a period of {period:.3g} s"
     if not design.period:
         note += f", the model's own, in place of the code's ({option('design_period')})"
     note += "."
