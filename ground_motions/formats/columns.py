@@ -23,10 +23,11 @@ from .channel import (
 from .faults import refuse_gaps
 from .table import EMPTY, Table, read_table
 from .text import where
-from .titles import TIME, rises
+from .titles import TIME, column_of, rises
 
+COMPONENT = r"(?i)\b(?:comp\.|(?:comp|component|direction|orientation)\s*[:=])[\s:=]*([\w-]+)"
 # A time step in a header, such as "dt = 1/200" or "Time step (ms): 5".
-STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
+STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling |spaced )?intervals?(?: of)?|spaced at)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -35,7 +36,7 @@ def read(lines: list[str]) -> list[Channel]:
     table, dt = _without_size(read_table(lines))
     table = _unpaired(table)
     titles = table.titles()
-    clocks = [k for k, title in enumerate(titles) if _is_clock(title, len(titles), _column_head(table, k))]
+    clocks = [k for k, title in enumerate(titles) if _is_clock(title, len(titles), column_of(table.rows, k))]
     if len(clocks) == 1 and clocks[0] > 0:  # time goes first
         k = clocks[0]
         titles.insert(0, titles.pop(k))
@@ -43,7 +44,7 @@ def read(lines: list[str]) -> list[Channel]:
         clocks = [0]
     if _titles_a_spectrum(titles):
         raise IsSpectrum(f"it holds a spectrum, not a record. {_give_as_spectrum()}.")
-    timed = len(table.rows[0]) > 1 and (0 in clocks or rises(_column_head(table, 0)))
+    timed = len(table.rows[0]) > 1 and (0 in clocks or rises(column_of(table.rows, 0)))
     if not timed and _is_wrapped(table, titles):
         return [_wrapped_series(table, dt)]
     if not timed:
@@ -58,6 +59,8 @@ def read(lines: list[str]) -> list[Channel]:
             "title its first column time."
         )
     channels = _accelerations(series)
+    if len(channels) == 1 and channels[0].orientation == UNKNOWN and _stated_orientation(table):
+        return [replace(channels[0], pointing=_stated_orientation(table))]
     if not channels:
         raise NotAcceleration(
             f"it holds only {'velocity or displacement' if series else 'time'}. Give the acceleration file."
@@ -78,11 +81,6 @@ def _give_as_spectrum() -> str:
     return either(python="Give it to design_spectrum()", shell="Give it to --spectrum")
 
 
-def _column_head(table: Table, column: int) -> list[float]:
-    """The first values of a column, which are enough to tell what it is."""
-    return [row[column] for row in table.rows[:200] if column < len(row)]
-
-
 def _titles_a_spectrum(titles: list[str]) -> bool:
     spectral = r"(?i)period|freq|p?sa(?![a-z])"
     if not re.match("(?i)time", "".join(titles)):
@@ -96,7 +94,15 @@ def _wrapped_series(table: Table, dt: float | None) -> Channel:
     if EMPTY in "".join(table.source):
         for column in table.columns():
             table.filled(np.append(column, 0), "value's")  # which refuses a gap
-    return Channel(table.values(), dt, unit_of_header(table.header))
+    return Channel(table.values(), dt, unit_of_header(table.header), pointing=_stated_orientation(table))
+
+
+def _stated_orientation(table: Table) -> str:
+    """The orientation that a header gives its one component, as in "COMP. UD"; or nothing."""
+    stated = {orientation(label) for line in table.header for label in re.findall(COMPONENT, line[:200])} - {
+        UNKNOWN
+    }
+    return stated.pop() if len(stated) == 1 else ""
 
 
 def _series(table: Table, titles: list[str], clocks: list[int], timed: bool, dt: float | None) -> list[Channel]:
@@ -117,7 +123,7 @@ def _series(table: Table, titles: list[str], clocks: list[int], timed: bool, dt:
         if timed and k not in clocks and (steps == 1).all():  # sample numbers
             continue
         # Records that lie side by side may each have their own time column.
-        climbs = rises(list(values[:200])) and (not series or np.ptp(steps) < 0.5 * steps.mean())
+        climbs = rises(values) and (not series or np.ptp(steps) < 0.5 * steps.mean())
         last = not series and values is columns[-1]  # a lone series is the record, whatever its shape
         if k in clocks or (timed and climbs and not last and not unit_of_column(title)):
             dt = even_step(values, table.lines) / (1000 if re.search(r"(?i)[(\[_ ]ms(ec)?\b", title) else 1)
@@ -155,7 +161,7 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
     header = "\n".join(table.header)
     sizes = len(table.rows), sum(map(len, table.rows))
     counts = [value for value in stated if value.is_integer() and value > 1]
-    counts += [float(count) for count in re.findall(r"(?i)\bn(?:pts|data)\s*[:=]\s*(\d+)", header)]
+    counts += [float(count) for count in re.findall(r"(?i)\bn(?:pts|data|o\. of points)\s*[:=]\s*(\d+)", header)]
     if (stated or counts) and not set(counts) & set(sizes):
         if counts and max(counts) > sizes[1]:
             first(table.values(), int(max(counts)))
@@ -173,9 +179,11 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
 def _unpaired(table: Table) -> Table:
     """Several (time, value) pairs a line are one series, if their times run on across the line."""
     width = len(table.rows[0])
-    head = [time for row in table.rows[:50] for time in row[::2]]
+    if width < 4 or any(len(row) % 2 for row in table.rows):
+        return table
+    times = [time for row in table.rows for time in row[::2]]
     with np.errstate(invalid="ignore", over="ignore"):
-        if width < 4 or any(len(row) % 2 for row in table.rows) or not (np.diff(head) > 0).all():
+        if not (np.diff(times[: 25 * width]) > 0).all() or not rises(times):
             return table
     pairs = [
         (row[k : k + 2], line)

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..orientation import UNKNOWN, orientation
 from .text import COMMENT
@@ -29,12 +30,16 @@ def titles(header: list[str], rows: list[list[float]]) -> list[str]:
     return [" ".join(parts) for parts in zip(*found, strict=True)]
 
 
-def rises(values: list[float]) -> bool:
-    """Whether a column keeps climbing, as time does and an accelerogram does not."""
+def rises(values: ArrayLike) -> bool:
+    """Whether a column keeps climbing, as time does. A filtered accelerogram may too, but only at its start."""
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(values)
         steps = steps[~np.isnan(steps)]
         return bool(steps.size) and bool((steps > 0).mean() > 0.9)
+
+
+def column_of(rows: list[list[float]], column: int) -> list[float]:
+    return [row[column] for row in rows if column < len(row)]
 
 
 def _cells(line: str, rows: list[list[float]]) -> list[str]:
@@ -49,7 +54,7 @@ def _cells(line: str, rows: list[list[float]]) -> list[str]:
         if len(cells) == width and re.search(r"\w", line):
             if width == 1 or _is_units(cells) or not (comment or kind == len(SPLITS) - 1):
                 return cells
-            climbs = rises([row[0] for row in rows[:200]])
+            climbs = rises(column_of(rows, 0))
             named = re.match(CLIMBING, cells[0]) if climbs else all(map(_is_channel, cells))
             if (named or not (comment or climbs)) and not any(cell.endswith(":") for cell in cells):
                 return cells
