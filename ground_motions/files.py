@@ -210,6 +210,8 @@ def naming(path: Path) -> Iterator[None]:
             yield
     except InputError as error:
         raise type(error)(f"{path}: {str(error).removeprefix(f'{path.stem}: ')}") from None
+    except MemoryError:
+        raise InputError(f"{path}: it needs more memory than there is. Cut it to the shaking.") from None
 
 
 def _companions(folder: Path) -> list[Path]:

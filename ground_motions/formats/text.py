@@ -1,6 +1,7 @@
 """From bytes to lines, and from lines to numbers, however the file was saved."""
 
 import codecs
+import io
 import re
 import unicodedata
 from pathlib import Path
@@ -13,6 +14,7 @@ from ..units import Array
 from .channel import NotAcceleration
 
 MOST_BYTES = 500_000_000
+PART = 2**18  # bytes that are read at a time
 LONGEST = 2000  # characters in a header's line; searching a longer one could take minutes
 NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 COMMENT = ("#", "%", "!", "//")
@@ -22,14 +24,20 @@ TOKEN = re.compile(rf"{NUMBER}|[+-]?(?:nan|inf(?:inity)?)", re.IGNORECASE)
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's contents. It is read in parts, since a pipe has no size, and Python reserves all that a read asks for."""
+    too_large = InputError(f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Cut it to the shaking.")
+    contents = io.BytesIO()
     try:
+        if path.stat().st_size > MOST_BYTES:
+            raise too_large
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1) if path.stat().st_size <= MOST_BYTES else None
+            while part := file.read(PART):
+                contents.write(part)
+                if contents.tell() > MOST_BYTES:
+                    raise too_large
     except OSError as error:
         raise InputError(f"it cannot be opened ({error.strerror}). Check the path.") from None
-    if data is None or len(data) > MOST_BYTES:
-        raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Cut it to the shaking.")
-    return data
+    return contents.getvalue()
 
 
 def read_lines(path: Path) -> list[str]:

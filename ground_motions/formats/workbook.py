@@ -1,14 +1,20 @@
 """Spreadsheets' own files (Excel and OpenDocument), whose sheets become lines of text."""
 
-import io
+import json
 import re
+import subprocess
+import sys
 
 from ..errors import InputError
 from ..record import MOST_POINTS
-from . import archive
+from . import archive, sheet_reader
 
 PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+MOST_CELLS = 2 * MOST_POINTS
+# A row or a cell of OpenDocument: its kind, its attributes, and a slash if it has no contents.
+ODS_TAG = re.compile(rb"<(?:\w+:)?(?:covered-)?table(-row|-cell|)(\s[^<>]*?)?(/?)>")
+ODS_REPEATS = re.compile(rb"number-(?:rows|columns)-repeated\s*=\s*[\"']\+?0*(\d{1,12})")
 
 
 def recognises(data: bytes) -> bool:
@@ -19,30 +25,45 @@ def recognises(data: bytes) -> bool:
 
 def sheets(data: bytes) -> dict[str, list[str]]:
     """Each sheet's rows, with tabs between the cells. A row's number is its line's."""
-    from python_calamine import CalamineWorkbook
-
     if data.startswith(archive.ZIP):
-        for part in archive.members(data).values():
-            _check_size(part)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        rows = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except BaseException as error:  # a panic in the library is no Exception
-        if isinstance(error, KeyboardInterrupt):
-            raise
-        raise InputError("it is a workbook that is damaged or has a password. Save it again, or as CSV.") from None
-    return {name: ["\t".join(map(_cell, row)) for row in sheet] for name, sheet in rows.items() if sheet}
+        for name, part in archive.members(data).items():
+            span = _opendocument_span(part) if name == "content.xml" else _excel_span(part)
+            if span > MOST_CELLS:
+                raise InputError(
+                    f"a sheet spans over {MOST_CELLS:,} cells. Clear whatever lies far from the record."
+                )
+    read = subprocess.run([sys.executable, "-P", sheet_reader.__file__], input=data, capture_output=True)
+    if read.returncode == sheet_reader.DAMAGED:
+        raise InputError("it is a workbook that is damaged or has a password. Save it again, or as CSV.")
+    if read.returncode:
+        raise InputError(
+            "it is a workbook that needs more memory than there is. Clear whatever lies far from the record, or save it as CSV."
+        )
+    return json.loads(read.stdout)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):  # an exponent keeps 1.507 from being taken for a number of thousands
-        return str(int(value)) if value.is_integer() else f"{value:.15e}"
-    return " ".join(str(value).split())
-
-
-def _check_size(sheet: bytes) -> None:
-    """The library fills in every cell up to the furthest, however few are stored."""
+def _excel_span(sheet: bytes) -> int:
+    """The number of cells up to the furthest row and column, which the library fills in however few are stored."""
     letters = max(set(re.findall(rb' r="([A-Z]+)\d', sheet)), key=lambda word: (len(word), word), default=b"")
     columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1][:9]))
-    if columns * max(map(int, re.findall(rb' r="[A-Z]*(\d{1,12})', sheet)), default=0) > 2 * MOST_POINTS:
-        raise InputError(f"a sheet spans over {2 * MOST_POINTS:,} cells. Clear whatever lies far from the record.")
+    return columns * max(map(int, re.findall(rb' r="[A-Z]*(\d{1,12})', sheet)), default=0)
+
+
+def _opendocument_span(content: bytes) -> int:
+    """The same for the largest sheet of an OpenDocument file, whose rows and cells state only how often they repeat."""
+    span = rows = columns = widest = 0
+    for tag in ODS_TAG.finditer(content):
+        kind, attributes, slash = tag.groups(b"")
+        repeats = ODS_REPEATS.search(attributes)
+        count = int(repeats[1]) if repeats else 1
+        if kind == b"-cell":
+            columns += count
+            if b"value" in attributes or not slash:  # empty cells at the ends of a sheet cost nothing
+                widest = max(widest, columns)
+                span = max(span, rows * widest)
+        elif kind == b"-row":
+            rows += count
+            columns = 0
+        else:
+            rows = widest = 0
+    return span

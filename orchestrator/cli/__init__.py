@@ -39,6 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except MemoryError:
+        terminal.say("It ran out of memory. Give fewer or shorter records, or leave out --histories.", "error")
+        return 2
     except (InputError, AnalysisError, OSError) as error:
         terminal.say(str(error), "error")
         return 1 if isinstance(error, AnalysisError) else 2

@@ -172,6 +172,8 @@ def _guarded(work: Callable[[], Run]) -> Run:
         return Run(Status.FAILED, reason=str(error))
     except opensees().OpenSeesError:
         return Run(Status.FAILED, reason="OpenSees rejected a command.")
+    except MemoryError:
+        return Run(Status.CRASHED, reason="It ran out of memory.")
     except ChildProcessError as error:
         return _crash(error)
     finally:
