@@ -1,7 +1,8 @@
 """OpenSees commands as data."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -53,3 +54,20 @@ class Commands(list[Command]):
         for node, load in loads.items():
             self.load(node, load)
         self.append(GRAVITY)
+
+
+def friction_bearings(commands: Iterable[Command]) -> list[str]:
+    """The types of the elements whose strength and stiffness come from the weight on them."""
+    elements = {str(command[1]) for command in commands if command[0] == "element"}
+    return sorted(kind for kind in elements if re.search("FP|Friction|Slider|RJWatson", kind))
+
+
+def unloaded_bearings(commands: Sequence[Command]) -> str:
+    """What to say of a model that has friction bearings and no load at all; and of any other, nothing."""
+    bearings = friction_bearings(commands)
+    if not bearings or any(command[0] == "pattern" for command in commands):
+        return ""
+    return (
+        f"Its {' and '.join(bearings)} bearings carry no weight, so they have neither friction nor a restoring force. "
+        "Add its gravity loads to the script."
+    )

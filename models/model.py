@@ -40,6 +40,9 @@ class Model:
     notes: tuple[str, ...] = field(default=(), repr=False)
     # The digest of the commands as they were loaded, and the rows that `modalpush inspect` shows of them.
     account: tuple[str, tuple[tuple[str, str], ...]] = field(default=("", ()), repr=False)
+    script_direction: str = field(
+        default="", repr=False
+    )  # the axes that its own script shakes it along, such as "xy"
 
     def __post_init__(self) -> None:
         _check_choice("length unit", self.length_unit, METRES)

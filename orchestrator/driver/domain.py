@@ -10,7 +10,7 @@ import numpy as np
 
 from ground_motions.units import Array
 from models import Model
-from models.commands import GRAVITY, Command
+from models.commands import GRAVITY, Command, unloaded_bearings
 from models.mesh import Mesh
 from models.quantities import STRESS
 
@@ -254,13 +254,22 @@ class Domain:
     def _handler(self) -> tuple[Any, ...]:
         return handler(self.model, self.penalised, tied=bool(len(self.ties)))
 
+    def _why_it_cannot_stand(self) -> str:
+        commands = self.model.commands
+        if any(command[0] == "pattern" for command in commands):
+            return f"The model carries only {self.ops.getTime():.0%} of its gravity loads."
+        return (
+            unloaded_bearings(commands)
+            or "The model has no gravity loads, but its own stresses cannot be balanced."
+        )
+
     def _carry_gravity(self, held: bool) -> None:
         """Apply the loads so far in ten steps, and hold them. Loads that are `held` already need only one."""
         self.forget()
         self.ops.setTime(0.0)
         for time in [SETTLING_TIME] if held else np.arange(1, 11) / 10:
             if not self.step_to("Static", time):
-                raise AnalysisError(f"The model carries only {self.ops.getTime():.0%} of its gravity loads.")
+                raise AnalysisError(self._why_it_cannot_stand())
         self.ops.loadConst("-time", 0.0)
         self.ops.wipeAnalysis()
         self.forget()

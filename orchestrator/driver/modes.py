@@ -6,6 +6,7 @@ import numpy as np
 
 from ground_motions import InputError
 from ground_motions.units import Array
+from models.commands import friction_bearings, unloaded_bearings
 from models.mesh import Mesh
 
 from .domain import Domain
@@ -97,7 +98,7 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
             fault = _mechanism(domain, found.shapes[loose.argmax()])
             # The dense solver is to be believed, but for the sign of a constrained node's massless modes.
             if solver == LAPACK and (loose & (real | (found.squares > -1e6))).any():
-                raise InputError(fault)
+                raise _no_modes(domain, fault)
         if loose.any() or not real.any():
             continue
         stiffest = 1e5 if domain.penalised else 1e9  # times the lowest ω²; beyond lie penalties and token masses
@@ -116,7 +117,7 @@ def lowest_modes(domain: Domain, mass: Mass, count: int, damping: tuple[float, .
         if sound.all():
             break
     if not len(best[0]):
-        raise InputError(fault)
+        raise _no_modes(domain, fault)
     return best
 
 
@@ -141,6 +142,16 @@ def _solve(domain: Domain, mass: Mass, solver: str, count: int) -> _Solution | N
     if not (np.isfinite(shapes).all() and np.isfinite(squares).all()):
         return None
     return _Solution(squares, shapes, np.array([mass @ shape for shape in shapes]))
+
+
+def _no_modes(domain: Domain, fault: str) -> InputError:
+    """The error for a model with this `fault`. Bearings with no weight on them are a likelier cause than its members."""
+    commands = domain.model.commands
+    if unloaded := unloaded_bearings(commands):
+        return InputError(f"The model has no valid modes. {unloaded}")
+    if friction_bearings(commands):
+        fault += " Check too that each friction bearing carries weight, without which it has no stiffness."
+    return InputError(fault)
 
 
 def _mechanism(domain: Domain, shape: Array) -> str:

@@ -1,5 +1,6 @@
 """What to tell the user of a model: what was taken from the script and what was left, and what was measured."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
@@ -29,6 +30,7 @@ USUAL_WEIGHT = 0.4, 2.5  # nothing is said
 TELLING_WEIGHT = 0.75, 1.33  # in another unit of length, which is then suggested
 POSSIBLE_WEIGHT = 0.1, 4.0  # outside this it is doubted, whatever the unit
 MOST_READINGS = 8  # that are listed
+MOST_WARNINGS = 5  # kinds of OpenSees's own that are passed on
 
 
 def summary(survey: Survey, reading: Reading, taken: Taken) -> str:
@@ -87,6 +89,14 @@ def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
         yield f"{name} can be read in more ways than one. Taken: {reading}. For {rivals[0].against(reading)}, give {choice}."
     if reading.doubt:
         yield f"{name}: {reading.doubt}"
+    if taken.changed_at:
+        yield (
+            f"{name} builds another model each time that it is run: {taken.changed_at} differs. If it draws random "
+            "numbers, give them a seed. This study is of one draw."
+        )
+    if asked := [step for step in survey.steps if step.name == "input"]:
+        yield f"{name} asks for input at {_lines(asked)}, and was given an empty line. If that matters, write the value into it."
+    yield from _opensees_warnings(name, [*reading.took, *reading.tail, *reading.rest[:1]])
     if survey.broke_off and not reading.rank.is_highest:
         yield f"{name} did not run to its end, so any mass, damping or model that comes later is missing. {survey.ending.message}"
     up = AXES.get(model.up or "")
@@ -111,6 +121,18 @@ def doubts(survey: Survey, reading: Reading, taken: Taken) -> Iterator[str]:
             f"The weight of {name} over its mass is {_weight_over_mass(model, facts):.4g}, but g is {G / model.metres:.4g} "
             f"{model.length_unit}/s². {cure}"
         )
+
+
+def _opensees_warnings(name: str, steps: Iterable[Step]) -> Iterator[str]:
+    """What OpenSees warned of in these steps. Warnings that differ only in their numbers are told together."""
+    alike: dict[str, dict[str, str]] = {}
+    for step in steps:
+        for warning in step.warnings:
+            alike.setdefault(re.sub(r"[-+.\de]*\d", "", warning), {}).setdefault(warning, step.where)
+    for group in list(alike.values())[:MOST_WARNINGS]:
+        warning, where = next(iter(group.items()))
+        more = f", and {len(group) - 1} more like it" if len(group) > 1 else ""
+        yield f'OpenSees warns of {name}, at {where}: "{warning}"{more}.'
 
 
 def _downward_patterns(reading: Reading, ndm: int, up: int | None) -> list[int]:
@@ -209,11 +231,16 @@ def _cure_for_weight(model: Model, facts: Facts) -> str:
     if not ratio or fits(model.length_unit, USUAL_WEIGHT):
         return ""
     likeliest = min(METRES, key=lambda unit: abs(np.log(ratio * METRES[unit] / G)))
+    # A bay or a frame is often shaken with a whole floor's mass, and loaded with only its own weight.
+    is_light = ratio * model.metres < G
+    partial = (
+        "That is right if it carries only part of the weight of its mass, as one bay may. " if is_light else ""
+    )
     if fits(likeliest, TELLING_WEIGHT):
-        return f"If its lengths are in {likeliest}, give {option('length_unit', likeliest)}."
+        return f"{partial}Only if its lengths are truly in {likeliest}, give {option('length_unit', likeliest)}."
     if fits(model.length_unit, POSSIBLE_WEIGHT):
         return ""
-    return f"Check the units of its masses, and {option('length_unit')}."
+    return f"{partial}Check the units of its masses, and {option('length_unit')}."
 
 
 def _tags(tags: list[int]) -> str:

@@ -1,5 +1,6 @@
 """One run of a user's script in a worker: a survey of all that it does, or the taking of one state."""
 
+import builtins
 import ctypes
 import mmap
 import os
@@ -16,6 +17,7 @@ from ground_motions.errors import InputError
 
 from ..driver.analysis import Analysis, Run
 from ..driver.engine import opensees
+from ..execution.workers import LOG
 from . import python
 from .guard import Guard
 from .imports import share_engine
@@ -23,11 +25,13 @@ from .job import Ending, How, Plan, Source
 from .listener import Listener
 from .mirror import mirror, twin
 from .notebook import run_notebook
+from .opensees_log import OpenSeesLog
 from .proof import Wanted, take
 from .tcl import Tcl
 from .trace import Step
 
 LINE = 400  # bytes, for the line that the script has reached
+MOST_QUESTIONS = 100  # a script that asks more often is waiting for an answer that is not empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,7 @@ class _Session:
         self.folder = folder
         self.lock = threading.RLock()
         self.modules = dict(sys.modules)
+        self.questions: list[str] = []  # the lines at which the script has asked for a value
         self.trace = (job.out / "trace").open("wb")
         with (job.out / "line").open("w+b") as file:
             file.truncate(LINE)
@@ -64,7 +69,9 @@ class _Session:
         home = min(source.folder, script_folder, key=lambda path: len(path.parts))
         self.root = folder / "mirror"
         mirror(home, self.root)
-        self.listener = Listener(Guard(home, self.root, folder.parent), job.plan, self.write, self.finish)
+        self.listener = Listener(
+            Guard(home, self.root, folder.parent), OpenSeesLog(folder / LOG), job.plan, self.write, self.finish
+        )
 
     def run(self) -> NoReturn:
         listener = self.listener
@@ -72,6 +79,7 @@ class _Session:
         os.environ["MPLBACKEND"] = "Agg"
         sys.dont_write_bytecode = True
         sys.stdin = open(os.devnull)  # noqa: SIM115
+        builtins.input = self._answer
         with suppress(AttributeError, OSError, TypeError):  # some elements refuse their input by a clean exit
             libc = ctypes.CDLL(None)
             libc["__cxa_atexit"](libc._exit, ctypes.c_void_p(1), None)
@@ -86,8 +94,20 @@ class _Session:
         listener.leave()
         self.finish(How.FINISHED)
 
+    def _answer(self, prompt: object = "") -> str:
+        """What `input` does: give an empty line, as Enter does at a pause. A script that uses the answer is noted."""
+        frame = sys._getframe(1)
+        if not python.is_pause(frame):
+            self.questions.append(python.where(frame))
+            self.write(Step(("input",), self.questions[-1]))
+        if len(self.questions) > MOST_QUESTIONS:
+            raise InputError("it keeps asking")
+        return ""
+
     def _failure(self, error: BaseException) -> Ending:
         message = python.explain(error).replace(str(self.root), "").removeprefix("OpenSeesError: ")
+        if self.questions:
+            message += f" It asked for input at {self.questions[-1]}, and got an empty line. Write the value into the script."
         how = How.REJECTED if isinstance(error, opensees().OpenSeesError) else How.FAILED
         # Tcl raises one kind of error for everything, so only its words tell of a missing file.
         misplaced = isinstance(error, OSError | ImportError) or "no such file" in message

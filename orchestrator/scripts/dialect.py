@@ -12,6 +12,7 @@ NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")  # as OpenSees rea
 # The flags that a file follows, and OpenSeesPy's names for what Tcl calls otherwise.
 FILES = ("-file", "-filePath", "-fileTime", "-fileAdd", "-xml", "-binary", "-csv")
 SERIES = {"Series": "Path", "Sine": "Trig", "LinearSeries": "Linear", "ConstantSeries": "Constant"}
+PATTERNS = dict.fromkeys(("MultiSupport", "MultipleSupportExcitation"), "MultipleSupport")
 SYSTEMS = {"Mumps": "UmfPack", "SuperLU": "SparseGeneral", "Umfpack": "UmfPack"}
 # The beams that name their integration in Tcl, and the rule that each has by default.
 BEAMS = dict.fromkeys(("forceBeamColumn", "forceBeamColumnCBDI", "elasticForceBeamColumn"), "Lobatto")
@@ -90,6 +91,8 @@ class Dialect:
                 tag = next(self.tags)
                 words[index] = str(tag)
                 yield "timeSeries", SERIES.get(kind, kind), tag, *rest
+        if name == "pattern":
+            words[0] = PATTERNS.get(words[0], words[0])
         if name == "groundMotion" and words[1] == "Series":
             words[1] = "Plain"
         yield name, *self._values(words)

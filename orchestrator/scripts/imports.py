@@ -7,12 +7,14 @@ from importlib.machinery import ExtensionFileLoader, PathFinder
 from types import ModuleType
 
 from ..driver.engine import WHEELS, opensees
+from .xara import stand_in
 
 
 def share_engine(folders: Sequence[str]) -> None:
     """Make `import openseespy.opensees` and `import opensees` give the engine, for good, in this process.
 
     A Python module or package of the user's own that is named `opensees`, in one of the `folders`, keeps its name.
+    `opensees.openseespy` and `xara` give a stand-in, which calls the engine too.
     """
     engine = opensees()
     for name in ("openseespy", *WHEELS.values()):
@@ -26,6 +28,9 @@ def share_engine(folders: Sequence[str]) -> None:
         sys.modules.pop("opensees", None)
     else:
         sys.modules["opensees"] = engine
+        other = vars(engine)["openseespy"] = sys.modules["opensees.openseespy"] = stand_in()
+        if not PathFinder.find_spec("xara", list(folders)):
+            sys.modules["xara"] = other
 
 
 def _package(name: str) -> ModuleType:

@@ -25,6 +25,7 @@ from .analysis_classifier import AnalysisClassifier
 from .dialect import NUMBER
 from .guard import Guard
 from .job import How, Plan
+from .opensees_log import OpenSeesLog
 from .trace import (
     BRIEF_STEPS,
     END,
@@ -86,9 +87,15 @@ class Listener:
     """
 
     def __init__(
-        self, guard: Guard, plan: Plan, write: Callable[[Step], None], finish: Callable[[How], NoReturn]
+        self,
+        guard: Guard,
+        log: OpenSeesLog,
+        plan: Plan,
+        write: Callable[[Step], None],
+        finish: Callable[[How], NoReturn],
     ) -> None:
         self.guard = guard
+        self.log = log
         self.plan = plan
         self.write = write
         self.finish = finish
@@ -124,6 +131,7 @@ class Listener:
         if name == "timeSeries":
             plain = _inlined(plain)
         step = Step(plain, self.where())
+        self.log.skip()
         if name == "save":
             self.saved[plain[1]] = len(self.steps)
             return None
@@ -173,6 +181,9 @@ class Listener:
         self.is_cut = False
 
     def _note(self, step: Step) -> None:
+        """Log a step that has been done, with whatever OpenSees warned of in it."""
+        if not step.failed:
+            step = step._replace(warnings=self.log.warnings())
         new_kind = step.name == "analysis" and step.command[1] != self.classifier.analysis
         self.changed |= step.defines or new_kind
         self.element_count += count_elements([step.command])

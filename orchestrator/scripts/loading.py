@@ -105,6 +105,7 @@ def load_model(
         collapse_drift=collapse_drift,
         notes=(account.summary(survey, chosen, taken), *doubts, *remarks),
         account=(model.digest, rows),
+        script_direction=chosen.direction,
     )
 
 

@@ -83,6 +83,13 @@ class LoadPattern:
         """The nodes and degrees of freedom, from 1, that it moves by prescription."""
         return [load[1:3] for load in self.loads if load[0].startswith("imposed") or (load[0] == "sp" and load[3])]
 
+    @property
+    def shaken_dofs(self) -> set[int]:
+        """The degrees of freedom, from 1, along which it moves the ground."""
+        if self.definition[1] == "UniformExcitation":
+            return {self.definition[3]}
+        return {dof for _, dof in self.imposed}
+
     def forces(self, count: int) -> Array:
         """The first `count` components of each nodal load, of shape (loads, count)."""
         nodal = [(*option(load, "load")[1:], *[0] * count)[:count] for load in self.loads if load[0] == "load"]

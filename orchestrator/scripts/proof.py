@@ -42,6 +42,7 @@ class Taken(NamedTuple):
     unanalysed: list[int]  # the gravity patterns that the script never applied
     driven: list[tuple[int, int]]  # the supports that it shakes by prescription
     settled: bool  # whether it was out of balance, and had to be brought to rest
+    changed_at: str = ""  # the first line that defined something else in the survey
 
 
 def take(listener: Listener, wanted: Wanted) -> Taken:

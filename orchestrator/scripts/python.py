@@ -4,6 +4,7 @@ import __future__
 
 import ast
 import concurrent.futures
+import dis
 import linecache
 import multiprocessing
 import multiprocessing.pool
@@ -66,6 +67,12 @@ def where(frame: FrameType | None) -> str:
     while frame and not _is_theirs(frame.f_code.co_filename):
         frame = frame.f_back
     return f"{os.path.basename(frame.f_code.co_filename)}, line {frame.f_lineno}" if frame else UNKNOWN_LINE
+
+
+def is_pause(frame: FrameType) -> bool:
+    """Whether the call that `frame` is making has its result thrown away, as `input` has at a pause."""
+    later = (one for one in dis.get_instructions(frame.f_code) if one.offset > frame.f_lasti)
+    return next((one.opname for one in later if one.opname not in ("CALL", "CACHE")), "") == "POP_TOP"
 
 
 def explain(error: BaseException) -> str:

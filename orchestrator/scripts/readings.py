@@ -1,9 +1,10 @@
 """The states from which a script might shake a model, and which of them is most likely meant."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
 from models.commands import Command
@@ -63,6 +64,7 @@ class Reading:
     shaken: bool = False
     displaced: bool = False  # it stands under the sideways loads of a test
     doubt: str = ""  # about a test that the script does not undo before shaking
+    damaged: bool = False  # it has been shaken already, and not reset
 
     @cached_property
     def commands(self) -> list[Command]:
@@ -101,13 +103,33 @@ class Reading:
         theirs = [command for command in other.essence if not is_damping(command)]
         return ours == theirs
 
+    def first_change(self, again: "Reading") -> str:
+        """The first line that defines something else when the script is run `again`, beyond rounding; or nothing."""
+        gone = [command for command in self.essence if command not in again.essence]
+        for command, where in again.essence.items():
+            if command not in self.essence and not any(_is_near(command, other) for other in gone):
+                return where
+        return ""
+
+    @cached_property
+    def direction(self) -> str:
+        """The axes along which the script goes on to shake it, such as "xy"."""
+        steps = [*self.took, *takewhile(lambda step: step.effect is not Effect.SHAKE, self.rest)]
+        loads = Loads(step.command for step in steps)
+        dofs = {dof for pattern in loads.live if pattern.shakes for dof in pattern.shaken_dofs}
+        return (
+            "".join(axis for dof, axis in enumerate("xyz"[: loads.ndm], 1) if dof in dofs) if self.shaken else ""
+        )
+
     def against(self, other: "Reading") -> str:
         """Its description, with the first line at which it differs from the `other`."""
         lines = [where for command, where in self.essence.items() if command not in other.essence]
         return f"{self}, which differs at {lines[0]}" if lines else str(self)
 
     def __str__(self) -> str:
-        if self.rest:
+        if self.damaged:
+            moment = f"damaged by its first shaking, before it is shaken again at {self.rest[0].where}"
+        elif self.rest:
             moment = f"before {DOING.get(self.rest[0].effect, 'it is loaded')} at {self.rest[0].where}"
         else:
             acts = [step for step in self.took if step.defines or step.mark]
@@ -128,7 +150,7 @@ def readings(steps: Sequence[Step]) -> list[Reading]:
     found = [reading for number, model in enumerate(models(steps)) for reading in _readings(number, model)]
     distinct: dict[object, Reading] = {}
     for reading in sorted(found, key=likelihood, reverse=True):
-        distinct.setdefault((*reading.essence, reading.displaced), reading)
+        distinct.setdefault((*reading.essence, reading.displaced, reading.damaged), reading)
     return list(distinct.values())
 
 
@@ -146,22 +168,27 @@ def models(steps: Sequence[Step]) -> list[list[Step]]:
 
 
 def _readings(number: int, steps: list[Step]) -> Iterator[Reading]:
-    """The readings of one model: before each time that it is shaken from rest, or else at its end."""
+    """The readings of one model: before each earthquake that shakes it, or else at its end."""
     if not count_elements(step.command for step in steps):
         return
     tests: list[int] = []  # the indices of the analyses since the model was last at rest
     ever_shaken = False
     shaken_since_reset = False
+    has_new_pattern = False  # since it was last shaken
     trial_runs = _trial_shakes(steps)
     for index, step in enumerate(steps):
         if step.name == "reset":
             tests = []
             shaken_since_reset = False
         elif shaken_since_reset:
-            continue
+            has_new_pattern |= step.name == "pattern"
+            if step.effect is Effect.SHAKE and has_new_pattern and step.mark:
+                yield Reading(step.mark, steps[:index], steps[index:], shaken=True, displaced=True, damaged=True)
+                has_new_pattern = False
         elif step.effect is Effect.SHAKE and index not in trial_runs:
             yield from _readings_at(step.mark, steps, index, tests)
             ever_shaken = shaken_since_reset = True
+            has_new_pattern = False
         elif step.effect.is_test:
             tests.append(index)
         elif step.effect in (Effect.WEIGHT, Effect.RETURN) or _holds_trials(step, [steps[test] for test in tests]):
@@ -243,6 +270,16 @@ def _tail(steps: list[Step], loads: Loads, tests: list[int]) -> list[Step]:
         eigens = [step for step in steps if step.name == "eigen"]
         return [*eigens[-1:], *tail]
     return tail
+
+
+def _is_near(one: Command, other: Command) -> bool:
+    """Whether two commands of an essence, whose numbers are rounded text, differ only in their last digits."""
+    try:
+        return all(
+            a == b or math.isclose(float(a), float(b), rel_tol=1e-3) for a, b in zip(one, other, strict=True)
+        )
+    except ValueError:
+        return False
 
 
 def _steers(step: Step) -> bool:

@@ -87,11 +87,13 @@ class Surveyor:
             again = replace(reading, took=models(steps)[-1])
             if isinstance(ending.result, Taken) and list(again.essence) == list(reading.essence):
                 return ending.result
-        ending, _ = self._run(survey.source, frozenset(), wanted)
+        ending, steps = self._run(survey.source, frozenset(), wanted)
         if not isinstance(ending.result, Taken):
             unlike = "It did other things when run again. If it draws random numbers, give them a seed."
             raise InputError(f"{self.name} could not be loaded. {ending.message or unlike}")
-        return ending.result
+        if any(step.cut and step.mark and step.mark < reading.mark for step in survey.steps):
+            return ending.result  # the survey may have built on false results, so it need not be the same
+        return ending.result._replace(changed_at=reading.first_change(replace(reading, took=models(steps)[-1])))
 
     def _survey(self, source: Source, cuts: frozenset[Effect]) -> Survey:
         ending, steps = self._run(source, cuts)

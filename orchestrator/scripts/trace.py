@@ -66,6 +66,7 @@ class Step(NamedTuple):
     mark: Mark | None = None  # of an analysis
     cut: bool = False  # an analysis that was cut short
     failed: bool = False  # an analysis that did not converge
+    warnings: tuple[str, ...] = ()  # OpenSees's own
 
     @property
     def name(self) -> str:
@@ -78,9 +79,9 @@ class Step(NamedTuple):
 
 
 def is_output(command: Command) -> bool:
-    """Whether a command only handles a recorder, or stands for a notebook's magic."""
+    """Whether a command only handles a recorder, or stands for a notebook's magic or a question to the user."""
     removes_recorder = command[0] == "remove" and str(command[1]).startswith("recorder")
-    return command[0] in ("recorder", "magic") or removes_recorder
+    return command[0] in ("recorder", "magic", "input") or removes_recorder
 
 
 def count_elements(commands: Iterable[Command]) -> int:

@@ -27,6 +27,7 @@ from .dynamics import Dynamics
 from .patterns import Patterns
 from .pushovers import Pushovers
 from .responses import Responses
+from .script_notes import script_notes
 from .settings import Settings
 from .statics import Statics
 
@@ -145,7 +146,7 @@ class Structure:
     @property
     def notes(self) -> list[str]:
         """What its analyses so far have assumed or left out."""
-        notes = [*self.model.notes, *self.dynamics.notes]
+        notes = [*self.model.notes, *script_notes(self.model, self.settings.direction), *self.dynamics.notes]
         for one in self._with_parts:
             if one in self.parts:
                 notes += one.responses.doubts()
