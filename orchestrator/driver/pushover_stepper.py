@@ -22,7 +22,7 @@ from .analysis import Run
 from .gravity_cache import under_gravity
 from .recorders import Probe, Recorders
 from .relaxation import relax
-from .soundness import absurdity, is_static_jump, rotations_of
+from .soundness import Geometry
 from .strategies import LADDER, NEWTON, Strategy
 
 FIRST_LOAD = 0.001 * G  # the first load factor, in m/s², under which nothing yields
@@ -117,7 +117,7 @@ class PushoverStepper:
         self.jumps = 0
         self.iterations = 0  # so far, with those of failed steps and of replays
         self._restart()
-        self.rotations = rotations_of(self.domain)
+        self.geometry = Geometry(self.domain)
         self.preference = self._preference()
         self.trend = np.zeros(len(forces))  # the shape in which the next step is expected to move
         if (
@@ -212,11 +212,11 @@ class PushoverStepper:
         """Whether the last step went far beyond the `expected` change of shape. The loads weigh its parts."""
         weights = np.abs(self.forces)
         step = self.shapes[-1] - self.shapes[-2]
-        return is_static_jump(step, expected, max(self.sizes[:-1]), weights, self.rotations)
+        return self.geometry.is_static_jump(step, expected, max(self.sizes[:-1]), weights)
 
     def _end_if_absurd(self) -> End:
         """Take the last step back and end there, if it has turned a node absurdly far."""
-        if not absurdity(self.domain, self.shapes[-1], self.rotations):
+        if not self.geometry.is_absurd(self.shapes[-1]):
             return End.OPEN
         self.take_back()
         return End.WRECKED

@@ -15,10 +15,11 @@ from ground_motions.units import Array
 from .domain import Domain
 
 ABSURD_ROTATION = 1.0  # rad from the gravity state; the hinges of a real structure break at a fifth of it
+WHOLE_TILTS = 10  # a node that turns under this many times as far as the whole model tilts is only carried along
 # How far a step of THA may depart from the one before it. A wreck turns a spring at least past its capping rotation,
 # which is seldom under 0.02 rad. Smooth motion departs by (ωΔt)² of its size, which is 0.1 at 20 steps a period.
-ROTATION_JUMP = 0.02  # rad
-TRANSLATION_JUMP = 0.25  # of the largest translation so far
+ROTATION_JUMP = 0.02  # rad, at least
+JUMP = 0.25  # of the largest translation, or rotation, so far
 # The work that the residual forces may do in one step, over the most energy that the earthquake has yet put in.
 ENERGY_ERROR = 0.02
 # How far a pushover's step may go beyond what was expected of it. It may change its mechanism at any step, and a brace
@@ -41,35 +42,46 @@ class Flaw(NamedTuple):
     words: str
 
 
-def rotations_of(domain: Domain) -> Array:
-    """Which of the domain's `dofs` are rotations. A soil's pore pressure and a section's warping are not."""
-    nodes, dofs = domain.dofs.T
-    ndm = len(domain.ops.nodeCoord(int(nodes[0])))
-    ndf = np.array([domain.ndf[node] for node in nodes.tolist()])
-    if ndm == 3:
-        return (ndf >= 6) & (dofs >= 3) & (dofs < 6)
-    porous = [c[2] for c in domain.model.commands if c[0] == "element" and str(c[1]).lower().endswith("up")]
-    wet = [node for element in porous for node in domain.ops.eleNodes(element)]
-    return (ndm == 2) & (dofs == 2) & ~np.isin(nodes, wet)
+class Geometry:
+    """Which of a domain's `dofs` are `translations` and `rotations`. A pore pressure and a warping are neither."""
 
+    def __init__(self, domain: Domain) -> None:
+        self.nodes, dofs = domain.dofs.T
+        points = [domain.ops.nodeCoord(node) for node in domain.ndf]
+        ndm = max(map(len, points))
+        self.size = float(np.ptp([[*point, 0.0, 0.0][:ndm] for point in points], axis=0).max()) or np.inf
+        self.translations = dofs < ndm
+        if ndm == 3:
+            ndf = np.array([domain.ndf[node] for node in self.nodes.tolist()])
+            self.rotations = (ndf >= 6) & (dofs >= 3) & (dofs < 6)
+        else:
+            elements = [command for command in domain.model.commands if command[0] == "element"]
+            porous = [command[2] for command in elements if str(command[1]).lower().endswith("up")]
+            wet = [node for element in porous for node in domain.ops.eleNodes(element)]
+            self.rotations = (ndm == 2) & (dofs == 2) & ~np.isin(self.nodes, wet)
 
-def absurdity(domain: Domain, displacements: Array, rotations: Array) -> str:
-    """A clause on the node that has turned absurdly far in these `displacements` from gravity, or nothing."""
-    turned = np.where(rotations, np.abs(displacements), 0)
-    if not turned.max() > ABSURD_ROTATION:
-        return ""
-    return f"node {domain.dofs[turned.argmax(), 0]} turned by {turned.max():.2g} rad"
+    def translation(self, shapes: Array) -> Array:
+        """The largest translation in each of the `shapes`, which have an entry for each degree of freedom."""
+        return np.abs(shapes[..., self.translations]).max(axis=-1, initial=0)
 
+    def rotation(self, shapes: Array) -> Array:
+        """The largest rotation in each of the `shapes`."""
+        return np.abs(shapes[..., self.rotations]).max(axis=-1, initial=0)
 
-def is_static_jump(step: Array, expected: Array, furthest: float, weights: Array, rotations: Array) -> bool:
-    """Whether a pushover's `step` in the displacements is far larger than the `expected` one, anywhere in the model.
+    def is_absurd(self, shapes: Array) -> Array:
+        """Whether a node has turned absurdly far in each of the `shapes`, which are measured from the gravity state."""
+        tilt = self.translation(shapes) / self.size
+        return self.rotation(shapes) > np.maximum(ABSURD_ROTATION, WHOLE_TILTS * tilt)
 
-    A shape's size is the sum of its displacements' sizes times the `weights`, so that parts which move against each
-    other do not cancel. `furthest` is the largest size so far.
-    """
-    slid = weights @ np.abs(step) > EXPECTED_TIMES * weights @ np.abs(expected) + TRANSLATION_JUMP * furthest
-    turn, expected_turn = (np.abs(shape[rotations]).max(initial=0) for shape in (step, expected))
-    return bool(slid or turn > EXPECTED_TIMES * expected_turn + STATIC_ROTATION_JUMP)
+    def is_static_jump(self, step: Array, expected: Array, furthest: float, weights: Array) -> bool:
+        """Whether a pushover's `step` in the displacements is far larger than the `expected` one, anywhere in the model.
+
+        A shape's size is the sum of its displacements' sizes times the `weights`, so that parts which move against each
+        other do not cancel. `furthest` is the largest size so far.
+        """
+        slid = weights @ np.abs(step) > EXPECTED_TIMES * weights @ np.abs(expected) + JUMP * furthest
+        turned = self.rotation(step) > EXPECTED_TIMES * self.rotation(expected) + STATIC_ROTATION_JUMP
+        return bool(slid or turned)
 
 
 class SoundnessWatch:
@@ -78,14 +90,12 @@ class SoundnessWatch:
     A translation under `least_jump` is never a jump, since motion that starts from rest is all departure at first.
     """
 
-    def __init__(self, domain: Domain, least_jump: float) -> None:
-        self.domain = domain
-        self.least_jump = least_jump
-        self.rotations = rotations_of(domain)
-        self.translations = domain.dofs[:, 1] < len(domain.ops.nodeCoord(int(domain.dofs[0, 0])))
+    def __init__(self, geometry: Geometry, least_jump: float) -> None:
+        self.geometry = geometry
+        self.least_jumps = np.array([least_jump, ROTATION_JUMP])
         self.steps = 0
-        self.recent = np.zeros((2, len(domain.dofs)))  # the displacements at the last two steps
-        self.largest = 0.0  # translation so far
+        self.recent = np.zeros((2, len(geometry.nodes)))  # the displacements at the last two steps
+        self.largest = np.zeros(2)  # translation and rotation so far
         self.input_energy = 0.0
         self.most_energy = 0.0
 
@@ -107,27 +117,25 @@ class SoundnessWatch:
         return sorted(flaws, key=lambda flaw: flaw.step)
 
     def _jumps(self, path: Array) -> list[Flaw]:
-        departure = np.abs(np.diff(path, 2, axis=0))
-        furthest = np.abs(path[1:, self.translations]).max(axis=1)
-        largest = np.maximum.accumulate(np.maximum(furthest, self.largest))  # before each step, and after the last
+        """The steps of `path`, after its first two, that depart too far from the step before."""
+        sizes = np.vstack([self.largest, self._sizes(path[2:])])
+        largest = np.maximum.accumulate(sizes)  # before each step, and after the last
         self.largest = largest[-1]
-        slid = departure[:, self.translations].max(axis=1) > np.maximum(
-            TRANSLATION_JUMP * largest[:-1], self.least_jump
-        )
-        turned = departure[:, self.rotations].max(axis=1, initial=0) > ROTATION_JUMP
-        return [
-            Flaw(self.steps + 1 + row, Kind.JUMP, "a step jumped")
-            for row in np.flatnonzero(slid | turned).tolist()
-        ]
+        departures = self._sizes(np.diff(path, 2, axis=0))
+        jumped = (departures > np.maximum(JUMP * largest[:-1], self.least_jumps)).any(axis=1)
+        return [Flaw(self.steps + 1 + row, Kind.JUMP, "a step jumped") for row in np.flatnonzero(jumped).tolist()]
+
+    def _sizes(self, shapes: Array) -> Array:
+        return np.column_stack([self.geometry.translation(shapes), self.geometry.rotation(shapes)])
 
     def _absurdities(self, displacements: Array) -> list[Flaw]:
-        absurd = np.abs(displacements[:, self.rotations]).max(axis=1, initial=0) > ABSURD_ROTATION
+        absurd = self.geometry.is_absurd(displacements)
         if not absurd.any():
             return []
         row = int(absurd.argmax())
-        return [
-            Flaw(self.steps + 1 + row, Kind.ABSURD, absurdity(self.domain, displacements[row], self.rotations))
-        ]
+        turns = np.abs(displacements[row]) * self.geometry.rotations
+        words = f"node {self.geometry.nodes[turns.argmax()]} turned by {turns.max():.2g} rad"
+        return [Flaw(self.steps + 1 + row, Kind.ABSURD, words)]
 
     def _imbalance(self, residual: Array) -> list[Flaw]:
         """The flaw of the last step, if its energy does not balance.

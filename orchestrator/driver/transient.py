@@ -20,7 +20,7 @@ from .gravity_cache import under_gravity
 from .modes import Mass, lowest_modes
 from .recorders import Probe, Recorders
 from .retakes import FINER, Retakes
-from .soundness import Flaw, SoundnessWatch
+from .soundness import Flaw, Geometry, SoundnessWatch
 from .transient_stepper import TransientStepper
 
 VALUES_A_BATCH = 500_000  # recorders are read and emptied this often, so a long record needs no more memory
@@ -40,10 +40,10 @@ Batch = dict[str, Array]  # what each recorder wrote during some steps, with a r
 class Transient(Analysis):
     """Mü + Cu̇ + f(u) = −scale·Σ forces·üg(t) (Chopra and Goel 2002, Eqs. 22 and 26), from the gravity state.
 
-    A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `furthest`
-    is each one's largest departure from rest, also while the run went on only to be judged. `tail` has the residual
-    drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal coordinates' `disp`,
-    `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`.
+    A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `tail`
+    has the residual drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal
+    coordinates' `disp`, `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`; and
+    `furthest`, each response's largest departure from rest, also while the run went on only to be judged.
 
     Attributes:
         probe: the responses.
@@ -158,7 +158,7 @@ class Transient(Analysis):
         tails = []
 
         def ended(status: Status, reason: str) -> Run:
-            return Run(status, watch.arrays, stepper.retries, reason)
+            return Run(status, watch.arrays | {"furthest": furthest}, stepper.retries, reason)
 
         while stepper.done < self.steps or (stepper.done < self.most_steps and not watch.sway.is_safe(period)):
             before = stepper.done
@@ -246,7 +246,7 @@ class _Recording:
         peak_forces = np.linalg.norm(job.forces, axis=1) * np.abs(job.ground).max(axis=1)
         unbalance = RESIDUAL * float(job.scale * peak_forces.max()) / (CAREFUL if careful else 1)
         self.stepper = TransientStepper(domain, job.dt / job.substeps, unbalance, careful, retakes)
-        self.soundness = SoundnessWatch(domain, LEAST_JUMP * job.runaway)
+        self.soundness = SoundnessWatch(Geometry(domain), LEAST_JUMP * job.runaway)
 
     def start(self) -> Batch:
         """The state at rest, as a batch of one row."""

@@ -166,13 +166,14 @@ def _is_doubtful(run: Run) -> bool:
 
 
 def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, quick: bool) -> THAResult:
+    is_unjudged = run.status in (Status.OK, Status.FAILED) and "furthest" in run.arrays
+    if is_unjudged and (reason := collapse_reason(structure, run.arrays["furthest"])):
+        return THAResult(Status.COLLAPSED, run.retries, reason)
     if run.status is not Status.OK:
         return THAResult(run.status, run.retries, run.message)
     responses = structure.responses
     origin = np.where(responses.totals, 0.0, run.arrays["gravity"])  # what each response is measured from
     peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
-    if reason := collapse_reason(structure, run.arrays["furthest"]):
-        return THAResult(Status.COLLAPSED, run.retries, reason)
     if quick and (run.arrays["weakened"] or collapse_reason(structure, NEAR * run.arrays["furthest"])):
         return THAResult(
             Status.FAILED, run.retries, "It went so near to collapse that a long step cannot be trusted."
