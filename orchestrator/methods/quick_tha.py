@@ -23,11 +23,9 @@ from .tha import only_estimate
 # These were calibrated on the benchmark buildings.
 ONSET = 0.1  # of an oscillator's peak, at which the shaking has started to matter
 PAST = 0.7  # of its peak, below which its later cycles no longer matter
-LONGEST_PERIOD = 2.0  # s; a step that suits a longer period would cut off shaking that still matters
+LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
 HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
-USUAL_STEPS = 50  # a period
-SHARE_OF_THA = 0.16  # of THA's steps, which take about a quarter of its time, since long steps iterate more
 FEWEST_STEPS = 20  # a period, at which Newmark's rule lengthens it by 0.8%
 
 
@@ -36,11 +34,10 @@ class QuickTHA(BuiltIn):
     """THA of the full model under the strong part of each record, at a long step.
 
     Attributes:
-        steps: how many it takes in a period of the fundamental mode, or in 2 s if that is less. By default it takes
-            from 50 to 100: as many as a sixth of THA's own steps allows.
+        steps: how many it takes in a period of the fundamental mode, or in 1.3 s if that is less.
     """
 
-    steps: float | None = None
+    steps: float = 60.0
 
     name = "quick-tha"
     title = "Quick THA"
@@ -51,7 +48,7 @@ class QuickTHA(BuiltIn):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.steps is not None and require_positive("steps", self.steps) < FEWEST_STEPS:
+        if require_positive("steps", self.steps) < FEWEST_STEPS:
             raise InputError(
                 f"Under {FEWEST_STEPS} steps a period, THA's peaks mean little. Give more than {self.steps:g}."
             )
@@ -80,30 +77,22 @@ class QuickTHA(BuiltIn):
         motion = case.motion
         records = components_of(motion)
         fundamental = case.periods.fundamental
+        dt = min(*fundamental, HIGHER_MODES * case.shortest_period, LONGEST_PERIOD) / self.steps
+        dt = max(dt, motion.dt / case.substeps)  # never shorter than THA's own
+
         windows = [
             _strong_part(part, record) for part, record in zip(case.parts, records, strict=True) if record.pga
         ]
         start = min(start for start, _ in windows)
         end = max(end for _, end in windows)
         lead = min(max(fundamental) / 2, start)  # the time over which it fades in
-        last = min(end + max(fundamental), records[0].time[-1])
-        dt = self._time_step(case, duration=last - start + lead)
-        time = np.arange(start - lead, last, dt)
+        time = np.arange(start - lead, min(end + max(fundamental), records[0].time[-1]), dt)
         fade = np.sin(np.pi / 2 * np.clip((time - time[0]) / lead, 0, 1)) ** 2 if lead else 1.0
         cut = [
             replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
             for record in records
         ]
         return replace(motion, records=tuple(cut), angle=0.0) if isinstance(motion, Components) else cut[0]
-
-    def _time_step(self, case: Case, duration: float) -> float:
-        """The step in s, for a part of the motion that has this `duration`. It is never shorter than THA's own."""
-        period = min(*case.periods.fundamental, HIGHER_MODES * case.shortest_period, LONGEST_PERIOD)
-        dt = period / (self.steps or USUAL_STEPS)
-        if self.steps is None:  # the error of single storeys falls with the square of the step
-            affordable = SHARE_OF_THA * case.motion.npts * case.substeps
-            dt = min(dt, max(duration / affordable, dt / 2))
-        return max(dt, case.motion.dt / case.substeps)
 
 
 def window(record: Record, periods: list[float]) -> tuple[float, float]:
