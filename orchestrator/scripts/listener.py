@@ -349,10 +349,10 @@ def _inlined(series: Command) -> Command:
     """A time series with the numbers of its files in place of their names, so that the model needs no file.
 
     OpenSees only warns of a record that is missing or does not start with numbers, and the model is still good. So such
-    a record becomes a pulse of next to nothing.
+    a record becomes a wave of next to nothing, which goes both ways so that it cannot be taken for gravity.
     """
     words = list(series)
-    for flag, inline, absent in (("-filePath", "-values", "0 1e-30 0"), ("-fileTime", "-time", "0 1 2")):
+    for flag, inline, absent in (("-filePath", "-values", "0 1e-30 -1e-30 0"), ("-fileTime", "-time", "0 1 2 3")):
         if flag in words:
             at = words.index(flag)
             file = Path(words[at + 1])

@@ -11,7 +11,7 @@ WARNING = re.compile(
 )
 # These tell of a step that is tried again, or of a solver's defaults, and nothing of the model.
 ROUTINE = re.compile(
-    r"(?i)default|converge|norm|analyze|solveCurrentStep|::update\b|failed in|compatible|deprecat|recorder|eigen|yet specified"
+    r"(?i)default|converge|norm|analyze|solveCurrentStep|::update\b|failed in|compatible|deprecat|recorder|eigen|specified"
     r"|can't set|no longer|very slow"
 )
 
