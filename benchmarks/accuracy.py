@@ -4,7 +4,8 @@ python benchmarks/accuracy.py METHOD[+METHOD …] [BUILDING …]    # measures
 python benchmarks/accuracy.py                                   # writes docs/accuracy.csv and .png, and prints the tables
 
 Errors are mean absolute ones over the locations: of the means over the records that both finished, and for drifts
-also record by record. The rows gather in benchmarks/results/accuracy.csv.
+also record by record. `worst_record` is the largest error of any storey under any record, and `over_10` counts the
+records that have one over 10%. `false` and `missed` count the collapses in which the method and THA differ. The rows gather in benchmarks/results/accuracy.csv.
 """
 
 import sys
@@ -17,6 +18,7 @@ from reference import RECORDS, RESULTS, SCALES, cpu, reference
 
 from orchestrator import estimate
 from orchestrator.post import estimation_ratios, summarise
+from orchestrator.post.medians import disputed_collapses
 from orchestrator.post.ratios import paired
 
 SHORT = dict(storey_drift_ratio="drift", storey_shear="shear", plastic_rotation="rotation", base_shear="base")
@@ -41,6 +43,10 @@ def measure(name, method):
             each=(drifts.estimate / drifts.tha - 1).abs().mean(), bias=(drifts.estimate / drifts.tha).mean() - 1
         )
         row |= dict(worst=(ratios.ratio[ratios.quantity == "storey_drift_ratio"] - 1).abs().max())
+        each_worst = (drifts.estimate / drifts.tha - 1).abs().groupby(drifts.motion).max()
+        row |= dict(worst_record=each_worst.max(), over_10=(each_worst > 0.1).sum())
+        disputed = disputed_collapses(pd.concat([tha.runs, study.runs[study.runs.scale == scale]]))
+        row |= dict(false=disputed.false_collapses.sum(), missed=disputed.missed_collapses.sum())
         row |= dict(residual=study.reductions.residual.max()) if "reductions" in study.tables else {}
         wanted = [quantity for quantity in errors.index if quantity in SHORT]
         yield row | {
@@ -65,9 +71,10 @@ def draw(table):
 def publish(table):
     table.to_csv(DOCS / "accuracy.csv", index=False, float_format="%.4f")
     draw(table.dropna(subset="drift"))
-    for column in ("drift", "each", "worst", "shear", "rotation", "records", "cost"):
+    counts = ("over_10", "records", "false", "missed")
+    for column in ("drift", "each", "worst", "worst_record", "shear", "rotation", *counts, "cost"):
         rows = table.dropna(subset=["drift", column])
-        cell = "{:.0f}" if column == "records" else "{:.1%}"
+        cell = "{:.0f}" if column in counts else "{:.1%}"
         cells = rows.groupby(["building", "method"], sort=False)[column].agg(
             lambda v, c=cell: ", ".join(map(c.format, v))
         )
