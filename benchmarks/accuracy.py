@@ -5,7 +5,8 @@ python benchmarks/accuracy.py                                   # writes docs/ac
 
 Errors are mean absolute ones over the locations: of the means over the records that both finished, and for drifts
 also record by record. `worst_record` is the largest error of any storey under any record, and `over_10` counts the
-records that have one over 10%. `false` and `missed` count the collapses in which the method and THA differ. The rows gather in benchmarks/results/accuracy.csv.
+records that have one over 10%. `false` and `missed` count the collapses in which the method and THA differ. The rows
+gather in benchmarks/results/accuracy.csv.
 """
 
 import sys
