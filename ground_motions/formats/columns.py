@@ -27,7 +27,9 @@ from .titles import TIME, column_of, rises
 
 COMPONENT = r"(?i)\b(?:comp\.|(?:comp|component|direction|orientation)\s*[:=])[\s:=]*([\w-]+)"
 # A time step in a header, such as "dt = 1/200" or "Time step (ms): 5".
-STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling |spaced )?intervals?(?: of)?|spaced at)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
+STEP = r"(?i)(?<![a-z])(?:dt|delta.?t|time.?step|(?:sampling )?interval)\s*(?:[(\[](m?s)(?:ec)?[)\]])?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)(?:/([1-9]\d*))?\s*(ms)?"  # noqa: E501
+# The same in a sentence, which might be about a distance, and so must name seconds.
+SPACING = r"(?i)(?:intervals? of|spaced at)[\s:=]*(\d*[.,]?\d+)\s*s(?:ecs?|econds?)?\b"
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -172,6 +174,8 @@ def _without_size(table: Table) -> tuple[Table, float | None]:
         unit_before, number, divisor, unit_after = step.groups()
         per_second = 1000 if "ms" in (unit_before, unit_after) else 1
         return table, float(number.replace(",", ".")) / int(divisor or 1) / per_second
+    if spacing := re.search(SPACING, header):
+        return table, float(spacing[1].replace(",", "."))
     steps = [value for value in stated if 0 < value <= 0.1]
     return table, steps[0] if len(steps) == 1 else None
 

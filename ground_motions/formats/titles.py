@@ -12,6 +12,7 @@ TIME = r"(?i)^(t|time|zeit|temps|tiempo|tempo|sec|seconds|時刻|時間)(?![a-z]
 CLIMBING = rf"{TIME}|^(period|per[ií]od|p[ée]riode|freq|f\b|t[n1]\b|周期|no\b|n\b|i\b|step|sample|index|x\b|$)"
 # A statement of a value, such as "dt = 0.01 s", which is no title.
 STATEMENT = r"\b\w+( \(\w+\))?\s*(=|:\s)\s*\d[\d.]*( ?(g|gal|s|sec|%|\w+/s\S*)(?!\w))?"
+MOST_SWINGS = 5  # of sign in a time column, which may start before zero or have a slip in it
 SPLITS = ";", "\t", ",", r"\s{2,}", r"\s+(?![\s(\[]|[^(\[]*[)\]])"
 
 
@@ -35,7 +36,8 @@ def rises(values: ArrayLike) -> bool:
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(values)
         steps = steps[~np.isnan(steps)]
-        return bool(steps.size) and bool((steps > 0).mean() > 0.9)
+        swings = np.count_nonzero(np.diff(np.less(values, 0)))  # from one sign to the other
+        return bool(steps.size and (steps > 0).mean() > 0.9 and swings <= MOST_SWINGS)
 
 
 def column_of(rows: list[list[float]], column: int) -> list[float]:

@@ -178,7 +178,8 @@ class Transient(Analysis):
                     tails.append(responses[:, list(self.residual_rows)])
                     high = np.maximum(high, responses.max(0))
                     low = np.minimum(low, responses.min(0))
-            when = f"{(before + sound) * stepper.dt:.3f} s of {self.steps * stepper.dt:.3f}"
+            span = f" of {self.steps * stepper.dt:.3f}" if wanted else ", in the free vibration after the record"
+            when = f"{(before + sound) * stepper.dt:.3f} s{span}"
             if watch.sway.fallen:
                 return ended(Status.COLLAPSED, f"The displacements had run away by {when}.")
             if (furthest > self.limits).any():

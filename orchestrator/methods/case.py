@@ -284,11 +284,14 @@ class Case:
         return self.reductions.of(self.structure, self.suite.records, mode)
 
     @staticmethod
-    def shake(cases: Sequence["Case"], share: int | None = None, quick: bool = False) -> list[Answer]:
+    def shake(
+        cases: Sequence["Case"], share: int | None = None, quick: bool = False, run_on: bool = True
+    ) -> list[Answer]:
         """THA of the full model for each of the `cases`, which run together on the study's workers.
 
         With `share`, only the part of the earthquake forces that belongs to the mode of that number acts. A `quick`
-        THA takes one step a sample, and gives no history, accelerations or residual drifts.
+        THA takes one step a sample, and gives no history, accelerations or residual drifts. With `run_on`, a run
+        goes on in free vibration for as long as it may yet fall.
         """
         if not len(cases):
             return []
@@ -298,7 +301,9 @@ class Case:
             raise InputError(
                 f"Mode {share} is not among the chosen modes that are excited. Add it to {option('modes')}."
             )
-        results = tha.shake(structure, [(case._unscaled_motion, case.scale) for case in cases], mode, quick)
+        results = tha.shake(
+            structure, [(case._unscaled_motion, case.scale) for case in cases], mode, quick, run_on
+        )
         return [_as_answer(result) for result in results]
 
     # The answer

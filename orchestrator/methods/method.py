@@ -9,7 +9,7 @@ import numpy as np
 from ground_motions.errors import InputError, as_list, one_of, require_damping_ratio
 from models.responses import Kind
 
-from ..post.capacity import NoEstimate
+from ..post.capacity import NoEstimate, Refusal
 from ..post.legend import Legend
 from ..post.wording import with_settings
 from .case import Case
@@ -94,6 +94,8 @@ class Method:
                     yield axis_by_axis(self.estimate, case, self.label, self.components, self.minor)
             except NoEstimate as failure:
                 yield failure
+            except InputError as error:
+                yield Refusal(str(error))
 
     @property
     def label(self) -> str:

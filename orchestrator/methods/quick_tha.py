@@ -62,18 +62,26 @@ class QuickTHA(BuiltIn):
 
     def run(self, cases: Sequence[Case]) -> Iterable[Answer]:
         """Only THA itself may say that a structure collapses or fails, so it takes over wherever a quick run does."""
-        answers = Case.shake([case.under(self._shortened(case)) for case in cases], quick=True)
-        doubtful = [index for index, answer in enumerate(answers) if isinstance(answer, NoEstimate)]
+        shortened = [self._shortened(case) for case in cases]
+        answers: dict[int, Answer] = {}
+        for run_on in (False, True):
+            group = [index for index, (_, to_the_end) in enumerate(shortened) if to_the_end is run_on]
+            quick = [cases[index].under(shortened[index][0]) for index in group]
+            answers |= zip(group, Case.shake(quick, quick=True, run_on=run_on), strict=True)
+        doubtful = [index for index, answer in answers.items() if isinstance(answer, NoEstimate)]
         for index, answer in zip(doubtful, Case.shake([cases[index] for index in doubtful]), strict=True):
             if isinstance(answer, Estimate):
                 answer = replace(
                     answer, history=None, message="The quick run gave no result, so this is THA's own."
                 )
             answers[index] = answer
-        return answers
+        return [answers[index] for index in range(len(cases))]
 
-    def _shortened(self, case: Case) -> GroundMotion:
-        """The strong part of the case's motion, faded in, with a sample for each step that is to be taken."""
+    def _shortened(self, case: Case) -> tuple[GroundMotion, bool]:
+        """The strong part of the case's motion, faded in, with a sample for each step that is to be taken.
+
+        Beside it is whether that part lasts to the motion's end, after which the structure may yet fall.
+        """
         motion = case.motion
         records = components_of(motion)
         fundamental = case.periods.fundamental
@@ -92,7 +100,8 @@ class QuickTHA(BuiltIn):
             replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
             for record in records
         ]
-        return replace(motion, records=tuple(cut), angle=0.0) if isinstance(motion, Components) else cut[0]
+        strong = replace(motion, records=tuple(cut), angle=0.0) if isinstance(motion, Components) else cut[0]
+        return strong, bool(end + max(fundamental) >= records[0].time[-1])
 
 
 def window(record: Record, periods: list[float]) -> tuple[float, float]:

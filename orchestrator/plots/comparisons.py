@@ -7,7 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..post.medians import counted_ratios, disputed_collapses, medians
+from ground_motions import InputError
+
+from ..post.medians import counted_ratios, disputed_collapses, medians, paired_medians
 from ..post.outcomes import THA, Status
 from ..post.ratios import significant
 from ..post.results import Results, StudyKind, kind_of, record_count
@@ -26,10 +28,12 @@ def profile(
     peaks = one(peaks, scale=_usual_scale(peaks) if scale is None else scale)
     drawn_scale = peaks.scale.iloc[0]
     factor, label = axis_unit(study, quantity_name(quantity), peaks.unit.iloc[0])
-    runs = study.runs[study.runs.scale == drawn_scale]
+    shown = [] if kind_of(study) is StudyKind.ESTIMATE else [THA]  # there, THA ran only for spot checks
+    shown += study.settings.get("methods", []) if method is None else [method]
+    runs = study.runs[(study.runs.scale == drawn_scale) & study.runs.analysis.isin(shown)]
     if (runs.status == Status.COLLAPSED).any():
-        _draw_medians(study, ax, peaks, runs, factor, method)
-        _label_axes(ax, quantity, peaks, label, f"Median with collapses counted, at scale {drawn_scale:g}")
+        _draw_medians(study, ax, peaks, runs, factor)
+        _label_axes(ax, quantity, peaks, label, f"Counted median at scale {drawn_scale:g}")
         return
     tha = (
         peaks[peaks.method == THA].groupby("location", as_index=False).value.agg(estimate="mean", motions="count")
@@ -65,7 +69,9 @@ def profile(
 def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | None = None) -> None:
     """The mean error over the locations, and its range, against the scale. Where runs collapsed, it is of counted medians."""
     ratios = counted_ratios(study.ratios, study.peaks, study.runs)
-    rows = only(usual_quantity(significant(ratios if len(ratios) else study.ratios), quantity), method=method)
+    if ratios.empty:
+        raise InputError("There are no errors to plot, since half of the runs or more collapsed at every scale.")
+    rows = only(usual_quantity(significant(ratios), quantity), method=method)
     disputed = disputed_collapses(study.runs).groupby("method")[["false_collapses", "missed_collapses"]].sum()
     total = record_count(study)
     for name, group in rows.assign(error=100 * (rows.ratio - 1)).groupby("method", sort=False):
@@ -80,7 +86,9 @@ def errors(study: Results, ax: Axes, quantity: str | None = None, method: str | 
         ax.errorbar(error.index, error["mean"], bars, elinewidth=thin(), capsize=2, **style)
     ax.axhline(0, color=ink(), linewidth=thin())
     ax.set(xlabel="Scale", ylabel=plain_text(f"Error in {quantity_name(rows.quantity.iloc[0])} (%)"))
-    ax.set_title("Mean and range over the locations" + (", of counted medians" if ratios.counted.any() else ""))
+    ax.set_title(
+        "Counted medians: mean and range" if ratios.counted.any() else "Mean and range over the locations"
+    )
     draw_legend(ax, title=f"Survivors of {total} motions" if rows.motions.min() < total else None)
 
 
@@ -128,27 +136,33 @@ def history(
     draw_legend(ax)
 
 
-def _draw_medians(
-    study: Results, ax: Axes, peaks: pd.DataFrame, runs: pd.DataFrame, factor: float, method: str | None
-) -> None:
-    """A line for THA and each method, from the `peaks` and `runs` of one quantity at one scale.
+def _draw_medians(study: Results, ax: Axes, peaks: pd.DataFrame, runs: pd.DataFrame, factor: float) -> None:
+    """A line for each analysis among the `runs`, from its `peaks` of one quantity at one scale.
 
     A method under which half of the runs or more collapsed has no median, and stands only in the legend.
     """
-    table = medians(peaks, runs)
-    shown = [THA] if kind_of(study) is not StudyKind.ESTIMATE else []  # there, THA ran only for spot checks
-    shown += study.settings.get("methods", []) if method is None else [method]
-    for name in shown:
-        statuses = runs.status[(runs.analysis == name) & runs.status.isin([Status.OK, Status.COLLAPSED])]
-        collapses = (statuses == Status.COLLAPSED).sum()
+    quantity = peaks.quantity.iloc[0]
+    alone = medians(peaks, runs)
+    for name, own in runs.groupby("analysis", sort=False):
+        collapses = (own.status == Status.COLLAPSED).sum()
+        failures = (own.status != Status.OK).sum() - collapses
         style = method_style(study, name)
+        title = style["label"]
         if collapses:
-            style["label"] += f", {collapses} of {len(statuses)} collapsed"
-        rows = table[table.method == name].dropna(subset="median")
+            style["label"] += f", {collapses} of {len(own)} collapsed"
+        if failures:
+            style["label"] += f", {failures} gave no result"
+        paired = paired_medians(peaks, runs, name)  # it is empty for THA itself, and for a method on a spectrum
+        table = (alone if paired.empty else paired).dropna(subset="median")
+        rows = table[table.method == name]
         if len(rows):
-            _draw_values(ax, peaks.quantity.iloc[0], rows, factor * rows["median"], style)
+            _draw_values(ax, quantity, rows, factor * rows["median"], style)
         elif collapses:
             ax.plot([], [], linestyle="", label=style["label"])
+        tha = table[table.method == THA]
+        if failures and len(paired) and len(tha):  # THA's own line is of other motions
+            same_motions = {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}
+            _draw_values(ax, quantity, tha, factor * tha["median"], style | same_motions)
 
 
 def _usual_scale(peaks: pd.DataFrame) -> float:

@@ -36,7 +36,7 @@ class Collapse(NoEstimate):
 
 
 class Refusal(NoEstimate):
-    """A method cannot be used on this model or this demand at all. The study's other methods go on."""
+    """A method cannot be used on this model or this demand. The rest of the study goes on."""
 
     status = Status.REFUSED
 

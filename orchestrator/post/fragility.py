@@ -5,7 +5,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -75,18 +75,19 @@ def fractiles(curves: pd.DataFrame) -> pd.DataFrame:
     return table.dropna().sort_values("fractile", kind="stable", ignore_index=True)
 
 
-def fractile(capacities: Array, share: float) -> float:
+def fractile(capacities: Array, share: float, method: Literal["linear", "lower"] = "linear") -> float:
     """The intensity by which this `share` of the records, in %, has reached a limit; NaN if their brackets do not fix it.
 
     `capacities` has a row for each record's `Capacity`. A record with no result at all is left out, as in a fragility.
     One that has only a bracket may lie anywhere in that, so the fractile must be the same from either of its ends.
+    `method` is that of `np.percentile`.
     """
     low, high, intensity = capacities[(capacities[:, 0] > 0) | np.isfinite(capacities[:, 1])].T
     if not len(low):
         return math.nan
     is_known = np.isfinite(intensity)
-    least = np.percentile(np.where(is_known, intensity, low), share)
-    most = np.percentile(np.where(is_known, intensity, np.nan_to_num(high, nan=NEVER)), share)
+    least = np.percentile(np.where(is_known, intensity, low), share, method=method)
+    most = np.percentile(np.where(is_known, intensity, np.nan_to_num(high, nan=NEVER)), share, method=method)
     return float(most) if most <= RUNG * least else math.nan
 
 

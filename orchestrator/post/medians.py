@@ -33,14 +33,15 @@ def medians(peaks: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     """Each response's counted 16%, 50% and 84% values, over the `motions` that finished or are among the `collapses`."""
     collapsed = runs[runs.status == Status.COLLAPSED].groupby(["analysis", "scale"]).size()
     tables = []
-    for method, own in peaks.groupby("method", sort=False):
-        responses = own[RESPONSE].drop_duplicates()
+    for method in runs.analysis[runs.motion.notna()].unique():
+        own = peaks[peaks.method == method]
+        responses = (own if len(own) else peaks)[RESPONSE].drop_duplicates()  # it may have collapsed every time
         for scale in runs.scale[runs.analysis == method].dropna().unique():
             by_motion = own[own.scale == scale].pivot(index=RESPONSE, columns="motion", values="value")
             values = by_motion.reindex(pd.MultiIndex.from_frame(responses)).to_numpy(float)
             collapses = int(collapsed.get((method, scale), 0))
             motions = values.shape[1] + collapses
-            if motions:
+            if motions and len(responses):
                 fractiles = {name: counted_fractile(values, collapses, share) for name, share in SHARES.items()}
                 tables.append(
                     responses.assign(method=method, scale=scale, **fractiles, motions=motions, collapses=collapses)
@@ -61,21 +62,34 @@ def disputed_collapses(runs: pd.DataFrame) -> pd.DataFrame:
     ].sum()
 
 
+def paired_medians(peaks: pd.DataFrame, runs: pd.DataFrame, method: str) -> pd.DataFrame:
+    """The `medians` of a method and of THA, over the motions for which both have peaks or a collapse."""
+    results = runs[runs.analysis.isin([method, THA]) & runs.status.isin([Status.OK, Status.COLLAPSED])]
+    both = results[results.duplicated(["motion", "scale"], keep=False)]
+    kept = both[["analysis", "motion", "scale"]].rename(columns={"analysis": "method"})
+    return medians(peaks.merge(kept), both)
+
+
 def counted_ratios(ratios: pd.DataFrame, peaks: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     """The table `ratios`, with medians in place of means wherever a method or THA collapsed under any record.
 
     The column `counted` marks those rows. A row whose median does not exist is left out. A method that ran on a
     spectrum, or on the whole suite, has only its one value, and stays as it is.
     """
-    by_record = runs[runs.motion.isin(runs.motion[runs.analysis == THA])]
-    fell = by_record[by_record.status == Status.COLLAPSED]
-    if fell.empty:
-        return ratios.assign(counted=False)
-    found = medians(peaks[peaks.motion.isin(by_record.motion)], by_record)
-    tha = found[found.method == THA][["scale", *RESPONSE, "median", "collapses"]]
-    pairs = found[found.method != THA].merge(tha, on=["scale", *RESPONSE], suffixes=("", "_tha"))
-    pairs = pairs[(pairs.collapses > 0) | (pairs.collapses_tha > 0)]
-    replaced = ratios.set_index(["method", "scale"]).index.isin(pairs.set_index(["method", "scale"]).index)
-    pairs = pairs.rename(columns={"median": "estimate", "median_tha": "tha"}).dropna(subset=["estimate", "tha"])
-    counted = with_ratio(pairs[[*GROUP, "estimate", "tha", "motions"]])
-    return pd.concat([ratios[~replaced].assign(counted=False), counted.assign(counted=True)], ignore_index=True)
+    ratios = ratios.assign(counted=False)
+    if not (runs.status == Status.COLLAPSED).any():
+        return ratios
+    for method in peaks.method[peaks.method != THA].unique():
+        found = paired_medians(peaks, runs, method)
+        pairs = found[found.method == method].merge(
+            found[found.method == THA], on=["scale", *RESPONSE], suffixes=("", "_tha")
+        )
+        pairs = pairs[(pairs.collapses > 0) | (pairs.collapses_tha > 0)]
+        ratios = ratios[(ratios.method != method) | ~ratios.scale.isin(pairs.scale)]
+        pairs = pairs.rename(columns={"median": "estimate", "median_tha": "tha"}).dropna(
+            subset=["estimate", "tha"]
+        )
+        if len(pairs):
+            counted = with_ratio(pairs[[*GROUP, "estimate", "tha", "motions"]]).assign(counted=True)
+            ratios = pd.concat([ratios, counted], ignore_index=True)
+    return ratios

@@ -8,8 +8,9 @@ import pandas as pd
 from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
 from ..post.briefs import brief, with_units
+from ..post.medians import counted_ratios
 from ..post.outcomes import Status
-from ..post.ratios import is_quantity
+from ..post.ratios import is_quantity, significant
 from ..post.results import Results, StudyKind, kind_of
 from ..post.wording import counted
 from .blocks import Image, Section, cells, picture
@@ -107,7 +108,7 @@ def _survivors(study: Results, scale: float) -> Iterator[str]:
     for row in study.collapses[study.collapses.scale == scale].itertuples():
         if row.finished == row.motions:
             continue
-        lost = {"collapsed": row.collapsed, "failed": row.failed}
+        lost = {"collapsed": row.collapsed, "gave no result": row.failed}
         ends = " and ".join(f"{count} {how}" for how, count in lost.items() if count)
         means = (
             f"its means are those of {counted(row.finished, 'survivor')}" if row.finished else "it has no peaks"
@@ -118,7 +119,8 @@ def _survivors(study: Results, scale: float) -> Iterator[str]:
 def _overall(study: Results) -> Section:
     tables = study.tables
     wanted = {
-        "errors": "summary" in tables and study.summary.scale.nunique() > 1,
+        "errors": "summary" in tables
+        and significant(counted_ratios(study.ratios, study.peaks, study.runs)).scale.nunique() > 1,
         "ida": study.peaks.scale.nunique() > 1,
         "dispersion": "dispersion" in tables and (study.dispersion["count"] > 2).any(),
         "history": "histories" in tables,

@@ -177,6 +177,10 @@ def _of_peaks(study: Results) -> Iterator[str]:
     main = study.peaks[study.peaks.quantity.isin(leading_quantities(study.peaks))]
     for method, rows in main.groupby("method", sort=False):
         yield _largest_peak(study, method, rows)
+    for method in study.settings.get("methods", ()) if len(study.peaks) else ():
+        if method not in set(study.peaks.method):
+            first = study.runs[study.runs.analysis == method].iloc[0]
+            yield f"By {study.legend(method).title} there are no peaks. Its first run is {first.status}: {first.message}"
     if "fragility" in study.tables:
         yield from _of_fragilities(study)
 
@@ -184,7 +188,7 @@ def _of_peaks(study: Results) -> Iterator[str]:
 def _largest_peak(study: Results, method: str, peaks: pd.DataFrame) -> str:
     """A sentence on the largest of a method's mean `peaks`; or of their counted medians, if any of its runs collapsed."""
     title = study.legend(method).title
-    table = medians(peaks, study.runs)
+    table = medians(peaks, study.runs[study.runs.analysis == method])
     collapses = table.groupby("scale").collapses.max().sum()
     if collapses:
         table = table.assign(value=table["median"]).dropna(subset="value")

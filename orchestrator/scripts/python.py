@@ -72,7 +72,8 @@ def where(frame: FrameType | None) -> str:
 def is_pause(frame: FrameType) -> bool:
     """Whether the call that `frame` is making has its result thrown away, as `input` has at a pause."""
     later = (one for one in dis.get_instructions(frame.f_code) if one.offset > frame.f_lasti)
-    return next((one.opname for one in later if one.opname not in ("CALL", "CACHE")), "") == "POP_TOP"
+    following = next(one for one in later if one.opname not in ("CALL", "CACHE"))
+    return following.opname == "POP_TOP" or (following.opname.startswith("STORE") and following.argval == "_")
 
 
 def explain(error: BaseException) -> str:

@@ -27,6 +27,7 @@ from .trace import (
 
 # Commands that handle loads, time or motion, and leave the structure as it is.
 STATE = ("loadConst", "setTime", "reset", "timeSeries", "setNodeDisp", "setNodeVel", "setNodeAccel")
+REWINDS = [("setTime", 0), ("loadConst", "-time", 0)]
 DOING = {Effect.SHAKE: "it is shaken", Effect.PUSH: "it is pushed"}
 
 
@@ -174,21 +175,21 @@ def _readings(number: int, steps: list[Step]) -> Iterator[Reading]:
     tests: list[int] = []  # the indices of the analyses since the model was last at rest
     ever_shaken = False
     shaken_since_reset = False
-    has_new_pattern = False  # since it was last shaken
+    is_new_event = False  # whether it has had a new pattern, or its clock put back, since it was shaken
     trial_runs = _trial_shakes(steps)
     for index, step in enumerate(steps):
         if step.name == "reset":
             tests = []
             shaken_since_reset = False
         elif shaken_since_reset:
-            has_new_pattern |= step.name == "pattern"
-            if step.effect is Effect.SHAKE and has_new_pattern and step.mark:
+            is_new_event |= step.name == "pattern" or step.command in REWINDS
+            if step.effect is Effect.SHAKE and is_new_event and step.mark:
                 yield Reading(step.mark, steps[:index], steps[index:], shaken=True, displaced=True, damaged=True)
-                has_new_pattern = False
+                is_new_event = False
         elif step.effect is Effect.SHAKE and index not in trial_runs:
             yield from _readings_at(step.mark, steps, index, tests)
             ever_shaken = shaken_since_reset = True
-            has_new_pattern = False
+            is_new_event = False
         elif step.effect.is_test:
             tests.append(index)
         elif step.effect in (Effect.WEIGHT, Effect.RETURN) or _holds_trials(step, [steps[test] for test in tests]):

@@ -40,6 +40,8 @@ def stand_in() -> ModuleType:
     latest: list[object] = []  # the one Model that the engine holds
 
     def command(name: str) -> Callable[..., Any]:
+        if name == "print":  # it only shows the model
+            return lambda *_, **__: None
         if name.startswith("_") or not hasattr(opensees(), name):
             raise AttributeError(f"{name} is not among OpenSeesPy's commands, and only those are followed")
         return partial(_call, dialect, name)

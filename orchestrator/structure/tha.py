@@ -43,16 +43,25 @@ def shake(
     cases: Sequence[tuple[GroundMotion, float]],
     share: Mode | None = None,
     quick: bool = False,
+    run_on: bool = True,
 ) -> list[THAResult]:
     """THA under each motion, in m/s², times the scale beside it.
 
     With `share`, only that mode's part of the effective earthquake forces acts (Chopra and Goel 2002, Eq. 26). A
     `quick` THA takes one step a sample, and gives no history, accelerations or residual drifts. It fails where
-    it comes near to collapse.
+    it comes near to collapse. With `run_on`, a run goes on in free vibration for as long as it may yet fall.
     """
     leading = [share] if share else [part.fundamental for part in structure.parts]
     motions = dict.fromkeys(motion for motion, _ in cases)
     unscaled = {motion: _unscaled_job(structure, motion, leading, share, quick) for motion in motions}
+    if run_on or (not quick and structure.responses.of_kind("residual").any()):
+        period = max(structure.periods.fundamental)
+        unscaled = {
+            motion: replace(
+                job, ground=structure.ground_accelerations(motion), shaken_samples=motion.npts, period=period
+            )
+            for motion, job in unscaled.items()
+        }
     metres = structure.model.metres
     jobs = [
         replace(unscaled[motion], scale=scale / metres, runaway=unscaled[motion].runaway * scale / metres)
@@ -92,9 +101,6 @@ def _unscaled_job(
         return job
     return replace(
         job,
-        ground=structure.ground_accelerations(motion),
-        shaken_samples=motion.npts,
-        period=max(structure.periods.fundamental),
         substeps=substeps(structure, motion),
         absolute_acceleration_rows=np.argwhere(responses.ground_acceleration_map.T),
         massless_rows=_massless_rows(structure),

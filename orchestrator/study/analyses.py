@@ -277,12 +277,13 @@ def _run_methods(request: Request, given: Methods, spot_checks: int | None, seed
         prepared = {label: study.prepare(label, method) for label, method in methods.items()}
         tha = mismatch = Findings()
         if request.kind is StudyKind.COMPARE:
+            refusals = []
             for label, method in prepared.items():
                 if sources[label] != "suite":  # which records are in that depends on THA
-                    method.rehearse(loads_of(shaking, sources[label])[0])
+                    refusals.append(method.rehearse(loads_of(shaking, sources[label])[0]))
                 study.warn(method.notes)
-            if all(method.refused for method in prepared.values()):  # there would be nothing to compare
-                raise InputError(str(next(iter(prepared.values())).failure))
+            if len(refusals) == len(methods) and all(refusals):  # there would be nothing to compare
+                raise InputError(str(refusals[0]))
             tha = unrefused(study.prepare(THA.name, THA()).run(loads_of(shaking, "records")))
             mismatch = Findings(notes=list(shaking.mismatch(methods, study.structure.periods.first)))
         estimates = [

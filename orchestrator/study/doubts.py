@@ -20,9 +20,13 @@ def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
     implausible = [outcome for outcome in outcomes if outcome.implausible]
     collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
     failed = [outcome for outcome in outcomes if outcome.status in (Status.FAILED, Status.CRASHED, Status.TIMEOUT)]
-    refusals = {outcome.analysis: outcome.message for outcome in outcomes if outcome.status is Status.REFUSED}
-    for method, reason in refusals.items():
-        yield Doubt(Cause.LEFT_OUT, f"{method} gave no result, but the rest of the study stands. {reason}")
+    refused = [outcome for outcome in outcomes if outcome.status is Status.REFUSED]
+    for method in dict.fromkeys(outcome.analysis for outcome in refused):
+        own = [outcome for outcome in refused if outcome.analysis == method]
+        yield Doubt(
+            Cause.LEFT_OUT,
+            f"{method} refused {len(own)} of its runs, and the rest of the study stands. {own[0].message}",
+        )
     if implausible and not traced:
         yield Doubt(
             Cause.IMPLAUSIBLE_DRIFT,
@@ -54,7 +58,7 @@ def fragility_notes(tables: dict[str, pd.DataFrame], structure: Structure, trace
         where = ", along either axis at the floors' own nodes" if len(structure.horizontal_parts) > 1 else ""
         yield f"A limit is reached when the drift ratio of any storey reaches it{where}; or at collapse."
 
-    absent = fits[fits["median"].isna()]
+    absent = fits[fits["median"].isna() & (fits.motions > 0)]
     if len(absent):
         which = ", ".join(f"{row.method} at {row.limit}" for row in absent.itertuples())
         cure = "more records" if traced else "more records or more scales"
@@ -75,8 +79,8 @@ def fragility_notes(tables: dict[str, pd.DataFrame], structure: Structure, trace
 
 def _censoring_doubts(capacities: pd.DataFrame, runs: pd.DataFrame, traced: bool) -> Iterator[Doubt]:
     """Doubts about the records under which the model was never seen to collapse."""
-    failed = runs[~runs.status.isin([Status.OK, Status.COLLAPSED])]
-    censored = capacities[(capacities.limit == COLLAPSE) & capacities.high.isna()]
+    failed = runs[~runs.status.isin([Status.OK, Status.COLLAPSED, Status.REFUSED])]
+    censored = capacities[(capacities.limit == COLLAPSE) & capacities.high.isna() & (capacities.low > 0)]
     for method, own in censored.groupby("method"):
         cut_short = len(set(own.motion) & set(failed.motion[failed.analysis == method]))
         if cut_short:

@@ -54,14 +54,10 @@ class Prepared:
         except InputError as error:
             self.failure = Refusal(str(error))
 
-    @property
-    def refused(self) -> bool:
-        return isinstance(self.failure, Refusal)
-
-    def rehearse(self, load: Load) -> None:
-        """Try a static method once, ahead of hours of THA. A refusal is then known at once, and its pushovers are kept."""
-        if not self.method.cost:
-            list(self._answers([load]))
+    def rehearse(self, load: Load) -> Refusal | None:
+        """Try a static method once, ahead of hours of THA, and give its refusal if any. Its pushovers are kept."""
+        answer = self.failure if self.method.cost else next(self._answers([load]))
+        return answer if isinstance(answer, Refusal) else None
 
     def run(self, loads: Sequence[Load], checked: bool = True) -> Findings:
         """The findings under each of the `loads`. The first estimate at each scale is kept for plots.
@@ -102,7 +98,10 @@ class Prepared:
 
     def _accepted(self, answer: object, load: Load) -> Answer:
         """The estimate without the responses that the method cannot give; or a collapse, if its targets are one."""
-        estimate = checked_estimate(answer, self.label, len(self.structure.responses))
+        try:
+            estimate = checked_estimate(answer, self.label, len(self.structure.responses))
+        except InputError as error:
+            return Refusal(str(error))
         if np.isnan(estimate.peaks).all():
             return NoEstimate("It gave no peak for any response.")
         if estimate.targets:

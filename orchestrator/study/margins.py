@@ -111,7 +111,10 @@ def _collapse_intensity(shaking: Shaking, scales: pd.DataFrame, period: float) -
         return math.nan
     records = _horizontal_records([motion for motion in shaking.records if motion.name in set(known.motion)])
     intensities = [max(float(record.psa(period)), 1e-300) for record in records]
-    scale = fragility.fractile(known[list(fragility.Capacity._fields)].to_numpy(), 50)
+    brackets = known[list(fragility.Capacity._fields)].to_numpy()
+    scale = fragility.fractile(brackets, 50)
+    if math.isnan(scale):  # just half may have collapsed, and then the last of those gives it
+        scale = fragility.fractile(brackets, 50, method="lower")
     return scale * float(np.exp(np.mean(np.log(intensities))))
 
 

@@ -17,7 +17,7 @@ CELL = '<table:table-cell office:value-type="float" office:value="{}"/>'
 
 @pytest.mark.parametrize("width", [4, 5, 6, 8])
 def test_a_slowly_rising_pad_is_no_time_column(file, width):
-    values = np.concatenate([1e-5 * 1.002 ** np.arange(2400), np.resize(GAL, 2400)])
+    values = np.concatenate([1e-5 * 1.001 ** np.arange(4200), np.resize(GAL, 600)])
     lines = ["".join(f"{value:14.6E}" for value in row) for row in values.reshape(-1, width)]
     record = read_record(file("Time step (s) : 0.005\nAcceleration in cm/s2\n" + "\n".join(lines)))
     assert record.dt == 0.005 and record.acceleration == approx(values / 100, rel=1e-6)
@@ -29,6 +29,13 @@ def test_a_header_may_state_spaced_intervals_and_its_component(file):
     assert (record.dt, record.orientation) == (0.01, "vertical")
     with pytest.raises(InputError, match="truncated"):
         read_record(file(header + "\n".join(f"{value:.4f}" for value in GAL[:-20])))
+
+
+def test_a_distance_is_no_time_step(file):
+    values = "\n".join(f"{value:.4f}" for value in GAL)
+    assert read_record(file(f"Sensors at intervals of 0.1 m; dt = 0.02\n{values}"), units="gal").dt == 0.02
+    with pytest.raises(InputError, match="time step"):
+        read_record(file(f"Sensors spaced at 0.05 km\n{values}"), units="gal")
 
 
 def test_a_small_file_reserves_little_memory(file):

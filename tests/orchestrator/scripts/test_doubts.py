@@ -40,6 +40,11 @@ test('NormDispIncr', 1e-10, 30); analysis('Transient'); analyze(1900, .05); remo
     assert stiffness(run, load(script, reading=2)) < 520
 
 
+def test_a_clock_that_is_put_back_shakes_it_again_but_free_vibration_does_not(load):
+    assert "damaged by its first shaking" in doubts(load(COLUMN + BRIEFLY + "setTime(0.); analyze(50, 0.01)\n"))
+    assert doubts(load(COLUMN + BRIEFLY + "remove('loadPattern', 7); analyze(50, 0.01)\n")) == ""
+
+
 def test_unseeded_random_numbers_are_told_of_and_seeded_ones_are_not(load):
     drawn = COLUMN.replace("9e6", "9e6 * random.uniform(0.01, 100)") + GRAVITY
     assert "another model each time" in doubts(load("import random\n" + drawn))

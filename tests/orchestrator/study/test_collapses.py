@@ -1,6 +1,7 @@
 """Collapses, failures and refusals in a study's statistics."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -66,11 +67,33 @@ def test_plots_and_the_verdict_use_the_medians(disputed):
     )
 
 
+def test_a_record_that_a_method_refuses_or_fails_leaves_both_medians(run, disputed):
+    unit, _ = disputed
+
+    def picky(case):
+        if case.demand.name in ("r1", "r2"):
+            raise {"r1": InputError, "r2": NoEstimate}[case.demand.name]("Not this one.")
+        return RSA().estimate(case)
+
+    def doomed(case):
+        raise Collapse("It fell.")
+
+    study = run.compare(oscillator(1.0, collapse_drift=4.5 * unit), GROWING, methods=[picky, doomed])
+    assert list(study.runs.query("analysis == 'picky'").status) == ["refused", "failed", "ok", "ok", "ok"]
+    assert re.search(r"Picky is 0\.\d% from THA", " ".join(verdict(study)))
+    lines = {line.get_label(): line.get_xdata() for line in study.plot("storey_drift_ratio").lines}
+    assert lines["THA, as for picky"] == approx([400 * unit], rel=0.01) and "doomed, 5 of 5 collapsed" in lines
+    assert set(study.medians.query("method == 'doomed'").collapses) == {5}
+
+
 def test_a_fractile_leaves_out_a_record_with_no_result_and_is_absent_where_a_bracket_could_move_it():
     known = [(size, size, size) for size in (1.0, 2.0, 3.0)]
     nothing, weak, strong = (0, np.nan, np.nan), (0.5, np.nan, np.nan), (9, np.nan, np.nan)
     assert fractile(np.array([*known, nothing, nothing]), 50) == 2
     assert fractile(np.array([*known, strong, strong]), 50) == 3
+    assert (
+        fractile(np.array([*known, strong, strong, strong]), 50, method="lower") == 3
+    )  # just half have collapsed
     assert math.isnan(fractile(np.array([*known, weak, weak]), 50))
 
 
@@ -108,7 +131,9 @@ def test_p695s_ductility_and_strength_end_at_the_collapse_drift(run):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("method", "status"), [("tha", "collapsed"), ("coupled", "failed")])
+@pytest.mark.parametrize(
+    ("method", "status"), [("tha", "collapsed"), ("quick-tha", "collapsed"), ("coupled", "failed")]
+)
 def test_a_run_that_is_past_saving_when_its_record_ends_is_not_ok_whatever_is_asked(run, method, status):
     """One pulse throws it past the 0.41 m at which its strength is gone, but only after the record has ended."""
     pulse = replace(SHORT, acceleration=np.append(0, np.full(12, 8.0)))
@@ -144,7 +169,7 @@ def test_an_implausible_drift_is_not_blamed_on_a_model_that_can_collapse(run):
 def test_a_refusal_loses_only_its_method(run):
     study = run.compare(oscillator(0.5, 0.15), [SHORT, ACROSS], methods=["n2", "mpa"])
     assert set(study.peaks.method) == {"tha", "mpa"} and set(study.failures.status) == {"refused"}
-    assert any(note.startswith("n2 gave no result") and "corner period" in note for note in study.notes)
+    assert any(note.startswith("n2 refused 2 of its runs") and "corner period" in note for note in study.notes)
     assert "N2 cannot be used here" in " ".join(verdict(study))
     traced = run.ida(SOFTENING, SHORT, methods=["n2", "mpa"])
     assert set(traced.peaks.method) == {"mpa"}
