@@ -212,6 +212,8 @@ class PushoverStepper:
         """Whether the last step went far beyond the `expected` change of shape. The loads weigh its parts."""
         weights = np.abs(self.forces)
         step = self.shapes[-1] - self.shapes[-2]
+        if self.measure is not self.forces:  # the rest may well move far while a control node hardly does
+            expected = expected * max(abs(self.forces @ step / (self.forces @ expected)), 1)
         return self.geometry.is_static_jump(step, expected, max(self.sizes[:-1]), weights)
 
     def _end_if_absurd(self) -> End:

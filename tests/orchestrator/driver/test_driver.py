@@ -89,9 +89,11 @@ def test_a_motion_whose_tha_does_not_finish_leaves_both_sides(run):
     assert study.failures[["analysis", "motion", "status"]].values.tolist() == [["tha", "strong", "collapsed"]]
     assert set(study.peaks.query("method == 'tha'").motion) == {"weak"}
     pd.testing.assert_frame_equal(study.ratios, run.compare(model, weak, methods="rsa").ratios)
-    assert [line.get_xdata()[0] for line in study.plot("floor_displacement").lines] == approx(
-        [1e3 * SHORT.sd(1.0)] * 2, rel=0.005
-    )
+    lines = {line.get_label(): list(line.get_xdata()) for line in study.plot("floor_displacement").lines}
+    assert lines == {
+        "THA, 1 of 2 collapsed": [],
+        "RSA": [approx(15.5e3 * SHORT.sd(1.0), rel=0.005)],
+    }  # their medians
 
 
 @pytest.mark.parametrize(
@@ -164,7 +166,7 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
     stopped = job.run(tmp_path)
     assert (stopped.status, list(stopped.arrays)) == (
         "failed",
-        ["axis", "reached", "weakened"],
+        ["axis", "reached", "weakened", "furthest"],
     ) and "did not converge at" in stopped.message
 
 

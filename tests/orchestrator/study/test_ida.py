@@ -29,9 +29,10 @@ def test_the_brackets_hold_the_oscillators_own_capacities(study):
     exact, records = Oscillator(1.0, 0.05, 0.15 * G, -0.1), {record.name: record for record in RECORDS}
     assert study.failures.empty and (study.capacities.high / study.capacities.low).between(1, 1.05).all()
     for row in study.capacities.query("method == 'tha'").itertuples():
-        low, high = (
-            exact.peak(records[row.motion].scaled_to(psa, 1.0)) / 3 for psa in (0.99 * row.low, 1.01 * row.high)
-        )
+        scaled = [records[row.motion].scaled_to(psa, 1.0) for psa in (0.99 * row.low, 1.01 * row.high)]
+        if row.limit == "collapse":  # it may fall after the record has ended
+            scaled = [replace(record, acceleration=np.pad(record.acceleration, (0, 500))) for record in scaled]
+        low, high = (exact.peak(record) / 3 for record in scaled)
         assert low < (math.inf if row.limit == "collapse" else row.limit) <= high
     medians = study.fragility.pivot(index="limit", columns="method", values="median")
     assert list(medians.mpa) == approx(list(medians.tha), rel=0.05)

@@ -197,10 +197,12 @@ def test_a_method_is_drawn_beside_thas_mean_over_the_same_motions(run):
     lost = (study.peaks.method == "mpa") & (study.peaks.motion == "1")
     study.tables["peaks"] = study.peaks[~lost]
     study.tables["ratios"] = estimation_ratios(study.peaks)
-    study.runs.loc[(study.runs.analysis == "mpa") & (study.runs.motion == "1"), "status"] = "collapsed"
+    its_run = (study.runs.analysis == "mpa") & (study.runs.motion == "1")
+    study.runs.loc[its_run, "status"] = "failed"
     lines = {line.get_label(): line.get_xdata()[0] for line in study.plot("floor_displacement").lines}
     weak = 0.2 * 1000 * exact_sd(1.0, 0.05, SHORT)
     assert lines == approx({"THA": 3 * weak, "MPA, 1 of 2": weak, "THA, as for MPA": weak}, rel=0.01)
+    study.runs.loc[its_run, "status"] = "collapsed"
     assert "It predicts collapse in 1 run that THA survives." in " ".join(verdict(study))
     with pytest.raises(InputError, match="cannot tell the units"):
         study.to_latex(study.ratios[["location", "estimate"]], readable=True)
