@@ -127,6 +127,8 @@ class Recorders:
         if not len(time):
             return time, np.zeros((0, len(self.probe)))
         terms = np.hstack(blocks)[:, self.columns] * self.probe.factors
+        if terms.shape[1] == len(self.probe):  # each sum has one term
+            return time, terms
         return time, np.add.reduceat(terms, self.probe.starts[:-1], axis=1)
 
     def _add_nodes(self, tags: Array, dof: int, motion: str) -> Array:
