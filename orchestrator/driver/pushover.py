@@ -22,6 +22,7 @@ MOST_STEPS = 4000
 CRAWL = 10_000
 HEADWAY = 1.1
 MOST_ITERATIONS = 4 * CRAWL  # in all
+FEW_EQUATIONS = 60  # a smaller model's iterations take no time, so it is allowed more in proportion
 LINEAR = 1e-4  # the loss of secant stiffness that counts as none
 DEAR = 10  # the cost of factorising, in iterations, beyond which one factorisation serves on past first yield
 NOT_BEGUN = Run(Status.FAILED, reason="The first step did not converge.", end=End.NOT_CONVERGED)
@@ -64,14 +65,15 @@ class Pushover(Analysis):
             push.load_quickly(goal, growth=1 + 3 * self.step, iterations=100, softening=0.2)
         milestone = 0.0  # the displacement at which it last made headway
         iterations_then = 0
+        patience = max(FEW_EQUATIONS / push.domain.equations, 1)
         while push.displacement[-1] < goal:
             if is_exhausted(push.factor[-1], max(push.factor)):
                 return _ended(push, Status.OK, End.STRENGTH_LOST)
             if push.displacement[-1] > HEADWAY * milestone:
                 milestone = push.displacement[-1]
                 iterations_then = push.iterations
-            stalled = push.iterations - iterations_then > CRAWL
-            if stalled or push.iterations > MOST_ITERATIONS or len(push.moves) > MOST_STEPS:
+            stalled = push.iterations - iterations_then > patience * CRAWL
+            if stalled or push.iterations > patience * MOST_ITERATIONS or len(push.moves) > MOST_STEPS:
                 return _ended(push, Status.STOPPED, End.CRAWLED)
             end = push.advance(self.step * push.displacement[-1])
             if end is not End.OPEN:

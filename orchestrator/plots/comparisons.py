@@ -157,8 +157,10 @@ def _draw_medians(study: Results, ax: Axes, peaks: pd.DataFrame, runs: pd.DataFr
         rows = table[table.method == name]
         if len(rows):
             _draw_values(ax, quantity, rows, factor * rows["median"], style)
-        elif collapses:
+        elif collapses and peaks.location.any():
             ax.plot([], [], linestyle="", label=style["label"])
+        elif collapses:  # one value for the whole structure, whose bars have no legend
+            ax.barh(style["label"], 0)
         tha = table[table.method == THA]
         if failures and len(paired) and len(tha):  # THA's own line is of other motions
             same_motions = {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}

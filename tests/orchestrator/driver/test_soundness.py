@@ -140,7 +140,7 @@ def test_a_pushover_that_crawls_ends_with_its_reason(tmp_path, monkeypatch):
     assert job.run(tmp_path).end is End.OPEN
     advance = pushover.PushoverStepper.advance
     monkeypatch.setattr(pushover.PushoverStepper, "advance", lambda push, wanted: advance(push, 1e-4 * wanted))
-    monkeypatch.setattr(pushover, "CRAWL", 200)
+    monkeypatch.setattr(pushover, "CRAWL", 3)
     run = job.run(tmp_path)
     assert (run.status, run.end) == ("stopped", End.CRAWLED) and "crawled" in run.reason
     assert len(run.arrays["factor"]) < 300
