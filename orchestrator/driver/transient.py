@@ -135,9 +135,8 @@ class Transient(Analysis):
             retakes = retakes.refined(result)
         if not retakes.stretches:
             return result
-        times = abridged(
-            [f"{one.first * self.dt / self.substeps:.3g}" for one in retakes.stretches if one.parts == FINER], 5
-        )
+        starts = [max(one.first, 0) * self.dt / self.substeps for one in retakes.stretches if one.parts == FINER]
+        times = abridged([f"{start:.3g}" for start in starts], most=5)
         retaken = f"Doubtful steps were taken again at a shorter step, from {times} s."
         return replace(
             result, retries=result.retries + len(retakes.stretches), reason=sentences(result.reason, retaken)
@@ -147,60 +146,36 @@ class Transient(Analysis):
         """The run under these `retakes`; or its first flaw, if shorter steps may cure that."""
         recording = _Recording(self, self._domain(), folder, careful, retakes)
         stepper = recording.stepper
-        start = recording.start()
-        gravity = high = low = start["responses"][0]
-        leading = len(self.component_shares)
-        watch = CollapseWatch(leading, self.springs, self.runaway)
+        tally = _Tally(self, recording.start())
         period = round(self.period / stepper.dt)  # in steps
-        furthest = np.zeros(len(gravity))
-        coordinates = np.zeros((2, leading))
-        batches = [start]
-        tails = []
 
         def ended(status: Status, reason: str) -> Run:
-            return Run(status, watch.arrays | {"furthest": furthest}, stepper.retries, reason)
+            return Run(status, tally.judgement, stepper.retries, reason)
 
-        while stepper.done < self.steps or (stepper.done < self.most_steps and not watch.sway.is_safe(period)):
-            before = stepper.done
-            wanted = before < self.steps
-            converged, batch, flaws = recording.advance(
-                self.steps if wanted else min(before + period, self.most_steps)
-            )
+        while tally.is_wanted or (tally.steps < self.most_steps and not tally.watch.sway.is_safe(period)):
+            last = self.steps if tally.is_wanted else min(tally.steps + period, self.most_steps)
+            converged, batch, flaws = recording.advance(last)
             flaw = next((flaw for flaw in flaws if not retakes.excuses(flaw)), None)
-            sound = flaw.step - before - 1 if flaw else len(batch["responses"])  # only these steps are believed
-            responses = batch["responses"][:sound]
-            finite = np.isfinite(responses).all()
-            if sound and finite:
-                coordinates = np.vstack([coordinates[-2:], (batch["disp"] - start["disp"])[:sound, :leading]])
-                watch.update(responses - gravity, coordinates[2:], self._restoring(coordinates, before + sound))
-                furthest = np.maximum(furthest, np.abs(responses - gravity).max(0))
-                if wanted:
-                    tails.append(responses[:, list(self.residual_rows)])
-                    high = np.maximum(high, responses.max(0))
-                    low = np.minimum(low, responses.min(0))
-            span = f" of {self.steps * stepper.dt:.3f}" if wanted else ", in the free vibration after the record"
-            when = f"{(before + sound) * stepper.dt:.3f} s{span}"
-            if watch.sway.fallen:
-                return ended(Status.COLLAPSED, f"The displacements had run away by {when}.")
-            if (furthest > self.limits).any():
+            if flaw:  # only the steps before it are believed
+                batch = {name: rows[: flaw.step - tally.steps - 1] for name, rows in batch.items()}
+            finite = np.isfinite(batch["responses"]).all()
+            if finite:
+                tally.add(batch)
+            if tally.watch.sway.fallen:
+                return ended(Status.COLLAPSED, f"The displacements had run away by {tally.when}.")
+            if (tally.furthest > self.limits).any():
                 break  # its peaks show which limit it passed
             if flaw and retakes.can_refine(flaw):
                 return flaw
             if flaw:
-                return ended(Status.FAILED, f"It was wrecked at {when}, also at the shortest step: {flaw.words}.")
+                return ended(
+                    Status.FAILED, f"It was wrecked at {tally.when}, also at the shortest step: {flaw.words}."
+                )
             if not converged or not finite:
-                return ended(Status.FAILED, f"It did not converge at {when}.")
-            if self.histories and wanted:
-                batches.append(batch)
-        if watch.broken:
+                return ended(Status.FAILED, f"It did not converge at {tally.when}.")
+        if tally.watch.broken:
             return ended(Status.COLLAPSED, "It broke, and moved on with no resistance.")
-
-        arrays = watch.arrays | {"gravity": gravity, "high": high, "low": low, "furthest": furthest}
-        if self.residual_rows:
-            arrays["tail"] = np.vstack(tails)[self.shaken_samples * self.substeps :]
-        if self.histories:
-            arrays |= {name: np.vstack([batch[name] for batch in batches]) for name in start}
-        return Run(Status.OK, arrays, stepper.retries)
+        return Run(Status.OK, tally.judgement | tally.results, stepper.retries)
 
     def _domain(self) -> Domain:
         """The model under gravity, with its damping and the earthquake's forces."""
@@ -214,14 +189,77 @@ class Transient(Analysis):
             domain.load(-self.scale * forces, "Path", "-dt", self.dt, "-values", *ground.tolist(), "-useLast")
         return domain
 
-    def _restoring(self, coordinates: Array, last: int) -> Array:
-        """The leading modes' restoring accelerations −(D̈ + üg), from their `coordinates` D up to step `last`.
 
-        There is a row for each step but the first and the last. Under Newmark's rule, the second difference of D is
-        exactly the mean of D̈ at three steps, weighted 1, 2, 1. So the ground is averaged in the same way.
+class _Tally:
+    """What the sound `steps` of a `Transient` add up to, from its `start` at rest."""
+
+    def __init__(self, job: Transient, start: Batch) -> None:
+        self.job = job
+        self.start = start
+        self.dt = job.dt / job.substeps
+        self.steps = 0
+        self.gravity = self.high = self.low = start["responses"][0]
+        self.furthest = np.zeros(len(self.gravity))
+        self.leading = len(job.component_shares)
+        self.coordinates = np.zeros((2, self.leading))  # the leading modes' D, at the last steps
+        self.watch = CollapseWatch(self.leading, job.springs, job.runaway)
+        self.batches = [start]
+        self.tails: list[Array] = []
+
+    @property
+    def is_wanted(self) -> bool:
+        """Whether the next step's responses are wanted, or it would be taken only to judge the run."""
+        return self.steps < self.job.steps
+
+    @property
+    def when(self) -> str:
+        """The time of the last step, in words."""
+        if self.steps > self.job.steps:
+            return f"{self.steps * self.dt:.3f} s, in the free vibration after the record"
+        return f"{self.steps * self.dt:.3f} s of {self.job.steps * self.dt:.3f}"
+
+    @property
+    def judgement(self) -> dict[str, Array]:
+        """The arrays that every run has."""
+        return self.watch.arrays | {"furthest": self.furthest}
+
+    @property
+    def results(self) -> dict[str, Array]:
+        """The further arrays of a run that finishes."""
+        job = self.job
+        arrays = {"gravity": self.gravity, "high": self.high, "low": self.low}
+        if job.residual_rows:
+            arrays["tail"] = np.vstack(self.tails)[job.shaken_samples * job.substeps :]
+        if job.histories:
+            arrays |= {name: np.vstack([batch[name] for batch in self.batches]) for name in self.start}
+        return arrays
+
+    def add(self, batch: Batch) -> None:
+        """Take in the next steps."""
+        responses = batch["responses"]
+        if not len(responses):
+            return
+        if self.is_wanted:
+            self.high = np.maximum(self.high, responses.max(axis=0))
+            self.low = np.minimum(self.low, responses.min(axis=0))
+            self.tails.append(responses[:, list(self.job.residual_rows)])
+            if self.job.histories:
+                self.batches.append(batch)
+        self.steps += len(responses)
+        departures = responses - self.gravity
+        self.furthest = np.maximum(self.furthest, np.abs(departures).max(axis=0))
+        coordinates = (batch["disp"] - self.start["disp"])[:, : self.leading]
+        self.coordinates = np.vstack([self.coordinates[-2:], coordinates])
+        self.watch.update(departures, coordinates, self._restoring())
+
+    def _restoring(self) -> Array:
+        """The leading modes' restoring accelerations −(D̈ + üg), at each of the `coordinates` but the first and the last.
+
+        Under Newmark's rule, the second difference of D is exactly the mean of D̈ at three steps, weighted 1, 2, 1. So
+        the ground is averaged in the same way.
         """
-        ground = self.ground_at(last, len(coordinates)) @ self.component_shares.T
-        return -np.diff(coordinates, 2, axis=0) / (self.dt / self.substeps) ** 2 - _averaged(ground)
+        ground = self.job.ground_at(self.steps, len(self.coordinates)) @ self.job.component_shares.T
+        return -np.diff(self.coordinates, 2, axis=0) / self.dt**2 - _averaged(ground)
 
 
 class _Recording:
