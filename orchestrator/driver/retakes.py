@@ -4,6 +4,7 @@ OpenSees cannot undo a step, and a flaw may have ruined a member. So each attemp
 It repeats the last one exactly up to the doubtful stretch, and so enters that from a state that was proved sound.
 """
 
+import sys
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -23,6 +24,9 @@ class Stretch(NamedTuple):
     parts: int
 
 
+WHOLE_RUN = Stretch(0, sys.maxsize, FINER)
+
+
 @dataclass(frozen=True)
 class Retakes:
     """The `stretches` that have been found doubtful so far."""
@@ -34,14 +38,18 @@ class Retakes:
         return max((one.parts for one in self.stretches if one.first <= step <= one.last), default=1)
 
     def can_refine(self, flaw: Flaw) -> bool:
-        return self.parts(flaw.step) < MOST_PARTS
+        """Whether any shorter steps are left to try. What breaks may have been damaged by an earlier step that passed."""
+        may_be_older = flaw.kind in (Kind.BREAK, Kind.ABSURD) and WHOLE_RUN not in self.stretches
+        return self.parts(flaw.step) < MOST_PARTS or may_be_older
 
     def excuses(self, flaw: Flaw) -> bool:
         """Whether the flaw is a jump that the shortest step has shown to be true."""
-        return flaw.kind is Kind.JUMP and not self.can_refine(flaw)
+        return flaw.kind in (Kind.JUMP, Kind.BREAK) and not self.can_refine(flaw)
 
     def refined(self, flaw: Flaw) -> "Retakes":
-        """These retakes, with shorter steps from just before the `flaw`."""
+        """These retakes, with shorter steps from just before the `flaw`; or from the start, once those are at their shortest."""
+        if self.parts(flaw.step) == MOST_PARTS:
+            return Retakes((WHOLE_RUN,))
         parts = FINER * self.parts(flaw.step)
         alike = sum(one.parts == parts for one in self.stretches)
         length = STRETCH * 2**alike * FINER // parts  # a finer stretch is shorter, so that it costs no more

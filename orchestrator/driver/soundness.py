@@ -25,11 +25,12 @@ ENERGY_ERROR = 0.02
 # How far a pushover's step may go beyond what was expected of it. It may change its mechanism at any step, and a brace
 # turns by a few hundredths as it buckles, so these are wider than THA's.
 EXPECTED_TIMES = 4
-STATIC_ROTATION_JUMP = 0.1  # rad
+BREAKING_ROTATION = 0.1  # rad
 
 
 class Kind(Enum):
     JUMP = auto()
+    BREAK = auto()  # a jump as large as a spring makes when it fails
     IMBALANCE = auto()
     ABSURD = auto()
 
@@ -80,7 +81,7 @@ class Geometry:
         other do not cancel. `furthest` is the largest size so far.
         """
         slid = weights @ np.abs(step) > EXPECTED_TIMES * weights @ np.abs(expected) + JUMP * furthest
-        turned = self.rotation(step) > EXPECTED_TIMES * self.rotation(expected) + STATIC_ROTATION_JUMP
+        turned = self.rotation(step) > EXPECTED_TIMES * self.rotation(expected) + BREAKING_ROTATION
         return bool(slid or turned)
 
 
@@ -123,7 +124,9 @@ class SoundnessWatch:
         self.largest = largest[-1]
         departures = self._sizes(np.diff(path, 2, axis=0))
         jumped = (departures > np.maximum(JUMP * largest[:-1], self.least_jumps)).any(axis=1)
-        return [Flaw(self.steps + 1 + row, Kind.JUMP, "a step jumped") for row in np.flatnonzero(jumped).tolist()]
+        kinds = [Kind.BREAK if turn > BREAKING_ROTATION else Kind.JUMP for turn in departures[jumped, 1]]
+        steps = self.steps + 1 + np.flatnonzero(jumped)
+        return [Flaw(step, kind, "a step jumped") for step, kind in zip(steps.tolist(), kinds, strict=True)]
 
     def _sizes(self, shapes: Array) -> Array:
         return np.column_stack([self.geometry.translation(shapes), self.geometry.rotation(shapes)])

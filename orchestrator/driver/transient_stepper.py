@@ -61,7 +61,7 @@ class TransientStepper:
         for _ in range(count):
             parts = self.retakes.parts(self.done + 1) if self.retakes.stretches else 1
             if not self.domain.analyze(parts, self.dt / parts):
-                return self._retry()
+                return self._retry(parts)
             self.done += 1
             if not self.careful:
                 iterations = self.domain.ops.testIter()
@@ -76,11 +76,16 @@ class TransientStepper:
         steps = time / self.dt
         return np.abs(steps - steps.round()) < 1e-4
 
-    def _retry(self) -> bool:
-        """Take the step that has just failed by the ladder, and return whether that converged."""
+    def _retry(self, parts: int) -> bool:
+        """Take the step that has just failed by the ladder, and return whether that converged.
+
+        Of a step in several `parts`, each that is left is taken so, since the ladder's own would be longer.
+        """
         self.retries += 1
         self.balanced = False
-        converged = self.domain.step_to("Transient", (self.done + 1) * self.dt, self._tolerance)
+        first = round((self.domain.ops.getTime() / self.dt - self.done) * parts) + 1
+        ends = [(self.done + part / parts) * self.dt for part in range(first, parts + 1)]
+        converged = all(self.domain.step_to("Transient", end, self._tolerance) for end in ends)
         if converged:
             self.done += 1
         if self.strategy is not KRYLOV:

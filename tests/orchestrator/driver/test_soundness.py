@@ -122,6 +122,9 @@ def test_retakes_refine_every_flaw_until_a_jump_is_excused_but_never_a_spin(step
         assert retakes.parts(step) == MOST_PARTS and retakes.excuses(jump)
         assert not retakes.excuses(Flaw(step, Kind.ABSURD, ""))
     assert retakes.parts(min(steps) - 3) == 1
+    broken = Flaw(steps[0], Kind.BREAK, "")
+    assert not retakes.excuses(broken) and retakes.refined(broken).parts(1) == 4
+    assert retakes.refined(broken).refined(broken).excuses(broken)
 
 
 def test_a_pushovers_step_jumps_if_its_parts_cancel_in_the_work():
