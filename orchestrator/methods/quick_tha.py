@@ -23,7 +23,7 @@ from .tha import only_estimate
 # These were calibrated on the benchmark buildings.
 ONSET = 0.1  # of an oscillator's peak, at which the shaking has started to matter
 PAST = 0.7  # of its peak, below which its later cycles no longer matter
-LONGEST_PERIOD = 1.1  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
+LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
 HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
 FEWEST_STEPS = 20  # a period, at which Newmark's rule lengthens it by 0.8%
@@ -34,10 +34,10 @@ class QuickTHA(BuiltIn):
     """THA of the full model under the strong part of each record, at a long step.
 
     Attributes:
-        steps: how many it takes in a period of the fundamental mode, or in 1.1 s if that is less.
+        steps: how many it takes in a period of the fundamental mode, or in 1.3 s if that is less.
     """
 
-    steps: float = 50.0
+    steps: float = 60.0
 
     name = "quick-tha"
     title = "Quick THA"
