@@ -10,6 +10,7 @@ from toys import ACROSS, SHORT, exact_history, exact_sd, oscillator, peaks, plan
 from modalpush import Estimate, InputError, Method, design_spectrum
 from orchestrator.methods import METHODS
 
+pytestmark = pytest.mark.slow
 EC8 = design_spectrum("ec8:ag=0.2,ground=B")
 
 

@@ -18,6 +18,7 @@ from orchestrator.report.verdict import caveats, verdict
 from orchestrator.study.margins import is_p695_set
 from orchestrator.study.shaking import Shaking
 
+pytestmark = pytest.mark.slow
 SOFTENING = oscillator(1.0, 0.15, -0.1)
 GROWING = [replace(SHORT.scaled(size), name=f"r{size}") for size in (1, 2, 3, 4, 5)]
 
@@ -97,7 +98,6 @@ def test_a_fractile_leaves_out_a_record_with_no_result_and_is_absent_where_a_bra
     assert math.isnan(fractile(np.array([*known, weak, weak]), 50))
 
 
-@pytest.mark.slow
 def test_records_that_fail_change_no_margin(run):
     sound = [SHORT, ACROSS, replace(EL_CENTRO, acceleration=EL_CENTRO.acceleration[500:900], name="late")]
 
@@ -130,7 +130,6 @@ def test_p695s_ductility_and_strength_end_at_the_collapse_drift(run):
     assert not any("lower bound" in note for note in study.notes)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "status"), [("tha", "collapsed"), ("quick-tha", "collapsed"), ("coupled", "failed")]
 )
