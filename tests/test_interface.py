@@ -54,6 +54,7 @@ def test_a_type_checker_knows_options_choices_and_tables(tmp_path):
     assert "summary" in dir(Study)
 
 
+@pytest.mark.slow
 def test_a_path_serves_as_a_record_and_as_a_component(run, tmp_path):
     write_record(SHORT, tmp_path / "one.AT2")
     write_record(ACROSS, tmp_path / "two.AT2")
@@ -65,6 +66,7 @@ def test_a_path_serves_as_a_record_and_as_a_component(run, tmp_path):
     assert list(by_path.peaks.value) == approx(list(by_record.peaks.value), rel=1e-4, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_an_error_names_the_argument_in_python_and_the_flag_on_the_command_line(run, cli):
     with pytest.raises(InputError, match="cyclic=True") as caught:
         run.pushover(oscillator(1.0), amplitudes=[0.1])
@@ -73,6 +75,7 @@ def test_an_error_names_the_argument_in_python_and_the_flag_on_the_command_line(
     assert status and "--cyclic" in errors and "cyclic=True" not in errors
 
 
+@pytest.mark.slow
 def test_a_doubt_has_a_cause_that_is_warned_of_and_saved(run, tmp_path):
     with pytest.warns(ModalpushWarning) as caught:
         study = run.history(shear_building([1.0], [FALLING]), SHORT, scales=3)

@@ -74,6 +74,7 @@ def test_long_steps_that_wreck_a_spring_are_taken_again(tmp_path, monkeypatch):
     assert all("taken again" in run.reason for run, was in zip(proved, wrecked, strict=True) if was)
 
 
+@pytest.mark.slow
 def test_a_rotation_that_stays_absurd_fails_the_run(tmp_path, monkeypatch):
     monkeypatch.setattr(soundness, "ABSURD_ROTATION", 1e-6)
     monkeypatch.setattr(soundness, "WHOLE_TILTS", 0)
@@ -159,6 +160,7 @@ def test_quick_tha_is_near_tha_in_every_storey_and_calls_no_survivor_collapsed(r
     )
 
 
+@pytest.mark.slow
 def test_near_a_limit_quick_tha_gives_way_to_tha(run):
     drift = peaks(run.history(oscillator(0.5, 0.15), SHORT), "tha", "storey_drift_ratio")[0]
     for share, status in ((1.001, "ok"), (0.999, "collapsed")):

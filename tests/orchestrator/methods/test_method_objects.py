@@ -14,6 +14,7 @@ import modalpush
 from modalpush import CSM, MPA, THA, Case, Collapse, Estimate, InputError, Method, Study, displacement, drift
 from orchestrator.methods import METHODS, as_methods
 
+pytestmark = pytest.mark.slow
 FRAME = shear_building([2, 1], [("Steel01", 4.0, 400.0, 0.05), ("Steel01", 2.0, 200.0, 0.05)])
 
 
