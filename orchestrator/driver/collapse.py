@@ -49,7 +49,8 @@ class Sway:
         """
         path = np.concatenate(self.path)
         cycles = SAFE_PERIODS * max(period, 1)
-        earlier, recent = path[:-cycles], path[-cycles:]
+        earlier = path[:-cycles]
+        recent = path[-cycles:]
         if not len(earlier) or recent.max() > max(earlier.max(), 0) or recent.min() < min(earlier.min(), 0):
             return not recent.any()
         return bool(np.ptp(recent) < QUIET * np.ptp(path) or np.ptp(recent) < DYING * np.ptp(earlier[-cycles:]))
