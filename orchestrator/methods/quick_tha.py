@@ -21,7 +21,7 @@ from .targets import oscillator_peak
 from .tha import only_estimate
 
 # These were calibrated on the benchmark buildings.
-ONSET = 0.1  # of an oscillator's peak, at which the shaking has started to matter
+ONSET = 0.02  # of an oscillator's peak, at which the shaking starts to matter; what is left out errs by about as much
 PAST = 0.7  # of its peak, below which its later cycles no longer matter
 LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
 HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
