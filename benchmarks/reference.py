@@ -1,6 +1,6 @@
-"""THA of the benchmark buildings under 22 P695 records, which the studies of accuracy measure against.
+"""THA of our buildings under 22 P695 records, and of the public ones under 44. Accuracy is measured against it.
 
-It takes about an hour of one core, so each study is saved in benchmarks/results, and opened from there the next time.
+It takes about two hours of one core, so each study is saved in benchmarks/results, and opened from there the next time.
 
 python benchmarks/reference.py [BUILDING …]
 """
@@ -11,6 +11,7 @@ import warnings
 from pathlib import Path
 
 from buildings import building
+from public import PUBLIC, public_shaking
 
 from ground_motions import ModalpushWarning, p695
 from orchestrator import Study, history
@@ -30,7 +31,7 @@ SCALES = {
     "twisting": (1.1, 2.2),
     "arch": (1.5,),
     "dome:3": (1.5,),
-}
+} | dict.fromkeys(PUBLIC, (1.0,))
 warnings.simplefilter("ignore", ModalpushWarning)
 
 
@@ -40,12 +41,17 @@ def cpu(work):
     return sum(os.times()[:4]) - sum(before[:4]), result
 
 
+def shaking(name):
+    """The keywords that give an analysis this building's records."""
+    return public_shaking(name) if name in PUBLIC else dict(demand=RECORDS)
+
+
 def reference(name, scale):
     """Its settings gain the `cpu` time that it took."""
     folder = RESULTS / f"{name.replace(':', '')}-{scale:g}"
     if not (folder / "report.html").exists():
         model = building(name)
-        seconds, study = cpu(lambda: history(model, RECORDS, scales=scale))
+        seconds, study = cpu(lambda: history(model, scales=scale, **shaking(name)))
         study.settings["cpu"] = seconds
         study.save(folder)
     return Study.open(folder)

@@ -3,6 +3,8 @@
 from functools import cache
 from pathlib import Path
 
+from public import PUBLIC, public_building
+
 import models
 from orchestrator import load_model
 
@@ -12,7 +14,9 @@ BUILDINGS = (*SCRIPTS, "sac20")
 
 @cache
 def building(name):
-    """One of `BUILDINGS`, or any other built-in model."""
+    """One of `BUILDINGS`, one of the `PUBLIC` ones, or any other built-in model."""
+    if name in PUBLIC:
+        return public_building(name)
     if name not in SCRIPTS:
         builder, _, size = name.partition(":")
         return getattr(models, builder)(*map(int, size.split()))
