@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ground_motions import Oscillator, Record
-from ground_motions.components import Components, GroundMotion, components_of
+from ground_motions.components import GroundMotion, components_of
 from ground_motions.errors import InputError, require_positive
-from ground_motions.units import Array
+from ground_motions.excerpts import excerpt
 
 from ..post.capacity import NoEstimate
+from ..structure.time_step import resolved_period
 from .case import Case
 from .estimate import Answer, Estimate
 from .fatigue import note_fatigue
@@ -21,10 +22,10 @@ from .targets import oscillator_peak
 from .tha import only_estimate
 
 # These were calibrated on the benchmark buildings.
-ONSET = 0.02  # of an oscillator's peak, at which the shaking starts to matter; what is left out errs by about as much
+ONSET = (
+    0.02  # of an oscillator's peak, at which the shaking starts to matter; what is left out errs by about as much
+)
 PAST = 0.7  # of its peak, below which its later cycles no longer matter
-LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
-HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
 LENGTHENED = (1.5, 2.0)  # times the first period, as yielding makes it
 FEWEST_STEPS = 20  # a period, at which Newmark's rule lengthens it by 0.8%
 
@@ -85,7 +86,7 @@ class QuickTHA(BuiltIn):
         motion = case.motion
         records = components_of(motion)
         fundamental = case.periods.fundamental
-        dt = min(*fundamental, HIGHER_MODES * case.shortest_period, LONGEST_PERIOD) / self.steps
+        dt = resolved_period(fundamental, case.shortest_period) / self.steps
         dt = max(dt, motion.dt / case.substeps)  # never shorter than THA's own
 
         windows = [
@@ -93,15 +94,8 @@ class QuickTHA(BuiltIn):
         ]
         start = min(start for start, _ in windows)
         end = max(end for _, end in windows)
-        lead = min(max(fundamental) / 2, start)  # the time over which it fades in
-        time = np.arange(start - lead, min(end + max(fundamental), records[0].time[-1]), dt)
-        fade = np.sin(np.pi / 2 * np.clip((time - time[0]) / lead, 0, 1)) ** 2 if lead else 1.0
-        cut = [
-            replace(record, acceleration=fade * np.interp(time, record.time, low_passed(record, dt)), dt=dt)
-            for record in records
-        ]
-        strong = replace(motion, records=tuple(cut), angle=0.0) if isinstance(motion, Components) else cut[0]
-        return strong, bool(end + max(fundamental) >= records[0].time[-1])
+        end += max(fundamental)
+        return excerpt(motion, start, end, dt, lead=max(fundamental) / 2), bool(end >= records[0].time[-1])
 
 
 def window(record: Record, periods: list[float]) -> tuple[float, float]:
@@ -109,15 +103,6 @@ def window(record: Record, periods: list[float]) -> tuple[float, float]:
     sizes = np.abs([Oscillator(period).history(record).displacement for period in periods])
     share = (sizes / sizes.max(axis=1, keepdims=True)).max(axis=0)
     return float(record.time[share >= ONSET][0]), float(record.time[share >= PAST][-1])
-
-
-def low_passed(record: Record, dt: float) -> Array:
-    """The record's accelerations, without what a step of `dt` would mistake for slower motion."""
-    if dt <= record.dt:
-        return record.acceleration
-    size = 2 ** math.ceil(math.log2(2 * record.npts))
-    kept = np.clip(5 - 10 * dt * np.fft.rfftfreq(size, record.dt), 0, 1)  # all up to 0.4/dt, and none from 0.5/dt
-    return np.fft.irfft(kept * np.fft.rfft(record.acceleration, size))[: record.npts]
 
 
 def _strong_part(case: Case, record: Record) -> tuple[float, float]:
