@@ -41,7 +41,7 @@ class Transient(Analysis):
     """Mü + Cu̇ + f(u) = −scale·Σ forces·üg(t) (Chopra and Goel 2002, Eqs. 22 and 26), from the gravity state.
 
     A run that finishes has the arrays `gravity`, `high` and `low`: each response at rest, and its extremes. `tail`
-    has the residual drifts' free vibration. With `histories`, there are the `responses` at each step, and the modal
+    has the residual drifts' free vibration. With `histories`, any run has the `responses` at each step, and the modal
     coordinates' `disp`, `vel` and `accel`. Every run has `axis`, `reached` and `weakened`, from its `CollapseWatch`; and
     `furthest`, each response's largest departure from rest, also while the run went on only to be judged.
 
@@ -150,7 +150,7 @@ class Transient(Analysis):
         period = round(self.period / stepper.dt)  # in steps
 
         def ended(status: Status, reason: str) -> Run:
-            return Run(status, tally.judgement, stepper.retries, reason)
+            return Run(status, tally.judgement | tally.history, stepper.retries, reason)
 
         while tally.is_wanted or (tally.steps < self.most_steps and not tally.watch.sway.is_safe(period)):
             last = self.steps if tally.is_wanted else min(tally.steps + period, self.most_steps)
@@ -230,9 +230,14 @@ class _Tally:
         arrays = {"gravity": self.gravity, "high": self.high, "low": self.low}
         if job.residual_rows:
             arrays["tail"] = np.vstack(self.tails)[job.shaken_samples * job.substeps :]
-        if job.histories:
-            arrays |= {name: np.vstack([batch[name] for batch in self.batches]) for name in self.start}
-        return arrays
+        return arrays | self.history
+
+    @property
+    def history(self) -> dict[str, Array]:
+        """The arrays of each step so far, if those are wanted."""
+        if not self.job.histories:
+            return {}
+        return {name: np.vstack([batch[name] for batch in self.batches]) for name in self.start}
 
     def add(self, batch: Batch) -> None:
         """Take in the next steps."""
