@@ -36,7 +36,7 @@ class Cause(StrEnum):
     LEFT_OUT = auto()  # a response is absent
     METHOD_RANGE = auto()  # a method is used beyond what it assumes
     TARGET = auto()  # a target displacement was found in an unusual way
-    POOR_FIT = auto()  # a reduced model does not follow its cyclic pushovers well
+    POOR_FIT = auto()  # a reduced model does not follow the full one well
     IMPLAUSIBLE_DRIFT = auto()  # a run finished at a drift that no structure survives
     COLLAPSED_RUN = auto()
     FAILED_RUN = auto()

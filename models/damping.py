@@ -71,6 +71,11 @@ def is_dashpot(command: Command) -> bool:
     return command[0] == "uniaxialMaterial" and command[1] in DASHPOTS
 
 
+def is_rate_dependent_friction(command: Command) -> bool:
+    """Whether a command defines friction that grows with the speed of sliding, which no test of an elastic model shows."""
+    return command[0] == "frictionModel" and str(command[1]).startswith("Vel")
+
+
 def damped_throughout(commands: tuple[Command, ...]) -> tuple[Command, ...]:
     """The commands with stiffness-proportional damping switched on in trusses and springs, which ignore it by default."""
 

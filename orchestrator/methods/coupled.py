@@ -1,21 +1,27 @@
-"""A reduced model whose modes are coupled by yielding, fitted to cyclic pushovers. It is this project's own.
+"""A reduced model whose modes are coupled by yielding, fitted to short THAs. It is this project's own.
 
 It has not been peer reviewed. It builds on the models of Prandtl, Ishlinskii and Iwan, on Bobadilla and Chopra's
-oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced models, which are fitted to THA.
+oscillators from cyclic pushovers, and on Patsialis and Taflanidis's reduced models, which are also fitted to THA.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ground_motions.errors import Cause
+from ground_motions.errors import Cause, abridged
+from ground_motions.spelling import option
 
 from ..post.outcomes import History
 from ..post.residual_drift import residual_drifts
+from ..post.wording import sentences
 from .case import Case
 from .estimate import Estimate
 from .fatigue import note_fatigue
 from .method import TIMED, BuiltIn
+
+# Both were calibrated on our benchmark buildings, and on the public ones that were not held out.
+DOUBTFUL_RESIDUAL = 0.075
+DOUBTFUL_REPLAY = 0.10
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,16 @@ class Coupled(BuiltIn):
     def prepare(self, suite: Case) -> "Coupled":
         """Fit the reduced model, and say how well it fits."""
         reduced = suite.reduced_model()
-        fit = f"coupled's fit misses {reduced.residual:.1%} of its cyclic pushovers' forces"
-        if reduced.doubtful:
-            suite.doubt(f"{fit}, so trust it less.", Cause.POOR_FIT)
-        else:
-            suite.note(f"{fit}.")
+        replayed = reduced.replay_error
+        fit = (
+            f"coupled was fitted to short THAs under parts of {abridged(reduced.tried, 10)}. It misses {reduced.residual:.1%} "
+            f"of their forces, and its peaks under them are up to {replayed:.0%} off."
+        )
+        suite.note(fit)
+        if reduced.residual > DOUBTFUL_RESIDUAL or replayed > DOUBTFUL_REPLAY:
+            poor = "coupled fits this structure poorly, and may be over 15% from THA."
+            cure = f"Give {option('within', 0.1)} to have THA correct it."
+            suite.doubt(sentences(poor, reduced.misfit, cure), Cause.POOR_FIT)
         note_fatigue(suite, self.name)
         return self
 

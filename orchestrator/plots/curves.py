@@ -55,12 +55,25 @@ def capacity(
 
 
 def loops(study: Results, ax: Axes, pattern: int | str | None = None) -> None:
-    """A cyclic pushover's loops; or those that a reduced model was fitted to, with its own over them."""
+    """A cyclic pushover's loops; or those of one mode that a reduced model was fitted to, with its own over them.
+
+    Of several trial shakes, it draws the one that went a middling way.
+    """
     if "loops" in study.tables:
         curve = one(study.loops, pattern=pattern, model=None)
+        shaken = "trial" in curve and curve.trial.any()
+        if shaken:
+            reaches = curve.displacement.abs().groupby(curve.trial).max().sort_values()
+            curve = curve[curve.trial == reaches.index[len(reaches) // 2]]
         x, y = _label_axes(study, ax, curve, forces=False)
         fitted = y.factor * curve.fitted_acceleration
-        ax.plot(x.of(curve), y.of(curve), color=ink(), linewidth=thin(0.8), label="Cyclic pushover")
+        ax.plot(
+            x.of(curve),
+            y.of(curve),
+            color=ink(),
+            linewidth=thin(0.8),
+            label="Full model" if shaken else "Cyclic pushover",
+        )
         ax.plot(x.of(curve), fitted, "--", color=colour(1), linewidth=thin(0.7), label="Fitted")
         draw_legend(ax)
     else:

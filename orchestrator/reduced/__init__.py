@@ -1,4 +1,4 @@
-"""Hysteretic reduced models: springs on the modal coordinates, fitted to cyclic pushovers. Arrays only.
+"""Hysteretic reduced models: springs on the modal coordinates, fitted to tests of the full model. Arrays only.
 
     q̈ + Cq̇ + Ωq − Σⱼ wⱼaⱼpⱼ = −Γüg,   with xⱼ = aⱼᵀq and pⱼ = xⱼ − sⱼ(xⱼ)
 

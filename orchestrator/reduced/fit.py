@@ -1,142 +1,90 @@
-"""Fitting springs to cyclic pushovers, by non-negative least squares over a large dictionary of them.
+"""Finding the springs that follow a structure's tests.
 
-The springs must take away the force that the structure lost by yielding. At each step of the pushovers,
-
-    f ≈ Ω·q − Σⱼ wⱼ·aⱼ·pⱼ
-
-where f are the measured modal forces, q the modal coordinates, and Ω = diag(ω²). Spring j has a direction aⱼ and a
-weight wⱼ ≥ 0. It is stretched by xⱼ = aⱼᵀq, of which the slip pⱼ is the plastic part. Every force is divided by ω, so
-that errors are measured in complementary energy.
-
-The fit has three stages: `select_springs`, `refine_thresholds` and `stabilise`. Each of them finds the weights w by
-`solve_weights`, which keeps the model stable by cutting planes.
+Three steps take turns: `Pursuit.select` adds springs from a dictionary, `prune` drops those that hardly help, and
+`refine` tunes the rest. `stabilise` ends it. `weights.py` has the error that each of them lowers.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor, solve_triangular
-from scipy.optimize import nnls
 
 from ground_motions.units import Array
 
-from .cycles import Cycles
-from .springs import LAWS, Springs
+from .candidates import dictionary, neighbours
+from .springs import Springs
+from .weights import Fit, Problem, reweigh, solve_weights
 
 # Raise this when a change to this folder changes a fit, so that stored fits are not reused.
-REVISION = 3
+REVISION = 4
 
-# These were calibrated on the benchmark buildings.
-THRESHOLDS = np.geomspace(0.003, 0.8, 14)  # of the dictionary, as shares of a direction's largest |x|
-SELECTIONS = 12  # rounds of selection
-SPRINGS_A_ROUND = 60  # that each round tries, over all the directions
-REFINEMENTS = 3  # rounds that move each threshold, by ever smaller steps
+
+class Stage(NamedTuple):
+    """So many rounds of selection, and then a round of pruning and refinement by each of the `steps`.
+
+    Attributes:
+        least_help: the share of the squared error that a spring must take away, to be kept.
+        plain: whether only the yield points are refined.
+    """
+
+    selections: int
+    steps: tuple[float, ...]
+    least_help: float = 0.001
+    plain: bool = False
+
+
+# These were calibrated on our benchmark buildings, and on the public ones that were not held out.
+# A few plain springs are placed first. Otherwise others gather to make up for a yield point that is slightly off.
+ROUGH = [Stage(5, (1.0, 0.7, 0.5, 0.25), least_help=0.03, plain=True), Stage(3, (1.0,))]
+STAGES = [*ROUGH, Stage(1, (1.0, 1.0)), Stage(2, (1.0, 1.0)), Stage(2, (0.67, 0.67)), Stage(1, (0.44, 0.33, 0.22))]
+SPRINGS_A_ROUND = 60  # that a round of selection tries, over all the directions
+EXACT = 0.003  # of the forces: no more springs are sought under this error, which the tests' own iterations leave
 MOST_STABILISATIONS = 30
-RIDGE = 1e-5
-UNSTABLE = -2e-4  # the stiffness that is left in some shape, over the elastic one, below which a cut is added
 
 
-class Problem(NamedTuple):
-    """What springs are fitted to.
+def fit_springs(problem: Problem, directions: Array, viscous: bool, rough: bool = False) -> Fit:
+    """The springs along `directions`, of shape (directions, modes), that solve the `problem` best.
 
-    Attributes:
-        omega: each mode's ω, in rad/s.
-        lost: the weighted forces (Ωq − f)/ω that they must take away, of shape (steps, modes).
-        allowed: the most stiffness that they may take away, over the elastic one, of shape (modes, modes).
+    Some may be dashpots, if the structure is `viscous`. A `rough` fit takes a third of the time.
     """
-
-    cycles: Cycles
-    omega: Array
-    lost: Array
-    allowed: Array
-
-    @classmethod
-    def of(cls, cycles: Cycles, omega: Array, geometric: Array) -> "Problem":
-        """The problem of these `cycles`. `geometric` is the stiffness that gravity takes away by P-delta, and is positive.
-
-        Springs may take away that and Ω, so the model's strength can fall only as fast as the structure's can.
-        """
-        lost = (cycles.q * omega - cycles.forces / omega) * cycles.weights[:, None]
-        return cls(cycles, omega, lost, np.eye(len(omega)) + geometric / np.outer(omega, omega))
-
-    def weighted_slips(self, springs: Springs) -> Array:
-        """The springs' slips along the cycles, times each step's weight, of shape (springs, steps)."""
-        return springs.slips(self.cycles.q, self.cycles.starts) * self.cycles.weights
-
-
-class Fit(NamedTuple):
-    """A fit in progress.
-
-    Attributes:
-        springs: those with a weight above zero.
-        missed: the part of the problem's `lost` forces that they do not take away.
-        cuts: the shapes v, a row each, in which earlier springs took away more stiffness than is allowed.
-        stable: whether these springs do so in no shape.
-    """
-
-    springs: Springs
-    missed: Array
-    cuts: Array
-    stable: bool = True
-
-
-def fit_springs(directions: Array, omega: Array, cycles: Cycles, geometric: Array) -> tuple[Springs, float]:
-    """The springs along `directions` that follow the `cycles` best, and the share of the forces that they miss.
-
-    `directions` has shape (directions, modes), and the `geometric` stiffness has shape (modes, modes).
-    """
-    problem = Problem.of(cycles, omega, geometric)
-    fit = select_springs(problem, dictionary(directions, cycles))
-    fit = refine_thresholds(problem, fit)
+    pursuit = Pursuit(problem, dictionary(directions, problem.cycles, viscous))
+    fit = Fit.elastic(problem, pursuit.candidates)
+    for stage in ROUGH if rough else STAGES:
+        for _ in range(stage.selections):
+            fit = pursuit.select(fit)
+        for step in stage.steps:
+            fit = refine(problem, prune(problem, fit, stage.least_help), step, stage.plain)
     fit = stabilise(problem, fit)
-    measured = cycles.forces / omega * cycles.weights[:, None]
-    return fit.springs, float(np.linalg.norm(fit.missed) / np.linalg.norm(measured))
+    return fit._replace(springs=fit.springs.no_weaker_than_in(problem.cycles).compacted())
 
 
-def dictionary(directions: Array, cycles: Cycles) -> Springs:
-    """A spring of no weight for each direction, each of the `LAWS` and each threshold, nested in that order."""
-    largest = np.abs(cycles.q @ directions.T).max(axis=0)
-    laws, falls = zip(*LAWS, strict=True)
-    each = len(LAWS) * len(THRESHOLDS)
-    return Springs(
-        directions=directions,
-        direction=np.repeat(np.arange(len(directions)), each),
-        law=np.tile(np.repeat(laws, len(THRESHOLDS)), len(directions)),
-        fall=np.tile(np.repeat(falls, len(THRESHOLDS)), len(directions)),
-        threshold=np.outer(largest, np.tile(THRESHOLDS, len(LAWS))).ravel(),
-        weight=np.zeros(each * len(directions)),
-    )
+class Pursuit:
+    """Chooses among the `candidates` of a `dictionary` greedily, as matching pursuit does."""
 
+    def __init__(self, problem: Problem, candidates: Springs) -> None:
+        self.problem = problem
+        self.candidates = candidates
+        self.scaled_directions = candidates.directions / problem.omega
+        slips = candidates.slips(problem.cycles)
+        slips *= problem.cycles.weights.astype(np.float32)
+        self.slips = slips.reshape(
+            len(self.scaled_directions), -1, slips.shape[1]
+        )  # by direction, spring and step
+        self.norms = np.maximum(np.sqrt(np.einsum("djs,djs->dj", self.slips, self.slips)), 1e-30)
 
-def select_springs(problem: Problem, candidates: Springs) -> Fit:
-    """Choose among the springs of a `dictionary` greedily, as matching pursuit does.
+    def select(self, fit: Fit) -> Fit:
+        """The fit, joined by those candidates of each direction that would lower its error fastest.
 
-    In each round, the candidates of each direction that would lower the error fastest join those already chosen.
-    All are then weighed again, and those that get no weight leave.
-    """
-    cycles = problem.cycles
-    scaled_directions = candidates.directions / problem.omega
-    slips = candidates.slips(cycles.q, cycles.starts) * cycles.weights.astype(np.float32)
-    norms = np.maximum(np.linalg.norm(slips, axis=1), 1e-30)
-    slips = slips.reshape(len(scaled_directions), -1, len(cycles.q))  # by direction, spring and step
-
-    chosen = np.zeros(0, int)
-    fit = Fit(candidates.subset(chosen), problem.lost, cuts=np.zeros((0, len(problem.omega))))
-    cut_gradient = np.zeros(len(scaled_directions))  # how much the cuts oppose more weight along each direction
-    for _ in range(SELECTIONS):
-        missed_along = (scaled_directions @ fit.missed.T).astype(np.float32)
-        descent = np.einsum("djs,ds->dj", slips, missed_along) - cut_gradient[:, None]
-        gain = descent.ravel() / norms
-        gain[chosen] = 0
-        chosen = np.union1d(chosen, _best_of_each_direction(gain.reshape(descent.shape)))
-        if not len(chosen):  # the structure stayed elastic
-            break
-        springs = candidates.subset(chosen)
-        weight, multipliers = solve_weights(problem, springs, fit.cuts)
-        cut_gradient = multipliers @ (fit.cuts @ scaled_directions.T) ** 2
-        chosen = chosen[weight > 0]
-        fit = _assess(problem, springs, weight, fit.cuts)
-    return fit
+        All are then weighed again, and those that get no weight leave.
+        """
+        if np.linalg.norm(fit.missed) < EXACT * self.problem.size:
+            return fit
+        missed_along = (self.scaled_directions @ fit.missed.T).astype(np.float32)
+        cuts = fit.cuts[: len(fit.multipliers)]
+        opposed = fit.multipliers @ (cuts @ self.scaled_directions.T) ** 2  # how the cuts resist more weight
+        descent = (self.slips @ missed_along[..., None])[..., 0]
+        descent -= opposed[:, None] * self.candidates.yielding.reshape(descent.shape)
+        chosen = _best_of_each_direction(descent / self.norms)
+        return reweigh(self.problem, fit.springs.joined(self.candidates.subset(chosen)), fit)
 
 
 def _best_of_each_direction(gain: Array) -> Array:
@@ -147,79 +95,79 @@ def _best_of_each_direction(gain: Array) -> Array:
     return best[gain.ravel()[best] > 0]
 
 
-def refine_thresholds(problem: Problem, fit: Fit) -> Fit:
-    """Move each threshold off the dictionary's grid, where two springs either side of a yield point blunt its corner.
+def prune(problem: Problem, fit: Fit, least_help: float) -> Fit:
+    """The fit without the springs that lower its squared error by under the share `least_help`, by backward elimination.
 
-    Each spring is weighed beside a copy with a higher threshold, and one with a lower. Its new threshold is the mean
-    of the three, by their weights.
+    With H as the inverse of the normal equations' matrix, dropping spring j adds wⱼ²/Hⱼⱼ to the squared error.
     """
-    step = THRESHOLDS[1] / THRESHOLDS[0]
-    for _ in range(REFINEMENTS):
-        springs = fit.springs
-        if not len(springs.law):
+    springs = fit.springs
+    if not len(springs.law):
+        return fit
+    # The usual ridge would reward twins for sharing their weight.
+    inverse = np.linalg.inv(problem.gram(springs, problem.features(springs, fit.beta), ridge=1e-9))
+    weight = springs.weight.copy()
+    kept = np.ones(len(weight), bool)
+    least = least_help * np.vdot(fit.missed, fit.missed)
+    while kept.sum() > 1:
+        help_of_each = np.where(kept, weight**2 / np.maximum(np.diag(inverse), 1e-300), np.inf)
+        idlest = help_of_each.argmin()
+        if help_of_each[idlest] > least:
             break
-        step = np.sqrt(step)
-        nearby = np.outer([1, step, 1 / step], springs.threshold)
-        tripled = springs.subset(np.tile(np.arange(len(springs.law)), 3))._replace(threshold=nearby.ravel())
-        weight, _ = solve_weights(problem, tripled, fit.cuts)
-        threshold = np.average(nearby, axis=0, weights=weight.reshape(nearby.shape) + 1e-12)
-        fit = reweigh(problem, springs._replace(threshold=threshold), fit.cuts)
-    return fit
+        column = inverse[:, idlest] / inverse[idlest, idlest]
+        weight -= column * weight[idlest]  # the others take over its work
+        inverse -= np.outer(column, inverse[idlest])
+        kept[idlest] = False
+    return reweigh(problem, springs.subset(kept), fit)
+
+
+def refine(problem: Problem, fit: Fit, step: float, plain: bool = False) -> Fit:
+    """Move the springs off the dictionary's coarse grid, by one round of a pattern search.
+
+    Each spring is weighed beside the neighbour that would serve best in its place. The two are then merged, with the
+    mean of their parameters by their weights.
+    """
+    springs = fit.springs
+    if not len(springs.law):
+        return fit
+    rivals = _best_neighbours(problem, fit, step, plain)
+    both = springs.joined(rivals)
+    weight, _ = solve_weights(problem, both, problem.features(both, fit.beta), fit.cuts)
+    own, rival = weight.reshape(2, -1)
+    share = rival / np.maximum(own + rival, 1e-300)
+    merged = springs.parameters + share[:, None] * (rivals.parameters - springs.parameters)
+    return reweigh(problem, springs._replace(parameters=merged), fit)
+
+
+def _best_neighbours(problem: Problem, fit: Fit, step: float, plain: bool) -> Springs:
+    """For each spring, the neighbour that would lower the error most by taking over some of its weight."""
+    springs = fit.springs
+    cycles = problem.cycles
+    slips = springs.slips(cycles)
+    missed_along = ((springs.vectors / problem.omega) @ fit.missed.T).astype(np.float32)
+    best = springs.parameters.copy()
+    best_gain = np.zeros(len(best))
+    for altered, others in neighbours(springs, cycles, step, plain):
+        change = (others.slips(cycles) - slips[altered]) * cycles.weights.astype(np.float32)
+        descent = np.einsum("js,js->j", change, missed_along[altered])
+        curvature = np.maximum(np.einsum("js,js->j", change, change), 1e-30)
+        moved = np.clip(descent / curvature, 0, others.weight)  # the weight that it would best take over
+        gain = moved * (2 * descent - moved * curvature)
+        better = gain > best_gain[altered]
+        best[altered[better]] = others.parameters[better]
+        best_gain[altered[better]] = gain[better]
+    return springs._replace(parameters=best)
 
 
 def stabilise(problem: Problem, fit: Fit) -> Fit:
-    """Weigh the springs again under ever more cuts, until they take away no more stiffness than is allowed."""
-    for _ in range(MOST_STABILISATIONS):
-        if fit.stable or not len(fit.springs.law):
-            break
-        fit = reweigh(problem, fit.springs, fit.cuts)
-    return fit
+    """Weigh the springs again under ever more cuts, until they take away no more stiffness than is allowed.
 
-
-def reweigh(problem: Problem, springs: Springs, cuts: Array) -> Fit:
-    """The fit of these springs, once they have their best weights under the `cuts`."""
-    weight, _ = solve_weights(problem, springs, cuts)
-    return _assess(problem, springs, weight, cuts)
-
-
-def solve_weights(problem: Problem, springs: Springs, cuts: Array) -> tuple[Array, Array]:
-    """The weights w ≥ 0 with the least error, and the Lagrange multiplier of each of the `cuts`.
-
-    A cut v asks that Σw(aᵀv/ω)² ≤ vᵀ·allowed·v, or G·w ≤ b. It enters the least squares as one heavily penalised
-    equation with a slack s ≥ 0. The many steps are first condensed to one row a spring, by the Cholesky factor U of
-    the normal equations. So this is solved for w and s:
-
-        [ U          0 ] [w]   [ U⁻ᵀ·rhs   ]
-        [ penalty·G  I ] [s] ≈ [ penalty·b ]
+    If cuts do not get there, all the weights are lowered alike until they do.
     """
-    slips = problem.weighted_slips(springs)
-    scaled_directions = springs.vectors / problem.omega
-    count = len(slips)
-    steps = len(problem.lost)
-
-    gram = (slips @ slips.T) * (scaled_directions @ scaled_directions.T)
-    rhs = np.einsum("js,js->j", slips, scaled_directions @ problem.lost.T)
-    scale = np.sqrt(np.maximum(np.diag(gram), 1e-30))  # of each unknown, for the conditioning
-    # The ridge is on the unscaled weights. On scaled ones it would shrink most the springs that slip furthest, such as
-    # an isolator's, whose small remaining force would then be far off. Its second part only guards against rounding.
-    ridge = RIDGE * steps * np.eye(count) + 1e-11 * np.diag(scale**2)
-    upper = np.triu(cho_factor((gram + ridge) / np.outer(scale, scale))[0])
-
-    penalty = 30 * np.sqrt(steps) + 3 * np.median(scale)  # calibrated to outweigh the steps' equations
-    removed = (cuts @ scaled_directions.T) ** 2  # G: the stiffness that a unit weight takes from each cut's shape
-    bounds = np.einsum("ij,jk,ik->i", cuts, problem.allowed, cuts)
-    matrix = np.block([[upper, np.zeros((count, len(cuts)))], [penalty * removed / scale, np.eye(len(cuts))]])
-    target = np.append(solve_triangular(upper, rhs / scale, trans="T"), penalty * bounds)
-    solution, _ = nnls(matrix, target, maxiter=50 * len(target))
-    weight = solution[:count] / scale
-    return weight, penalty**2 * np.maximum(removed @ weight - bounds, 0)
-
-
-def _assess(problem: Problem, springs: Springs, weight: Array, cuts: Array) -> Fit:
-    """The fit of `springs` with this `weight`. The `cuts` gain each shape that is unstable once all have yielded."""
-    springs = springs._replace(weight=weight).subset(weight > 0)
-    relief = springs.relief / problem.omega
-    missed = problem.lost - problem.weighted_slips(springs).T @ relief
-    margins, shapes = np.linalg.eigh(problem.allowed - relief.T @ (springs.vectors / problem.omega))
-    unstable = margins < UNSTABLE
-    return Fit(springs, missed, np.vstack([cuts, shapes.T[unstable]]), stable=not unstable.any())
+    for _ in range(MOST_STABILISATIONS):
+        if fit.stable:
+            return fit
+        fit = reweigh(problem, fit.springs, fit)
+    removed = fit.springs.lost_stiffness / np.outer(problem.omega, problem.omega)
+    excess = max(np.linalg.eigvals(np.linalg.solve(problem.allowed, removed)).real.max(), 1)
+    springs = fit.springs._replace(weight=fit.springs.weight / excess)
+    return fit._replace(springs=springs, missed=problem.lost - (problem.lost - fit.missed) / excess, stable=True)

@@ -24,7 +24,7 @@ def fit_gains(springs: Springs, omega: Array, cycles: Cycles, elastic: Array, is
     per_q = np.where(is_force, 0.0, elastic)
     unexplained = cycles.responses - cycles.q @ per_q - cycles.forces @ per_force
 
-    slips = springs.slips(cycles.q, cycles.starts).T.astype(float)
+    slips = springs.slips(cycles).T.astype(float)
     features = np.hstack([slips, np.abs(slips)]) * cycles.weights[:, None]
     scale = np.maximum(np.linalg.norm(features, axis=0), 1e-300)
     # A spring that takes away next to no force says little of the structure.

@@ -67,7 +67,8 @@ class ReducedModel(NamedTuple):
 
     def shake(self, ground: Array, dt: float) -> Motion:
         """The motion under the accelerations `ground`, of shape (components, samples) at steps of `dt`."""
-        highest = self.omega.max()
+        stiffest = np.diag(self.omega**2) + self.springs.most_added_stiffness
+        highest = math.sqrt(np.linalg.eigvalsh(stiffest)[-1])
         stable = STABLE / highest / max(1, math.sqrt(1 + self.beta * highest))
         substeps = math.ceil(dt / min(stable, self.shortest_period / STEPS_A_PERIOD))
         every = max(int(self.shortest_period / SAMPLES_A_PERIOD / dt * substeps), 1)
@@ -92,6 +93,5 @@ class ReducedModel(NamedTuple):
 
 def safe_beta(beta: float, damping: Array, springs: Springs) -> float:
     """`beta`, or as much of it as leaves no mode with negative `damping` once every spring has yielded."""
-    lost_stiffness = springs.relief.T @ springs.vectors
-    most = np.linalg.eigvals(np.linalg.pinv(damping) @ lost_stiffness).real.max(initial=0)
+    most = np.linalg.eigvals(np.linalg.pinv(damping) @ springs.lost_stiffness).real.max(initial=0)
     return min(beta, 1 / most) if most > 0 else beta

@@ -37,7 +37,7 @@ def of_study(study: Results) -> Iterator[Section]:
         yield from _fragility(study)
     yield from _pushovers(study)
     if "loops" in tables:
-        about = "The residual is the share of the cyclic pushovers' forces that the fitted springs miss."
+        about = "The residual is the share of the full model's forces that the fitted springs miss."
         loops = [picture(study, "loops", pattern=pattern) for pattern in study.loops.pattern.unique()[:3]]
         yield Section("The reduced model", about, loops, cells(study, study.reductions))
     if "spectra" in tables:

@@ -14,14 +14,13 @@ from models.responses import AXES, Term
 
 from ..driver.recorders import Probe
 from ..driver.static import Static
-from ..post.capacity import Pattern
 from ..post.modes import Mode
 from .dynamics import Dynamics
 from .structure import Structure
 
 # The first four were calibrated on the benchmark buildings.
 MOST_MODES = 30
-LEAST_SHARE = 0.02  # of the energy norm in some cyclic pushover, with which a mode is kept
+LEAST_SHARE = 0.02  # of the energy norm in some test, with which a mode is kept
 MASS_WORTH = 5  # a mode's mass ratio counts this many times as much as that share
 STIFFEST = 100  # times the fundamental frequency; a stiffer mode would only shorten the time step
 MOST_ELEMENTS = 2000  # whose forces are looked at; of more, an even sample is taken
@@ -98,26 +97,22 @@ class Basis:
         """MΦ, of shape (modes, degrees of freedom), which turns displacements into q."""
         return np.array([mode.inertia for mode in self.modes])
 
-    def forces(self, pattern: Pattern) -> Array:
-        """The modal forces of a pattern at a load factor of 1."""
-        return np.array([mode.shape @ pattern.forces for mode in self.modes])
+
+def candidate_modes(structure: Structure) -> tuple[list[Mode], Array]:
+    """The modes that a reduced model may move in, with their damping matrix ΦᵀCΦ."""
+    floors, _ = _floors(structure)
+    return structure.dynamics.more_modes(3 * len(floors) + 12)  # each floor's three, and some to spare
 
 
-def needed_modes(structure: Structure, swings: Array) -> tuple[list[Mode], Array]:
-    """The chosen modes and those that yielding brings in, with their damping matrix ΦᵀCΦ.
+def needed_modes(structure: Structure, modes: Sequence[Mode], swings: Array) -> Array:
+    """The indices, among the candidate `modes`, of the chosen ones and of those that yielding brings in.
 
-    `swings` has a row for each cyclic pushover, with its displacements from one extreme to the other. In a building,
-    the modes that only stretch its floors are left to the static correction.
+    `swings` has a row for each test, with the range of each mode's q. In a building, the modes that only stretch its
+    floors or bend its beams are left to the static correction and the springs' gains. Adding those in which a braced
+    frame's beams sag doubled its error.
     """
-    dynamics = structure.dynamics
-    model = structure.model
-    up = AXES.get(model.up or "")
-    floors = model.floors
-    if not floors and up is not None:
-        floors = find_floors(structure.mesh, dynamics.influences * dynamics.free, up, model.metres)
-    modes, damping = dynamics.more_modes(3 * len(floors) + 12)  # each floor's three, and some to spare
-
-    energy_roots = np.abs(swings @ np.array([mode.omega * mode.inertia for mode in modes]).T)
+    floors, up = _floors(structure)
+    energy_roots = swings * [mode.omega for mode in modes]
     shares = (energy_roots / np.maximum(np.linalg.norm(energy_roots, axis=1, keepdims=True), 1e-300)).max(axis=0)
     if floors and up:
         shares[_rigid_floor_shares(structure, np.array([mode.shape for mode in modes]), up) <= 0.5] = 0
@@ -127,8 +122,17 @@ def needed_modes(structure: Structure, swings: Array) -> tuple[list[Mode], Array
     worth[[mode.omega > STIFFEST * structure.fundamental.omega for mode in modes]] = 0
     worth[[mode.number in chosen for mode in modes]] = np.inf
     best = np.argsort(-worth, kind="stable")[: max(MOST_MODES, len(chosen))]
-    kept = np.sort(best[worth[best] > LEAST_SHARE])
-    return [modes[index] for index in kept], damping[np.ix_(kept, kept)]
+    return np.sort(best[worth[best] > LEAST_SHARE])
+
+
+def _floors(structure: Structure) -> tuple[Sequence[int], int | None]:
+    """A node on each floor, as the user named them or else as they are found; and the vertical axis."""
+    dynamics = structure.dynamics
+    model = structure.model
+    up = AXES.get(model.up or "")
+    if model.floors or up is None:
+        return model.floors, up
+    return find_floors(structure.mesh, dynamics.influences * dynamics.free, up, model.metres), up
 
 
 def _end_forces(mesh: Mesh, elements: Elements) -> list[list[Term]]:

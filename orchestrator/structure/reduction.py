@@ -1,6 +1,5 @@
 """A structure's reduced model for a suite of records: its response to each, and how far that can be trusted."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,71 +7,110 @@ import pandas as pd
 
 from ground_motions.components import GroundMotion
 from ground_motions.units import Array
+from models.responses import STOREY_DRIFTS, Quantity
 
-from ..post.capacity import Collapse, NoEstimate
+from ..post.capacity import Collapse, NoEstimate, labelled
 from ..post.modes import Mode
 from ..post.wording import sentences
+from ..reduced.misfit import behaviour
 from ..reduced.model import Motion
-from .cyclic_loading import CyclicLoading, cyclic_loadings, rounded_up
-from .fitting import Fitted, fit_reduced_model
+from .cyclic_loading import CyclicLoading
+from .fitting import LEADING_MODES, Excursion, Tests, fit_reduced_model
 from .strength import collapse_reason
 from .structure import Structure
+from .trials import TrialShakes
 
-# These were calibrated on the benchmark buildings.
-DOUBTFUL_RESIDUAL = 0.05
-POOR_RESIDUAL = 0.10  # beyond which there is no estimate
-BEYOND = 1.3  # how far past the cycles a record may go
-BEYOND_ELASTIC = 1.05  # and a storey that they left elastic, before the mixed cycles are lengthened
-EXTENSIONS = 3  # of the cycles, each of which at most doubles them
+# These were calibrated on our benchmark buildings, and on the public ones that were not held out.
+POOR_RESIDUAL = 0.25  # beyond which there is no estimate
+EXTENSIONS = 2  # of the tests, once they have a full fit
+UNSHAKEN = 1e-3  # of the largest drift: a storey that moves less says nothing of how far a record goes
 
 
 class Reduction:
     """The reduced model of a `structure`, or of one of its modes `alone`, fitted for these `records`.
 
-    The records are at the largest scale of a study, and in the model's units. Where they go beyond the cyclic
-    pushovers, those are lengthened and the model is fitted again.
+    The records are at the largest scale of a study, and in the model's units. The whole structure is fitted to trial
+    shakes, and one mode to its cyclic pushover. Where the records go beyond those tests, they are extended and the
+    model is fitted again.
     """
 
     def __init__(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> None:
         self._structure = structure
         self._alone = alone
-        self._loadings = cyclic_loadings(structure, records, alone)
-        self._fitted = self._fit()
+        self._tests: Tests = CyclicLoading(structure, records, alone) if alone else TrialShakes(structure, records)
+        if not alone:
+            self._fit(rough=True)
+            self._extend(records)
+        self._fit()
         for _ in range(EXTENSIONS):
-            if self.residual > POOR_RESIDUAL or not self._lengthen(records):
+            if self.residual > POOR_RESIDUAL or not self._extend(records):
                 break
-            self._fitted = self._fit()
+            self._fit()
 
     @property
     def residual(self) -> float:
-        """The share of the cyclic pushovers' forces that the model misses."""
+        """The share of the tests' forces that the model misses."""
         return self._fitted.residual
 
     @property
-    def doubtful(self) -> bool:
-        """Whether the residual is large enough to warn of."""
-        return self.residual > DOUBTFUL_RESIDUAL
+    def replay_error(self) -> float:
+        """The model's largest error in any drift's mean peak, when it is shaken as the full model was in its trials.
+
+        A small error in the forces can become a large one in the motion, which the residual does not show.
+        """
+        model, _, cycles, *_ = self._fitted
+        tests = np.split(np.arange(len(cycles.q)), np.flatnonzero(cycles.starts)[1:])
+        ratios = []
+        for index, ground in self._tests.grounds.items():
+            steps = tests[index]
+            motion = model.shake(ground, cycles.dt[steps[0]])
+            ours, theirs = (np.abs(q @ self._gauges).max(axis=0) for q in (motion.q, cycles.q[steps]))
+            ratios.append(ours / np.maximum(theirs, UNSHAKEN))
+        return float(np.abs(np.mean(ratios, axis=0) - 1).max()) if ratios else 0.0
+
+    @property
+    def tried(self) -> list[str]:
+        """The names of the records under parts of which the full model was shaken, for the fit."""
+        return [name for name in dict.fromkeys(self._tests.names) if name]
+
+    @property
+    def misfit(self) -> str:
+        """A sentence on where the fit misses most, and on what the structure does there."""
+        _, basis, cycles, *_ = self._fitted
+        missed = (cycles.forces - self._fitted.forces) / basis.omega**2 * cycles.weights[:, None]  # as elastic q
+        storeys = [] if self._alone else self._storeys()
+        if not storeys:
+            mode = basis.modes[int(np.linalg.norm(missed * basis.omega, axis=0).argmax())]
+            return f"It misses most in mode {mode.number}, whose loops its springs do not follow."
+        drift, shear = max(storeys, key=lambda rows: abs(np.prod(missed @ basis.responses[:, rows], axis=1).sum()))
+        main = int(np.abs(cycles.q).max(axis=0).argmax())
+        stiffness = basis.responses[main, shear] / basis.responses[main, drift]
+        forces = np.sign(stiffness) * cycles.responses[:, shear]
+        what = behaviour(cycles.responses[:, drift], forces, cycles.starts, abs(stiffness))
+        return f"It misses most in storey {self._structure.responses.locations[drift]}, which {what}."
 
     def shake(self, record: GroundMotion) -> Motion:
         """The motion under a scaled record. It raises `NoEstimate` if that cannot be trusted, or `Collapse`.
 
         It is judged on the free vibration after the record too, but includes that only if a residual drift needs it.
         """
+        tests = self._tests
         if self.residual > POOR_RESIDUAL:
-            raise NoEstimate(
-                f"The fit misses {self.residual:.0%} of the cyclic pushovers' forces, so it cannot be trusted."
+            poor = (
+                f"The fit misses {self.residual:.0%} of the forces in its {tests.called}, so it cannot be trusted."
             )
+            raise NoEstimate(sentences(poor, self.misfit))
         motion = self._motion(record)
-        travel = {loading: self._peak(motion, loading) / loading.reached for loading in self._loadings}
-        furthest = max(self._elastic_travel(motion), *travel.values())
-        if furthest <= BEYOND:
+        travel = self._excursion(motion).travel
+        if travel <= tests.beyond:
             return self._as_wanted(motion, record)
-        for loading, share in travel.items():
-            if share > BEYOND and (loading.exhausted if motion.finished else loading.weakened):
-                raise Collapse("The reduced model lost its strength, and fell.")
-        went = "ran away beyond" if furthest == math.inf else f"went {furthest:.2g} times as far as"
-        why_no_longer = max(travel, key=travel.__getitem__).singles[0].message
-        raise NoEstimate(sentences(f"The reduced model {went} the cycles that it was fitted to.", why_no_longer))
+        swayed = np.abs(motion.q @ self._gauges[:, 0]).max() > tests.beyond
+        if tests.fell and (swayed or not motion.finished):
+            raise Collapse("The reduced model lost its strength, and fell.")
+        went = f"went {travel:.2g} times as far as" if motion.finished else "ran away beyond"
+        raise NoEstimate(
+            sentences(f"The reduced model {went} the {tests.called} that it was fitted to.", tests.ending)
+        )
 
     def responses(self, motion: Motion) -> Array:
         """The responses during `motion`, from the gravity state, of shape (times, responses)."""
@@ -95,56 +133,69 @@ class Reduction:
         return motion.q * model.omega**2 - motion.slips @ model.springs.relief
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`loops` has each pattern's measured and fitted A against its D, and `reductions` the fit in figures."""
+        """`loops` has the leading modes' measured and fitted A against their D, and `reductions` the fit in figures."""
         model, basis, cycles, *_ = self._fitted
-        fitted = cycles.q * model.omega**2 - model.springs.slips(cycles.q, cycles.starts).T @ model.springs.relief
-        pushes = [push for loading in self._loadings for push in loading.pushes]
+        names = self._tests.names
+        test = np.cumsum(cycles.starts) - 1
+        fitted = self._fitted.forces
+        modes = [self._alone] if self._alone else self._structure.modes
         loops = []
-        for push, forces in zip(pushes, np.split(fitted, np.flatnonzero(cycles.starts)[1:]), strict=True):
-            load = basis.forces(push.pattern)
-            elastic = load / model.omega**2  # the shape along which the fitted forces are read as a load factor
+        for mode in sorted(modes, key=lambda mode: -mode.mass_ratio)[:LEADING_MODES]:
+            weights = self.coordinate_weights(mode)
             columns = dict(
-                pattern=push.label,
-                step=np.arange(len(push.factor)),
-                displacement=push.work / push.pattern.mass,
-                acceleration=push.factor,
-                fitted_acceleration=forces @ elastic / (load @ elastic),
+                pattern=labelled(mode.number, self._structure.along),
+                step=np.arange(len(test)) - np.flatnonzero(cycles.starts)[test],
+                displacement=cycles.q @ weights,
+                acceleration=cycles.forces @ weights,
+                fitted_acceleration=fitted @ weights,
+                trial=0 if self._alone else test + 1,
             )
             loops.append(pd.DataFrame(columns))
         about = dict(
             modes=len(basis.modes),
             springs=len(model.springs.weight),
-            pushovers=len(pushes),
+            pushovers=names.count(""),
             residual=self.residual,
+            trials=len(names) - names.count(""),
+            replay_error=np.nan if self._alone else self.replay_error,
         )
         return {"loops": pd.concat(loops), "reductions": pd.DataFrame([about])}
 
-    def _fit(self) -> Fitted:
-        """Run whichever cyclic pushovers are new, and fit the model to them all."""
-        for loading in self._loadings:
-            loading.push_singles()
-        for index, loading in enumerate(self._loadings):
-            loading.push_mixed(across=self._loadings[index + 1 :])
-        return fit_reduced_model(self._structure, self._loadings, self._alone)
+    def _extend(self, records: Sequence[GroundMotion]) -> bool:
+        """Extend the tests to wherever the `records` take the present model too far. Return whether they did."""
+        return self._tests.extend([self._excursion(self._motion(record)) for record in records])
 
-    def _lengthen(self, records: Sequence[GroundMotion]) -> bool:
-        """Lengthen the cycles that any of the `records` goes too far beyond. Return whether there were any."""
-        loadings = [loading for loading in self._loadings if not loading.singles[0].ended]
-        if not loadings:
-            return False
-        elastic_travel = 0.0
-        peaks = dict.fromkeys(loadings, 0.0)
-        for motion in map(self._motion, records):
-            elastic_travel = max(elastic_travel, self._elastic_travel(motion))
-            peaks = {loading: max(peak, self._peak(motion, loading)) for loading, peak in peaks.items()}
+    def _fit(self, rough: bool = False) -> None:
+        """Fit the model to the tests so far.
 
-        short = [loading for loading in loadings if peaks[loading] > BEYOND * loading.reach[0]]
-        for loading in short:
-            loading.reach[0] = rounded_up(min(peaks[loading], 2 * loading.reach[0]))
-        if not short and elastic_travel > BEYOND_ELASTIC:
-            for loading in loadings:
-                loading.mixed_reach *= float(rounded_up(min(1.1 * elastic_travel, 2)))
-        return bool(short) or elastic_travel > BEYOND_ELASTIC
+        The `_gauges` then turn q into the mode that moved most, and into each drift, over its largest in those tests.
+        """
+        self._fitted = fit_reduced_model(self._structure, self._tests, rough)
+        _, basis, cycles, *_ = self._fitted
+        main = np.eye(len(basis.modes))[np.abs(cycles.q).max(axis=0).argmax()]
+        drifts = basis.responses[:, [response.is_drift for response in self._structure.responses]]
+        reached = np.abs(cycles.q @ drifts).max(axis=0)
+        gauges = np.column_stack([main, drifts[:, reached > UNSHAKEN * reached.max(initial=0)]])
+        self._gauges = gauges / np.abs(cycles.q @ gauges).max(axis=0)
+
+    def _excursion(self, motion: Motion) -> Excursion:
+        """How far `motion` goes, which is without bound if the model ran away. Its time is when it first goes too far."""
+        travel = np.abs(motion.q @ self._gauges).max(axis=1)
+        step = np.argmax(travel >= min(travel.max(), self._tests.beyond))
+        return Excursion(float(travel.max()) if motion.finished else np.inf, float(motion.time[step]))
+
+    def _storeys(self) -> list[list[int]]:
+        """The rows of each storey's drift and shear among the responses, along each shaken axis."""
+        storeys = []
+        for part in self._structure.parts:
+            responses = part.responses
+            drifts = {
+                responses.locations[row]: row for row in np.flatnonzero(responses.of_quantity(*STOREY_DRIFTS))
+            }
+            for row in np.flatnonzero(responses.of_quantity(Quantity.STOREY_SHEAR)):
+                if responses.locations[row] in drifts:
+                    storeys.append([int(drifts[responses.locations[row]]), int(row)])
+        return storeys
 
     def _as_wanted(self, motion: Motion, record: GroundMotion) -> Motion:
         """The motion, without its free vibration unless that is wanted. It raises `Collapse` if that drifts too far."""
@@ -158,15 +209,3 @@ class Reduction:
 
     def _motion(self, record: GroundMotion) -> Motion:
         return self._fitted.model.shake(self._structure.ground_accelerations(record), record.dt)
-
-    def _peak(self, motion: Motion, loading: CyclicLoading) -> float:
-        """The peak D of the loading's first mode, which is infinite if the model ran away."""
-        if not motion.finished:
-            return math.inf
-        return float(np.abs(motion.q @ self.coordinate_weights(loading.first)).max())
-
-    def _elastic_travel(self, motion: Motion) -> float:
-        """Among the storeys that the cycles left elastic, the largest drift in `motion` over the largest in those."""
-        if not motion.finished:
-            return 0.0
-        return float(np.abs(motion.q @ self._fitted.elastic_storeys.T).max(initial=0))

@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ground_motions import InputError
 from ground_motions.components import GroundMotion
-from models.damping import is_dashpot
 
 from ..post.capacity import labelled
 from ..post.modes import Mode
@@ -27,13 +25,6 @@ class Reductions:
         """The reduced model of the `structure`, or of one of its modes `alone`, for the suite's `records`."""
         from .reduction import Reduction  # it loads numba, which most studies need later or never
 
-        if structure.dynamics.viscous:
-            commands = structure.model.commands
-            kinds = {command[1] for command in commands if command[0] == "damping" or is_dashpot(command)}
-            named = ", ".join(sorted(kinds)) or "viscous materials"
-            raise InputError(
-                f"A cyclic pushover is too slow to measure the model's {named}. Use quick-tha instead."
-            )
         name = f"mode {alone.number}" if alone else "coupled"
         if alone and alone not in structure.modes:  # a method has given it another damping
             name += f" at {alone.damping:g} damping"

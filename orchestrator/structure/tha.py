@@ -71,6 +71,21 @@ def shake(
     return [_result(structure, job, run, share, quick) for job, run in zip(jobs, runs, strict=True)]
 
 
+def tracing_job(structure: Structure, motion: GroundMotion, modes: Sequence[Mode], drift: float) -> Transient:
+    """A quick THA that keeps its history, in which the last coordinates are the q of these `modes`.
+
+    The `motion` is in the model's units. It stops once a storey's drift ratio has passed `drift`.
+    """
+    leading = [part.fundamental for part in structure.parts]
+    weights = [*map(structure.dynamics.coordinate_weights, leading), *(mode.inertia for mode in modes)]
+    return replace(
+        _unscaled_job(structure, motion, leading, share=None, quick=True),
+        modal=Probe.of(_terms(structure, row) for row in weights),
+        histories=True,
+        limits=np.where(structure.drifts.storeys, drift, np.inf),
+    )
+
+
 def _unscaled_job(
     structure: Structure, motion: GroundMotion, leading: Sequence[Mode], share: Mode | None, quick: bool
 ) -> Transient:
@@ -83,7 +98,7 @@ def _unscaled_job(
     job = Transient(
         model=dynamics.tha_model,
         probe=responses.probe,
-        modal=Probe.of(_coordinate_terms(structure, mode) for mode in recorded_modes),
+        modal=Probe.of(_terms(structure, dynamics.coordinate_weights(mode)) for mode in recorded_modes),
         forces=share.pattern.forces[None] if share else dynamics.influences[dynamics.axes],
         ground=accelerations_of(motion),
         dt=motion.dt,
@@ -121,10 +136,9 @@ def _massless_rows(structure: Structure) -> tuple[int, ...]:
     return tuple(rows)
 
 
-def _coordinate_terms(structure: Structure, mode: Mode) -> list[Term]:
-    """The terms whose sum is a mode's coordinate Dₙ."""
-    weights = structure.dynamics.coordinate_weights(mode)
-    rows = np.flatnonzero(weights)
+def _terms(structure: Structure, weights: Array) -> list[Term]:
+    """The terms whose sum is the displacements times these `weights`. Supports never move, so they have none."""
+    rows = np.setdiff1d(np.flatnonzero(weights), structure.mesh.support_rows)
     places = structure.mesh.dofs[rows].tolist()
     return [Term(node, dof, weight) for (node, dof), weight in zip(places, weights[rows].tolist(), strict=True)]
 

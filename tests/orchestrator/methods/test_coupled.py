@@ -4,16 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
-from toys import EL_CENTRO, FALLING, SHORT, oscillator, peaks, shear_building
+from toys import ACROSS, EL_CENTRO, FALLING, SHORT, exact_sd, oscillator, peaks, shear_building
 
-from ground_motions import G, InputError, Oscillator
+from ground_motions import G, InputError, ModalpushWarning, Oscillator
+from models import rayleigh
 from orchestrator import Study
+from orchestrator.methods import coupled
 from orchestrator.reduced import fit
-from orchestrator.reduced.kernels import slips_along
-from orchestrator.reduced.springs import LAWS
 from orchestrator.structure import reduction
 
 PLASTIC = shear_building(
@@ -36,16 +34,6 @@ def test_an_elastoplastic_springs_loops_have_their_closed_forms(run, tmp_path):
     ) == approx(-50)
     with pytest.raises(InputError, match="with cyclic=True"):
         run.pushover(oscillator(1.0), amplitudes=[0.1])
-
-
-@given(st.sampled_from(LAWS), st.lists(st.floats(-30, 30), min_size=1, max_size=12))
-def test_no_spring_slips_before_it_yields_exceeds_its_strength_or_gives_out_energy(law, turns):
-    path = np.interp(np.linspace(0, len(turns), 600 * len(turns) + 1), range(len(turns) + 1), [0, *turns])
-    arguments = np.zeros(1, int), np.array(law[:1]), np.array(law[1:]), np.ones(1)
-    slip = slips_along(path[None], np.arange(len(path)) == 0, *arguments)[0]
-    force = path - slip
-    assert np.abs(slip[np.maximum.accumulate(np.abs(path)) <= 1]).max() < 1e-6 and np.abs(force).max() < 1 + 1e-5
-    assert np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(path)).min() > -0.02
 
 
 def test_while_elastic_coupled_is_modal_rha(run):
@@ -82,8 +70,8 @@ def test_a_cyclic_oscillator_cures_what_thin_loops_do_to_mpa(run):
 
 def test_cycles_are_extended_to_a_short_weak_oscillators_peak(run):
     exact = Oscillator(0.2, 0.05, 0.15 * G, 0.02).peak(SHORT)
-    study = run.estimate(oscillator(0.2, 0.15, 0.02), SHORT, methods="coupled")
-    assert exact > 1.7 * SHORT.sd(0.2) and peaks(study, "coupled", "floor_displacement") == approx(exact, rel=0.06)
+    study = run.estimate(oscillator(0.2, 0.15, 0.02), SHORT, methods={"cyclic": "mpa:oscillator=cyclic"})
+    assert exact > 1.7 * SHORT.sd(0.2) and peaks(study, "cyclic", "floor_displacement") == approx(exact, rel=0.06)
 
 
 def test_a_number_is_right_or_absent(run, monkeypatch):
@@ -98,22 +86,24 @@ def test_a_number_is_right_or_absent(run, monkeypatch):
     )
     assert list(falling.failures.status) == ["collapsed"]
     monkeypatch.setattr(reduction, "EXTENSIONS", 0)
-    assert (
-        "times as far"
-        in run.estimate(oscillator(0.2, 0.15, 0.02), SHORT, methods="coupled").failures.message.iloc[0]
-    )
-    monkeypatch.setattr(reduction, "POOR_RESIDUAL", 1e-6)
-    assert (
-        "cannot be trusted"
-        in run.estimate(oscillator(0.5, 0.15), SHORT, methods="coupled").failures.message.iloc[0]
-    )
-    damped = (
-        *PLASTIC.commands,
-        ("uniaxialMaterial", "Viscous", 9, 2.0, 1.0),
+    short = run.estimate(oscillator(0.2, 0.15, 0.02), SHORT, methods="mpa:oscillator=cyclic")
+    assert "times as far as the cycles" in short.failures.message.iloc[0]
+
+
+def with_damper(model, *material):
+    damper = (
+        ("uniaxialMaterial", material[0], 9, *material[1:]),
         ("element", "zeroLength", 9, 0, 1, "-mat", 9, "-dir", 1),
     )
-    with pytest.raises(InputError, match="model's Viscous"):
-        run.estimate(replace(PLASTIC, commands=damped), SHORT, methods="coupled")
+    return replace(model, commands=(*model.commands, *damper))
+
+
+def test_a_linear_damper_gives_the_peaks_of_a_more_damped_oscillator(run):
+    """It adds 15% to the 5% that the oscillator has."""
+    model = with_damper(oscillator(0.5, damping=rayleigh(0.05)), "Viscous", 0.15 * 2 * (2 * np.pi / 0.5), 1.0)
+    study = run.estimate(model, [SHORT, ACROSS], methods="coupled")
+    exact = [exact_sd(0.5, 0.2, record) for record in (SHORT, ACROSS)]
+    assert peaks(study, "coupled", "floor_displacement") == approx(exact, rel=0.03)
 
 
 def test_coupled_takes_spot_checks(run):
@@ -156,8 +146,59 @@ def test_a_storey_that_only_the_modes_together_yield_is_found(run):
     assert peaks(study, "coupled", "storey_shear") == approx(peaks(study, "tha", "storey_shear"), rel=0.04)
 
 
-def test_what_the_springs_cannot_follow_gives_no_estimate(run):
-    lopsided = storeys(lambda fy, k: ("ElasticPP", k, 3 * fy / k, -0.6 * fy / k))
-    assert "cannot be trusted" in run.estimate(lopsided, SHORT, methods="coupled").failures.message.iloc[0]
+def pinched(fy, k):
+    points = [0.3 * fy, 0.3 * fy / k, 0.75 * fy, 2 * fy / k, fy, 5 * fy / k, 0.9 * fy, 25 * fy / k]
+    rules = [*[0.25, 0.25, 0.05] * 2, -0.2, 0.0, 0.0, 0.0, -0.6, *[0.0] * 10, 10.0, "energy"]
+    return "Pinching4", *points, *(-value for value in points), *rules
+
+
+STRUCTURES = {
+    "stronger one way": storeys(lambda fy, k: ("ElasticPP", k, 3 * fy / k, -0.6 * fy / k)),
+    "pinched, with stiff unloading": storeys(pinched),
+    "stiffening": storeys(
+        lambda fy, k: ("ElasticMultiLinear", "-strain", -1.0, -0.004, 0.004, 1.0, "-stress", -3 * k, -0.004 * k, 0.004 * k, 3 * k)
+    ),
+    "softened unloading": storeys(
+        lambda fy, k: ("Hysteretic", fy, fy / k, 1.3 * fy, 9 * fy / k, -fy, -fy / k, -1.3 * fy, -9 * fy / k, 0.6, 0.3, 0.0, 0.0, 0.4)
+    ),
+    "on friction": shear_building([0.5] * 3, [("Steel01", 1.2, 6000.0, 0.002), 250.0, 180.0]),
+    "with a nonlinear damper": with_damper(BILINEAR, "ViscousDamper", 900.0, 3.0, 0.4),
+}  # fmt: skip
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", STRUCTURES)
+def test_coupled_follows_these_structures_under_records_that_it_was_not_fitted_to(kind, run):
+    records = [
+        replace(
+            record,
+            acceleration=record.acceleration[start : start + round(6 / record.dt)],
+            name=f"{record.name} {start}",
+        )
+        for record in (EL_CENTRO, ACROSS)
+        for start in range(0, 150, 30)
+    ]
+    study = run.compare(STRUCTURES[kind], records, methods="coupled", scales=1.5)
+    (fitted,) = (note for note in study.notes if "was fitted to" in note)
+    unseen = study.peaks[[f"{name}," not in fitted and f"{name}." not in fitted for name in study.peaks.motion]]
+    drifts = unseen.query("quantity == 'storey_drift_ratio'").pivot_table("value", "location", "method")
+    assert study.failures.empty and unseen.motion.nunique() > 2
+    assert drifts.coupled.tolist() == approx(drifts.tha.tolist(), rel=0.12)
+
+
+@pytest.mark.slow
+def test_a_poor_fit_is_warned_of_or_refused_in_the_users_terms(run, monkeypatch):
+    model = shear_building([0.5] * 3, [300.0, pinched(3.175, 250.0), 180.0])
+    monkeypatch.setattr(coupled, "DOUBTFUL_RESIDUAL", 1e-3)
+    with pytest.warns(
+        ModalpushWarning, match="storey 2, which unloads more stiffly than it loads. Give within=0.1"
+    ):
+        run.estimate(model, SHORT, methods="coupled")
+    monkeypatch.setattr(reduction, "POOR_RESIDUAL", 1e-3)
+    message = run.estimate(model, SHORT, methods="coupled").failures.message.iloc[0]
+    assert "cannot be trusted" in message and "storey 2, which unloads more stiffly" in message
+
+
+def test_a_cyclic_oscillator_takes_no_anchor(run):
     with pytest.raises(InputError, match="no anchor or target"):
         run.estimate(BILINEAR, SHORT, methods="mpa:oscillator=cyclic,anchor=0.1")
