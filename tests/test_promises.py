@@ -74,6 +74,7 @@ def offered():
     further = {
         "cyclic": orchestrator.pushover(model, cyclic=True),
         "coupled": orchestrator.estimate(model, SHORT, methods="coupled"),
+        "within": orchestrator.estimate(model, SHORT, methods="rsa", within=0.1),
         "paired": orchestrator.history(plan_building(), pair=[SHORT, ACROSS], direction="xy", scale_to="pga=0.1"),
         "ida": orchestrator.ida(oscillator(1.0, 0.15, -0.1), [SHORT, ACROSS], methods="mpa", limit=0.03),
     }

@@ -92,6 +92,7 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "--method": dict(type=names, action="extend", metavar="M", help=f"{METHODS}; or a list; settings as in csm:behaviour=B (mpa)"),
         "--combination": dict(metavar="cqc|srss|abs", help="of modal peaks (cqc)"),
         "--spot-checks": dict(type=int, metavar="K", help="correct each estimate by THA on K of the records"),
+        "--within": dict(metavar="10%", help="run as many THAs as bring it this near to THA's answer; the method is then coupled"),
     },
     "running": {
         "--push-step": dict(type=float, metavar="X", help="the growth of a pushover's displacement in a step (0.02)"),

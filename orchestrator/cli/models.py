@@ -45,8 +45,7 @@ def history(arguments: Namespace) -> bool:
 @command("methods", *STUDY, "time", "assessment")
 def estimate(arguments: Namespace) -> bool:
     """Static procedures alone."""
-    asked = dict(methods=arguments.method or "mpa", spot_checks=arguments.spot_checks, seed=arguments.seed)
-    return _study(arguments, scales=arguments.scale or 1.0, **asked)
+    return _study(arguments, scales=arguments.scale or 1.0, **_methods(arguments))
 
 
 @command("methods", *STUDY, "time", "assessment")
@@ -58,20 +57,22 @@ def compare(arguments: Namespace) -> bool:
 @command(
     *STUDY,
     "assessment",
-    method=dict(type=names, action="extend", metavar="M", help="tha, quick-tha, coupled, mpa or a list of them (tha)"),
+    method=dict(type=names, action="extend", metavar="M", help="tha, quick-tha, coupled, mpa or a list (tha; coupled if checked)"),
     runs=dict(type=int, metavar="N", help="fill each record's curve in, to this many runs"),
     category=dict(metavar="Dmax|Dmin|…", help="the seismic design category, for P695's collapse margin (Dmax)"),
     design_shear=dict(type=float, metavar="V", help="the design base shear, for P695's overstrength"),
     design_period=dict(type=float, metavar="SECONDS", help="the code's period, for P695's margin (the model's own)"),
     time_step=FLAGS["time"]["--time-step"],
     combination=FLAGS["methods"]["--combination"],
+    spot_checks=FLAGS["methods"]["--spot-checks"],
+    within=FLAGS["methods"]["--within"],
 )  # fmt: skip
 def ida(arguments: Namespace) -> bool:
     """Incremental dynamic analysis (IDA) to collapse, and fragility."""
     from .inputs import given
 
     asked = given(arguments, ("runs", "category", "design_shear", "design_period"))
-    return _study(arguments, methods=arguments.method or "tha", **asked)
+    return _study(arguments, **_methods(arguments), **asked)
 
 
 @command("model", timeout=FLAGS["running"]["--timeout"])
@@ -100,6 +101,12 @@ def script(arguments: Namespace) -> bool:
         raise inputs.InputError(f"{arguments.out} exists already. Name a new file, or remove that one.")
     write_script(inputs.model(arguments), arguments.out, **inputs.settings(arguments))
     return False
+
+
+def _methods(arguments: Namespace) -> dict[str, Any]:
+    """The methods that are asked for, and how THA is to check them."""
+    checks = dict(spot_checks=arguments.spot_checks, within=arguments.within, seed=arguments.seed)
+    return dict(methods=arguments.method, **checks)
 
 
 def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:

@@ -12,7 +12,7 @@ from ground_motions import InputError
 from ..post.medians import counted_ratios, disputed_collapses, medians, paired_medians
 from ..post.outcomes import THA, Status
 from ..post.ratios import significant
-from ..post.results import Results, StudyKind, kind_of, record_count
+from ..post.results import Results, StudyKind, is_sampled, kind_of, record_count
 from ..post.wording import capital, motion_name, place, place_name, quantity_name
 from .rows import one, only, usual_quantity
 from .style import axis_unit, draw_legend, from_zero, ink, method_style, plain_text, thin
@@ -31,8 +31,26 @@ def profile(
     shown = [] if kind_of(study) is StudyKind.ESTIMATE else [THA]  # there, THA ran only for spot checks
     shown += study.settings.get("methods", []) if method is None else [method]
     runs = study.runs[(study.runs.scale == drawn_scale) & study.runs.analysis.isin(shown)]
+    checked = pd.DataFrame(columns=["method", "statistic", "estimate"])
+    if "spot_checks" in study.tables and kind_of(study) is not StudyKind.IDA:
+        checked = study.estimates[study.estimates.method.isin(study.spot_checks.method)]
+        checked = checked[(checked.quantity == quantity) & (checked.scale == drawn_scale)]
+    is_counted = checked.statistic == "median"
+    if (
+        is_sampled(kind_of(study), study.settings)
+        and len(checked)
+        and (is_counted.any() or not runs.status.eq(Status.OK).all())
+    ):
+        # The cheap method's line would be of other records, or another statistic.
+        _draw_checked(study, ax, checked, factor)
+        statistic = "Counted median" if is_counted.any() else "Mean"
+        _label_axes(
+            ax, quantity, peaks, label, f"{statistic} of {checked.motions.max()} motions at scale {drawn_scale:g}"
+        )
+        return
     if (runs.status == Status.COLLAPSED).any():
         _draw_medians(study, ax, peaks, runs, factor)
+        _draw_checked(study, ax, checked[is_counted], factor)
         _label_axes(ax, quantity, peaks, label, f"Counted median at scale {drawn_scale:g}")
         return
     tha = (
@@ -54,8 +72,7 @@ def profile(
             style["label"] += f", {rows.motions.min()} of {total}"
         _draw_values(ax, quantity, rows, factor * rows.estimate, style)
         if "tha" in rows and rows.motions.min() < tha.motions.min():  # THA's own line is of other motions
-            same_motions = {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}
-            _draw_values(ax, quantity, rows, factor * rows.tha, style | same_motions)
+            _draw_values(ax, quantity, rows, factor * rows.tha, _tha_as_for(title, style))
         if "low" in rows and rows.low.notna().any():
             _draw_band(ax, quantity, rows, factor * rows.low, factor * rows.high, style)
 
@@ -163,8 +180,20 @@ def _draw_medians(study: Results, ax: Axes, peaks: pd.DataFrame, runs: pd.DataFr
             ax.barh(style["label"], 0)
         tha = table[table.method == THA]
         if failures and len(paired) and len(tha):  # THA's own line is of other motions
-            same_motions = {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}
-            _draw_values(ax, quantity, tha, factor * tha["median"], style | same_motions)
+            _draw_values(ax, quantity, tha, factor * tha["median"], _tha_as_for(title, style))
+
+
+def _tha_as_for(title: str, style: Style) -> Style:
+    """The style of THA's line over only those motions for which the method of this `title` and `style` has a result."""
+    return style | {"label": f"THA, as for {title}", "linestyle": ":", "fillstyle": "none"}
+
+
+def _draw_checked(study: Results, ax: Axes, rows: pd.DataFrame, factor: float) -> None:
+    """A line in its 90% band, for each of the estimates in `rows` that THA has brought within a stated error."""
+    for name, own in rows.dropna(subset="estimate").groupby("method", sort=False):
+        style = method_style(study, name)
+        _draw_values(ax, own.quantity.iloc[0], own, factor * own.estimate, style)
+        _draw_band(ax, own.quantity.iloc[0], own, factor * own.low, factor * own.high, style)
 
 
 def _usual_scale(peaks: pd.DataFrame) -> float:

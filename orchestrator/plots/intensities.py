@@ -9,9 +9,9 @@ from models.responses import Quantity
 
 from ..post.briefs import limit_name
 from ..post.fragility import COLLAPSE
-from ..post.outcomes import THA, Status
+from ..post.outcomes import CHECKED, THA, Status
 from ..post.ratios import is_quantity
-from ..post.results import Results
+from ..post.results import Results, is_sampled, kind_of
 from ..post.wording import quantity_name
 from .rows import only, usual_quantity
 from .style import axis_unit, draw_legend, from_zero, method_style, plain_text, thin
@@ -29,6 +29,8 @@ def ida(study: Results, ax: Axes, quantity: str | None = None, method: str | Non
     with_fractiles = traced and quantity is None and rows.quantity.iloc[0] == Quantity.STOREY_DRIFT_RATIO
     factor, label = axis_unit(study, f"largest {quantity_name(rows.quantity.iloc[0])}", rows.unit.iloc[0])
     rows = rows[rows.status.isin([Status.OK, Status.COLLAPSED])].assign(value=lambda table: factor * table.value)
+    if method != THA and is_sampled(kind_of(study), study.settings):
+        rows = rows[rows.method != THA]
     if method is not None:
         rows = rows[rows.method.isin([*np.atleast_1d(method), THA])]
 
@@ -65,7 +67,9 @@ def fragility(study: Results, ax: Axes, limit: float | str | None = None, method
     x = np.linspace(0, 1, 200)[1:] * (fits["median"] * np.exp(2 * fits.dispersion)).max()
     for fit in fits.itertuples():
         style = method_style(study, fit.method, marker="")
-        if "fractiles" in study.tables:  # stripes bracket a capacity too loosely to draw it
+        if "fractiles" in study.tables and not fit.method.endswith(
+            CHECKED
+        ):  # stripes bracket a capacity too loosely to draw it
             own = np.sort(capacities.intensity[capacities.method == fit.method].dropna())
             shares = np.arange(len(own) + 1) / fit.motions
             ax.step([0, *own / G], shares, where="post", color=style["color"], linewidth=thin(0.5), alpha=0.5)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .outcomes import Status
+from .outcomes import CHECKED, Status
 from .results import Results, StudyKind, kind_of, main_table
 from .wording import familiar_unit, model_name
 
@@ -89,6 +89,9 @@ def brief(results: Results, kind: StudyKind | None = None) -> pd.DataFrame:
         case StudyKind.HISTORY:
             table = _largest(table, "value")
         case StudyKind.ESTIMATE:
+            if "spot_checks" in results.tables:  # the cheap estimates have served their turn
+                replaced = [*results.spot_checks.method.str.removesuffix(CHECKED), *results.spot_checks.cheap]
+                table = table[~table.method.isin(replaced)]
             table = _largest(table, "estimate").dropna(axis=1, how="all")
     return with_units(table, results)
 

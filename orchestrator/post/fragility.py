@@ -43,17 +43,22 @@ def capacities(curves: pd.DataFrame, limits: Sequence[float]) -> pd.DataFrame:
     """Each record's `Capacity` for each of the drift ratios `limits`, and for collapse."""
     rows: list[tuple[object, ...]] = []
     for method, motion, curve in _each_curve(curves):
-        rows += [(method, motion, limit, *_capacity(curve, limit)) for limit in limits]
-        rows.append((method, motion, COLLAPSE, *_capacity(curve, math.inf)))
+        rows += [(method, motion, limit, *capacity(curve, limit)) for limit in limits]
+        rows.append((method, motion, COLLAPSE, *capacity(curve, math.inf)))
     table = pd.DataFrame(rows, columns=["method", "motion", "limit", *Capacity._fields], dtype=object)
     return table.astype(dict(method=str, motion=str) | dict.fromkeys(Capacity._fields, float))
+
+
+def has_result(low: Array, high: Array) -> Array:
+    """Which records have any result, from the ends of their brackets: a run that stood, or one that reached the limit."""
+    return (low > 0) | np.isfinite(high)
 
 
 def fragilities(capacities: pd.DataFrame) -> pd.DataFrame:
     """A fit for each method and limit. A record with no `high` is censored; one with no result at all is left out."""
     rows = []
     for (method, limit), group in capacities.groupby(["method", "limit"], sort=False):
-        known = group[(group.low > 0) | group.high.notna()]
+        known = group[has_result(group.low, group.high)]
         fitted = fit(known.low.to_numpy(), known.high.fillna(math.inf).to_numpy())
         rows.append((method, limit, *fitted, len(known)))
     table = pd.DataFrame(rows, columns=["method", "limit", *Fragility._fields, "motions"], dtype=object)
@@ -69,7 +74,7 @@ def fractiles(curves: pd.DataFrame) -> pd.DataFrame:
         if not (survived > 0).any():
             continue
         for drift in np.linspace(0, survived.max(), 61)[1:]:
-            reached = np.array([_capacity(curve, drift) for curve in each])
+            reached = np.array([capacity(curve, drift) for curve in each])
             rows += [(method, share, drift, fractile(reached, share)) for share in FRACTILES]
     table = pd.DataFrame(rows, columns=["method", "fractile", "drift", "intensity"])
     return table.dropna().sort_values("fractile", kind="stable", ignore_index=True)
@@ -82,7 +87,7 @@ def fractile(capacities: Array, share: float, method: Literal["linear", "lower"]
     One that has only a bracket may lie anywhere in that, so the fractile must be the same from either of its ends.
     `method` is that of `np.percentile`.
     """
-    low, high, intensity = capacities[(capacities[:, 0] > 0) | np.isfinite(capacities[:, 1])].T
+    low, high, intensity = capacities[has_result(capacities[:, 0], capacities[:, 1])].T
     if not len(low):
         return math.nan
     is_known = np.isfinite(intensity)
@@ -142,7 +147,7 @@ def _each_curve(curves: pd.DataFrame) -> Iterator[tuple[str, str, dict[float, fl
         yield method, motion, dict(zip(rows.intensity, rows.drift, strict=True))
 
 
-def _capacity(curve: Mapping[float, float], limit: float) -> Capacity:
+def capacity(curve: Mapping[float, float], limit: float) -> Capacity:
     """One record's capacity. It is read between two runs' drifts; or is their geometric middle, if the higher collapsed."""
     low, high = bracket(curve, limit)
     low = max(low, 0.0)

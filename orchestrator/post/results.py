@@ -1,5 +1,6 @@
 """What plots and reports read: a study's tables, with the notes, settings and versions that made them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any, Self, overload
@@ -10,7 +11,7 @@ from ground_motions.errors import unknown
 from ground_motions.spelling import option
 
 from .legend import Legend
-from .outcomes import CHECKED, Status
+from .outcomes import CHECKED, THA, Status
 
 
 class StudyKind(StrEnum):
@@ -43,7 +44,7 @@ class MissingTable(AttributeError):
 class Table:
     """One of a study's tables, declared as an attribute so that editors complete its name.
 
-    `holds` is its help, and `source` says how to get it, with {histories}, {cyclic} and {limit} for those options.
+    `holds` is its help, and `source` says how to get it, with {histories}, {cyclic}, {limit} and {within} for those options.
     """
 
     def __init__(self, holds: str, source: str) -> None:
@@ -111,12 +112,16 @@ class Results:
     )
     histories = Table("Each response at each time.", IN_TIME)
     modal_coordinates = Table("Each mode's displacement and acceleration at each time.", IN_TIME)
-    loops = Table("The cyclic pushovers of a reduced model, as measured and as fitted.", REDUCED)
+    loops = Table("The loops that a reduced model was fitted to, as measured and as fitted.", REDUCED)
     reductions = Table("Each reduced model's size and residual.", REDUCED)
     capacities = Table("The intensity at which each motion reaches each limit.", SCALED_UP)
     fragility = Table("The lognormal fit for each method and limit.", SCALED_UP)
     fractiles = Table("The 16%, 50% and 84% curves of intensity against drift.", IDA)
     margins = Table("FEMA P695's overstrength, ductility and collapse margin.", IDA)
+    spot_checks = Table(
+        "How many THAs checked each estimate, how far off the cheap method was, and how near the result is.",
+        "Give {within}.",
+    )
     modal_peaks = Table("Each response's peak in each mode.", "It comes from rsa.")
     floor_forces = Table(
         "The floors' accelerations, forces and shears in each mode.", "It comes from rsa on a building."
@@ -133,7 +138,12 @@ class Results:
             return tables[name]
         if name not in TABLES:
             raise MissingTable(str(unknown("table", name, tables)))
-        options = dict(histories=option("histories", True), cyclic=option("cyclic", True), limit=option("limit"))
+        options = dict(
+            histories=option("histories", True),
+            cyclic=option("cyclic", True),
+            limit=option("limit"),
+            within=option("within"),
+        )
         raise MissingTable(f"This study has no table {name!r}. {TABLES[name].source.format(**options)}")
 
     def __dir__(self) -> list[str]:
@@ -141,11 +151,17 @@ class Results:
 
     @property
     def failures(self) -> pd.DataFrame:
-        """The rows of `runs` that gave no result. In an incremental dynamic analysis, a collapse is a result."""
+        """The rows of `runs` that gave no result. In an incremental dynamic analysis, a collapse is a result.
+
+        Nor is a cheap method's run among them, if spot checks have given its record THA instead.
+        """
         results = [Status.OK, Status.STOPPED]
         if self.settings.get("analysis") == StudyKind.IDA:
             results.append(Status.COLLAPSED)
         runs = self.tables.get("runs", pd.DataFrame({"status": []}))
+        if "spot_checks" in self.tables:
+            checked = self.spot_checks.method.str.removesuffix(CHECKED)
+            runs = runs[~runs.analysis.isin([*checked, *self.spot_checks.cheap])]
         return runs[~runs.status.isin(results)]
 
     def legend(self, method: str) -> Legend:
@@ -163,6 +179,13 @@ TABLES = {name: table for name, table in vars(Results).items() if isinstance(tab
 
 def kind_of(results: Results) -> StudyKind:
     return StudyKind(results.settings["analysis"])
+
+
+def is_sampled(kind: StudyKind, settings: Mapping[str, Any]) -> bool:
+    """Whether THA ran on only those records that spot checks chose, so that its own statistics would mislead."""
+    if kind is StudyKind.IDA:
+        return THA not in settings["methods"]
+    return kind is StudyKind.ESTIMATE and bool(settings.get("within"))
 
 
 def main_table(results: Results, kind: StudyKind | None = None) -> pd.DataFrame:

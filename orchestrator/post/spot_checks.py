@@ -25,6 +25,16 @@ def draw(severities: Array, count: int, random: np.random.Generator) -> tuple[Ar
     return drawn, np.array([len(stratum) for stratum in strata]) / len(severities)
 
 
+def predictors(static: Array, tha: Array, drawn: Array, weights: Array) -> Array:
+    """The estimates `static`, with 1 for every record in each response whose ratio to `tha` would be erratic.
+
+    That is one whose estimate is missing, is under a fifth of THA's, or is zero for a tenth of the records.
+    """
+    large_enough = weights @ static[drawn] > 0.2 * (weights @ tha)
+    seldom_zero = (static > 1e-6 * static.max(axis=0)).mean(axis=0) > 0.9
+    return np.where(large_enough & seldom_zero, static, 1.0)
+
+
 def correct(static: Array, tha: Array, drawn: Array, weights: Array) -> tuple[Array, Array]:
     """Each response's corrected mean, and the half-width of its 90% interval.
 
@@ -36,10 +46,7 @@ def correct(static: Array, tha: Array, drawn: Array, weights: Array) -> tuple[Ar
 
     k = len(drawn)
     n = len(static)
-    # A ratio to an estimate that is under a fifth of THA's, or zero for a tenth of the records, would be erratic.
-    large_enough = weights @ static[drawn] > 0.2 * (weights @ tha)
-    seldom_zero = (static > 1e-6 * static.max(axis=0)).mean(axis=0) > 0.9
-    predictor = np.where(large_enough & seldom_zero, static, 1.0)
+    predictor = predictors(static, tha, drawn, weights)
     ratio = (weights @ tha) / (weights @ predictor[drawn])
     mean = ratio * predictor.mean(axis=0)
     if k == n:

@@ -126,3 +126,8 @@ def capital(text: str) -> str:
 def sentences(*parts: str | None) -> str:
     """The `parts` that are not empty, joined by spaces."""
     return " ".join(part for part in parts if part)
+
+
+def percent(share: float) -> str:
+    """To two significant figures or so, such as "3.2%" or "19%"."""
+    return f"{share:.1%}" if share < 0.0995 else f"{share:.0%}"

@@ -10,12 +10,13 @@ from ground_motions import G
 from models.responses import STOREY_DRIFTS, Quantity
 
 from ..post.briefs import limit_name
+from ..post.checks import checks_in_words
 from ..post.fragility import FEW_RECORDS
 from ..post.medians import counted_ratios, disputed_collapses, medians
-from ..post.outcomes import THA, Status
+from ..post.outcomes import CHECKED, THA, Status
 from ..post.ratios import PROMINENT, RESPONSE, is_quantity, significant
-from ..post.results import Results, StudyKind, kind_of, record_count
-from ..post.wording import capital, counted, familiar_unit, place, quantity_name
+from ..post.results import Results, StudyKind, is_sampled, kind_of, record_count
+from ..post.wording import capital, counted, familiar_unit, percent, place, quantity_name
 
 BIAS = 0.03  # a mean ratio nearer to 1 than this leans neither way
 
@@ -31,7 +32,8 @@ def verdict(study: Results) -> list[str]:
         StudyKind.MODES: _of_modes,
         StudyKind.PAPER: _of_paper,
     }
-    return list(writers[kind_of(study)](study))
+    checks = checks_in_words(study.spot_checks) if "spot_checks" in study.tables else []
+    return [*writers[kind_of(study)](study), *checks]
 
 
 def caveats(study: Results) -> Iterator[str]:
@@ -44,7 +46,7 @@ def caveats(study: Results) -> Iterator[str]:
         yield "No time-history analysis (THA) was run, so the error of these estimates is unknown."
     if kind is StudyKind.IDA and not study.settings.get("p695_records"):
         yield "The collapse margins are not FEMA P695's, which need its 44 far-field records, normalised as it prescribes."
-    if "collapses" in study.tables and count > 1:
+    if "collapses" in study.tables and count > 1 and not is_sampled(kind, study.settings):
         for row in study.collapses[study.collapses.method == THA].itertuples():
             if 0 < 2 * row.finished <= row.motions:
                 yield f"At scale {row.scale:g}, THA's means are of only {counted(row.finished, 'survivor')}, and so too low."
@@ -99,7 +101,7 @@ def _errors(title: str, ratios: pd.DataFrame, motions: int, scales: int) -> Iter
     words = quantity_name(main.quantity.iloc[0]).split(" in ")[0]  # without its axis
     bias = main.error.mean()
     lean = "leans neither way" if abs(bias) <= BIAS else f"errs {'low' if bias < 0 else 'high'}"
-    yield f"{title} is {_percent(main.error.abs().mean())} from THA in {words} on average, and {lean}."
+    yield f"{title} is {percent(main.error.abs().mean())} from THA in {words} on average, and {lean}."
 
     if main.counted.any():
         yield "Where runs collapsed, that compares medians in which the collapses are counted."
@@ -109,10 +111,10 @@ def _errors(title: str, ratios: pd.DataFrame, motions: int, scales: int) -> Iter
     lowest = main.loc[main.error.idxmin()]
     if lowest.error < -0.005:
         where = _where(lowest, with_axis=main.quantity.nunique() > 1, with_scale=scales > 1)
-        yield f"Its most unsafe estimate is {_percent(-lowest.error)} low{f', {where}' if where else ''}."
+        yield f"Its most unsafe estimate is {percent(-lowest.error)} low{f', {where}' if where else ''}."
     others = ratios[~is_main].error.abs().groupby(ratios[~is_main].quantity).mean()
     if len(others):
-        yield f"Of the other quantities, {quantity_name(others.idxmax())} is furthest off, by {_percent(others.max())} on average."
+        yield f"Of the other quantities, {quantity_name(others.idxmax())} is furthest off, by {percent(others.max())} on average."
 
 
 def _where(row: pd.Series, with_axis: bool, with_scale: bool) -> str:
@@ -166,12 +168,33 @@ def _median_beside(study: Results, fit: Any, reference: Any) -> str:
     """A sentence on one row of the table `fragility`, beside another."""
     error = fit.median / reference.median - 1
     way = "higher" if error > 0 else "lower"
-    if reference.method == THA and error > BIAS:
+    if (reference.method == THA or reference.method.endswith(CHECKED)) and error > BIAS:
         way += ", which is unsafe"
-    return f"{capital(study.legend(fit.method).title)} puts it {_percent(abs(error))} {way}."
+    return f"{capital(study.legend(fit.method).title)} puts it {percent(abs(error))} {way}."
+
+
+def _of_checked_peaks(study: Results) -> Iterator[str]:
+    """A sentence on the largest of each estimate that THA has brought within a stated error."""
+    checked = study.estimates[study.estimates.method.isin(study.spot_checks.method)].dropna(subset="estimate")
+    if checked.empty:
+        yield "At every scale, half of the records or more collapsed or failed, so there is no median."
+    for method, rows in checked[checked.quantity.isin(leading_quantities(checked))].groupby("method", sort=False):
+        top = rows.loc[rows.estimate.idxmax()]
+        factor, unit = familiar_unit(top.unit, study.settings)
+        size, low, high = (f"{factor * top[name]:.3g}" for name in ("estimate", "low", "high"))
+        unit = unit if unit == "%" else f" {unit}"
+        bounds = f" (90% bounds {low} to {high}{unit})" if top.low < top.high else ""
+        statistic = "counted median" if top.statistic == "median" else "mean"
+        yield (
+            f"By {study.legend(method).title}, the largest {quantity_name(top.quantity)} is {size}{unit}{bounds}, as the "
+            f"{statistic} of {counted(top.motions, 'motion')}, at {place(top.quantity, top.location)} at scale {top.scale:g}."
+        )
 
 
 def _of_peaks(study: Results) -> Iterator[str]:
+    if "spot_checks" in study.tables:
+        yield from _of_checked_peaks(study)
+        return
     if study.peaks.empty:
         yield "Every run collapsed or failed, so there are no peaks."
     main = study.peaks[study.peaks.quantity.isin(leading_quantities(study.peaks))]
@@ -224,8 +247,3 @@ def _of_paper(study: Results) -> Iterator[str]:
     match, calibrated, differs = (counts.get(status, 0) for status in ("match", "calibrated", "differs"))
     yield f"Of the {len(study.check)} items that are checked against the paper, {match} match and {differs} differ."
     yield f"The other {calibrated} agree, but are calibrated: they were used to choose the model, so they prove nothing."
-
-
-def _percent(share: float) -> str:
-    """To two significant figures or so, such as "3.2%" or "19%"."""
-    return f"{share:.1%}" if share < 0.0995 else f"{share:.0%}"

@@ -12,6 +12,8 @@ from ..methods import THA, Methods, as_methods
 from ..post.capacity import PatternName
 from ..post.results import StudyKind
 from .cases import loads_of
+from .checked_ida import run_checked_ida
+from .checks import Checks, is_settled
 from .findings import Findings, joined, unrefused
 from .in_progress import started
 from .incremental import Hunt, require_records_one_by_one
@@ -20,8 +22,9 @@ from .margins import Category, Design, is_p695_set, run_margins
 from .pushovers import run_cycles, run_pushovers
 from .request import Numbers, Request
 from .shaking import Demands
-from .spot_checks import correctable, run_spot_checks
+from .spot_checks import run_spot_checks
 from .study import Study
+from .within import run_within
 
 ExtraQuantity = Literal[
     "floor_acceleration", "residual_drift_ratio", "displacement", "base_shear", "stress", "reaction"
@@ -136,8 +139,9 @@ def estimate(
     model: Model,
     demand: Demands | None = None,
     *,
-    methods: Methods = "mpa",
+    methods: Methods | None = None,
     scales: Numbers = 1.0,
+    within: float | str | None = None,
     spot_checks: int | None = None,
     seed: int = 0,
     quantity: Quantities = (),
@@ -151,8 +155,10 @@ def estimate(
         demand: a record, the path of a file or a folder of records, a design spectrum, or a list of those with at
             most one spectrum.
         methods: objects such as `CSM(behaviour="B")`, names such as "csm:behaviour=B", or functions of a `Case`. Give
-            one, a list, or a dict that labels them.
+            one, a list, or a dict that labels them. By default it is "mpa", or "coupled" with `within`.
         scales: the factors on each record and on the spectrum.
+        within: the error that you accept, such as 0.1 or "10%". Each method that runs record by record is corrected by
+            THA on as many records as it takes to bring every storey's mean drift that near to THA's, at 90%.
         spot_checks: how many records also get THA, which then corrects each method that runs record by record.
         seed: what draws those records.
         quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
@@ -164,7 +170,7 @@ def estimate(
     request = Request.of(
         StudyKind.ESTIMATE, model, demand, settings, scales=scales, quantity=quantity, limit=limit
     )
-    return _run_methods(request, methods, spot_checks, seed)
+    return _run_methods(request, methods, Checks.of(spot_checks, within, seed))
 
 
 @shows_keywords
@@ -172,8 +178,9 @@ def compare(
     model: Model,
     demand: Demands | None = None,
     *,
-    methods: Methods = "mpa",
+    methods: Methods | None = None,
     scales: Numbers = 1.0,
+    within: float | str | None = None,
     spot_checks: int | None = None,
     seed: int = 0,
     quantity: Quantities = (),
@@ -187,8 +194,10 @@ def compare(
         demand: a record, the path of a file or a folder of records, or a list of those. The list may also hold one
             design spectrum, for the methods that run on that.
         methods: objects such as `CSM(behaviour="B")`, names such as "csm:behaviour=B", or functions of a `Case`. Give
-            one, a list, or a dict that labels them.
+            one, a list, or a dict that labels them. By default it is "mpa", or "coupled" with `within`.
         scales: the factors on each record and on the spectrum.
+        within: the error that you accept, such as 0.1 or "10%". Each method that runs record by record is corrected by
+            THA on as many records as it takes to bring every storey's mean drift that near to THA's, at 90%.
         spot_checks: a number of records. Each method that runs record by record is then also given as it would be
             corrected by THA on only that many.
         seed: what draws those records.
@@ -201,7 +210,7 @@ def compare(
     """
     request = Request.of(StudyKind.COMPARE, model, demand, settings, scales=scales, quantity=quantity, limit=limit)
     request.shaking.require_records("THA")
-    return _run_methods(request, methods, spot_checks, seed)
+    return _run_methods(request, methods, Checks.of(spot_checks, within, seed))
 
 
 @shows_keywords
@@ -209,7 +218,10 @@ def ida(
     model: Model,
     demand: Demands | None = None,
     *,
-    methods: Methods = "tha",
+    methods: Methods | None = None,
+    within: float | str | None = None,
+    spot_checks: int | None = None,
+    seed: int = 0,
     limit: Numbers = (),
     runs: int = 0,
     quantity: Quantities = (),
@@ -227,6 +239,11 @@ def ida(
         model: from a builder such as `sac9`, or from `load_model`.
         demand: a record, the path of a file or a folder of records, or a list of those.
         methods: `THA()`, `QuickTHA()`, `Coupled()`, `MPA()`, their names, or any other that runs record by record.
+            By default it is THA, or `Coupled()` with `within` or `spot_checks`.
+        within: the error that you accept, such as 0.1 or "10%". THA then traces as many records as it takes to bring
+            each fragility's median that near to THA's own, at 90%.
+        spot_checks: how many records THA is to trace instead, to correct those medians.
+        seed: what draws those records.
         limit: storey drift ratios. The intensity at each, and at collapse, is bracketed to 5%.
         runs: how many runs each record's curve is filled in to.
         quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
@@ -238,7 +255,10 @@ def ida(
     [0.02, 'collapse']
     """
     request = Request.of(StudyKind.IDA, model, demand, settings, quantity=quantity, limit=limit)
-    traced = require_records_one_by_one(as_methods(methods))
+    checks = Checks.of(spot_checks, within, seed)
+    usual = "coupled" if checks.asked else "tha"
+    traced = require_records_one_by_one(as_methods(usual if methods is None else methods))
+    corrected = checks.correctable(traced, dict.fromkeys(traced, "records"))
     request.shaking.require_records("Incremental dynamic analysis")
     design = Design(category, design_shear, design_period)
     runs = require_int(f"The runs a record ({option('runs')})", runs, 0, 200)
@@ -247,8 +267,8 @@ def ida(
         study.warn()
         hunt = Hunt(study.structure, study.shaking, request.limits, runs)
         study.maker = hunt.maker  # whose reduced models the study is to show
-        found = unrefused(hunt.run(traced))
-        margins = run_margins(study.structure, study.shaking, design, found)
+        found = unrefused(run_checked_ida(hunt, corrected, checks, hunt.run(traced)))
+        margins = run_margins(study.structure, study.shaking, design, found, sampled=THA.name not in traced)
         return study.finish(
             joined([found, margins]),
             traced,
@@ -258,18 +278,20 @@ def ida(
             design_shear=design_shear,
             design_period=design_period,
             p695_records=is_p695_set(study.shaking),
+            **checks.settings,
         )
 
 
-def _run_methods(request: Request, given: Methods, spot_checks: int | None, seed: int) -> Study:
+def _run_methods(request: Request, given: Methods | None, checks: Checks) -> Study:
     """The study of `estimate`; or of `compare`, which runs THA first."""
-    methods = as_methods(given)
+    usual = "coupled" if checks.within else "mpa"
+    methods = as_methods(usual if given is None else given)
     if any(isinstance(method, THA) for method in methods.values()):
         raise InputError(
             "THA is what the methods are measured against. Run it with history, or beside them with compare."
         )
     sources = {label: request.shaking.source(method) for label, method in methods.items()}
-    corrected = [] if spot_checks is None else correctable(sources, spot_checks, seed)
+    corrected = checks.correctable(methods, sources)
 
     with started(request) as study:
         shaking = study.shaking
@@ -281,15 +303,19 @@ def _run_methods(request: Request, given: Methods, spot_checks: int | None, seed
             for label, method in prepared.items():
                 if sources[label] != "suite":  # which records are in that depends on THA
                     refusals.append(method.rehearse(loads_of(shaking, sources[label])[0]))
-                study.warn(method.notes)
-            if len(refusals) == len(methods) and all(refusals):  # there would be nothing to compare
+                study.warn(note for note in method.notes if not (checks.within and is_settled(note)))
+            if (
+                len(refusals) == len(methods) and all(refusals) and not checks.within
+            ):  # there would be nothing to compare
                 raise InputError(str(refusals[0]))
             tha = unrefused(study.prepare(THA.name, THA()).run(loads_of(shaking, "records")))
             mismatch = Findings(notes=list(shaking.mismatch(methods, study.structure.periods.first)))
         estimates = [
             method.run(loads_of(shaking, sources[label], tha.unfinished)) for label, method in prepared.items()
         ]
-        found = unrefused(joined([tha, *estimates, mismatch]))
-        if spot_checks:
-            found = joined([found, run_spot_checks(study, corrected, spot_checks, seed, found)])
-        return study.finish(found, methods, methods=list(methods), spot_checks=spot_checks, seed=seed)
+        found = joined([tha, *estimates, mismatch])
+        found = unrefused(run_within(study, corrected, checks, found) if checks.within else found)
+        if checks.number:
+            found = joined([found, run_spot_checks(study, corrected, checks.number, checks.seed, found)])
+        asked = dict(methods=list(methods), spot_checks=checks.number, seed=checks.seed) | checks.settings
+        return study.finish(found, methods, **asked)

@@ -12,10 +12,11 @@ from ..post.outcomes import Outcome, Status
 from ..structure import Structure
 
 
-def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
+def run_doubts(outcomes: Sequence[Outcome], traced: bool, checked: bool) -> Iterator[Doubt]:
     """Doubts about the runs that were refused, implausible, collapsed or failed.
 
-    Where records are `traced` to collapse, neither that nor a large drift on the way is a surprise.
+    Where records are `traced` to collapse, neither that nor a large drift on the way is a surprise. Estimates
+    that are `checked` to a stated error count the collapses themselves.
     """
     implausible = [outcome for outcome in outcomes if outcome.implausible]
     collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
@@ -35,10 +36,12 @@ def run_doubts(outcomes: Sequence[Outcome], traced: bool) -> Iterator[Doubt]:
             f"{implausible[0].message}",
         )
     if collapsed and not traced:
+        effect = "means and ratios are those of the survivors. `medians` counts the collapses too"
+        if checked:
+            effect = "the checked estimates at their scales are counted medians, and not means"
         yield Doubt(
             Cause.COLLAPSED_RUN,
-            f"{len(collapsed)} of the runs collapsed, so means and ratios are those of the survivors. `medians` "
-            f"counts the collapses too. The first, {_name(collapsed[0])}: {collapsed[0].message}",
+            f"{len(collapsed)} of the runs collapsed, so {effect}. The first, {_name(collapsed[0])}: {collapsed[0].message}",
         )
     if failed:
         effect = "do not count as collapses" if traced else "their motions leave both sides of any ratio"

@@ -11,7 +11,7 @@ from ground_motions.components import GroundMotion
 
 from ..methods import MPA, THA, Coupled, Method
 from ..methods.suite import Suite
-from ..post import hunt
+from ..post import fragility, hunt
 from ..post.capacity import leading_count
 from ..post.strength import is_weakened
 from ..structure import Structure
@@ -41,12 +41,16 @@ class Hunt:
     """The search for each record's collapse, and for each drift ratio in `limits`, in at least `runs` runs a record.
 
     Its `maker` has the records over the intensities that a hunt visits as its suite, so one reduced model serves all.
+    `traces` has those of each method so far, by its label.
     """
 
     def __init__(self, structure: Structure, shaking: Shaking, limits: Sequence[float], runs: int) -> None:
         self.structure = structure
         self.limits = limits
         self.runs = runs
+        self.traces: dict[str, Traces] = {}
+        self._prepared: dict[str, Prepared] = {}
+        self._labels: list[tuple[Method, str]] = []
         self.intensities = {motion: float(motion.psa(structure.periods.first)) for motion in shaking.records}
         for motion, intensity in self.intensities.items():
             if not intensity:
@@ -61,37 +65,40 @@ class Hunt:
     def run(self, methods: Mapping[str, Method]) -> Findings:
         """Trace every record by each method, from the cheapest. Each that shakes the full model is guided by the last."""
         found = {}
-        traces: list[tuple[Method, Traces]] = []
         guides: Traces | None = None
         for label, method in sorted(methods.items(), key=lambda item: item[1].cost):
             if method.cost:
-                guides = self._first_guides(traces) if guides is None else guides
-                found[label], guides = self._trace(label, method, guides, self.runs)
-            else:
-                found[label], own = self._trace(label, method, {}, max(self.runs, CHEAP_RUNS))
-                traces.append((method, own))
+                guides = self.guides() if guides is None else guides
+            found[label] = self.trace(label, method, list(self.intensities), guides or {})
+            if method.cost:
+                guides = self.traces[label]
         return joined(found[label] for label in methods)
 
-    def _first_guides(self, known: Sequence[tuple[Method, Traces]]) -> Traces:
+    def guides(self) -> Traces:
         """For each record, `coupled`'s trace if no failed run has cut that short, and otherwise MPA's."""
-
-        def traces_by(method: Method) -> Traces:
-            for other, traces in known:
-                if other == method:
-                    return traces
-            return self._trace(method.label, method, {}, CHEAP_RUNS)[1]
-
-        guides: Traces = {}
-        if not self.structure.dynamics.viscous:
-            guides = {motion: trace for motion, trace in traces_by(Coupled()).items() if _is_complete(trace)}
+        guides = {motion: trace for motion, trace in self._traces_by(Coupled()).items() if is_complete(trace)}
         if len(guides) < len(self.intensities):
-            guides = traces_by(MPA()) | guides
+            guides = self._traces_by(MPA()) | guides
         return guides
 
-    def _trace(self, label: str, method: Method, guides: Traces, runs: int) -> tuple[Findings, Traces]:
-        """Hunt by one method. Each round runs every record's next intensity, so that they share the workers."""
-        prepared = Prepared(label, method, self.maker)
-        traces: Traces = {motion: {} for motion in self.intensities}
+    def capacities(self, trace: hunt.Trace) -> list[fragility.Capacity]:
+        """One record's capacity for each of the limits, and then for collapse."""
+        curve = {hunt.intensity(rung): drift for rung, drift in trace.items()}
+        return [fragility.capacity(curve, limit) for limit in (*self.limits, hunt.COLLAPSE)]
+
+    def trace(self, label: str, method: Method, motions: Sequence[GroundMotion], guides: Traces) -> Findings:
+        """Hunt by one method under these `motions`, unless it has already, and add their `traces`.
+
+        Each round runs every record's next intensity, so that they share the workers.
+        """
+        if label not in self._prepared:
+            self._prepared[label] = Prepared(label, method, self.maker)
+            self._labels.append((method, label))
+        prepared = self._prepared[label]
+        known = self.traces.setdefault(label, {})
+        traces: Traces = {motion: {} for motion in motions if motion not in known}
+        known |= traces
+        runs = self.runs if method.cost else max(self.runs, CHEAP_RUNS)
         rounds = []
         while rungs := self._next_rungs(traces, guides, runs):
             loads = [
@@ -104,7 +111,16 @@ class Hunt:
             # The targets and curves of so many runs would only bury the answer.
             histories = [(name, table) for name, table in found.rows if name in ("histories", "modal_coordinates")]
             rounds.append(Findings(found.outcomes, found.peaks, histories, notes=list(found.notes)))
-        return joined(rounds), traces
+        return joined([Findings(), *rounds])
+
+    def _traces_by(self, method: Method) -> Traces:
+        """A cheap method's traces. If the study does not have that method, they are made only to guide others."""
+        for other, label in self._labels:
+            if other == method:
+                return self.traces[label]
+        label = f"{method.label}, as a guide"
+        self.trace(label, method, list(self.intensities), {})
+        return self.traces[label]
 
     def _next_rungs(self, traces: Traces, guides: Traces, runs: int) -> dict[GroundMotion, int]:
         """The rung at which to run each record that is not yet done."""
@@ -125,7 +141,7 @@ def _weakening_intensity(structure: Structure) -> float:
     return abs(float(mode.coordinate(push.displacements[last]))) * mode.omega**2
 
 
-def _is_complete(trace: hunt.Trace) -> bool:
+def is_complete(trace: hunt.Trace) -> bool:
     """Whether a trace has a run that stood, and goes on to collapse or past any plausible drift."""
     low, high = hunt.bracket(trace, hunt.COLLAPSE)
     return low > -math.inf and (high < math.inf or trace[int(low)] > PLAUSIBLE_DRIFT)

@@ -14,6 +14,7 @@ from ground_motions.errors import Cause, Doubt, InputError, one_of, require_posi
 from ground_motions.spelling import option
 
 from ..post import fragility, margins
+from ..post.outcomes import THA
 from ..structure import Structure
 from .findings import Findings, joined
 from .pushovers import pushed_to
@@ -47,15 +48,27 @@ class _Pushed(NamedTuple):
     found: Findings
 
 
-def run_margins(structure: Structure, shaking: Shaking, design: Design, found: Findings) -> Findings:
-    """The table `margins`, with a row a method. In 3D, overstrength and ductility are the means of the two axes'."""
+def run_margins(
+    structure: Structure, shaking: Shaking, design: Design, found: Findings, sampled: bool
+) -> Findings:
+    """The table `margins`, with a row a method. In 3D, overstrength and ductility are the means of the two axes'.
+
+    THA has no row if it was only `sampled`, since it then ran on a few of the records.
+    """
     period = design.period or structure.periods.first
     pushed = [_first_mode(part, period) for part in structure.horizontal_parts]
     ductility = float(np.mean([one.ductility for one in pushed]))
 
     # The records are scaled together, so the intensity is the set's median when half of them have collapsed.
     curves = drift_curves(structure, shaking, found)
+    curves = curves[curves.method != THA] if sampled else curves
     scales = fragility.capacities(curves.assign(intensity=curves.scale), [])
+    for checked in (table for name, table in found.rows if name == "checked_capacities"):
+        own = checked.motion.map(
+            {motion.name: float(motion.psa(structure.periods.first)) for motion in shaking.records}
+        )
+        in_scales = checked.assign(**{name: checked[name] / own for name in fragility.Capacity._fields})
+        scales = pd.concat([in_scales, scales])
     intensity = pd.Series(
         {
             method: _collapse_intensity(shaking, own, period)
@@ -106,7 +119,7 @@ def _collapse_intensity(shaking: Shaking, scales: pd.DataFrame, period: float) -
 
     `scales` has each motion's bracket of that scale. A motion with no result at all is no part of the set.
     """
-    known = scales[(scales.low > 0) | scales.high.notna()]
+    known = scales[fragility.has_result(scales.low, scales.high)]
     if known.empty:
         return math.nan
     records = _horizontal_records([motion for motion in shaking.records if motion.name in set(known.motion)])

@@ -1,16 +1,14 @@
 """Spot checks in a study: which records get THA, and the estimates that those correct."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from ground_motions.errors import Cause, Doubt, InputError, require_int
-from ground_motions.spelling import option
+from ground_motions.errors import Cause, Doubt
 from ground_motions.units import Array
 
 from ..methods import THA
-from ..methods.method import Source
 from ..post import spot_checks
 from ..post.outcomes import CHECKED, SUITE, Outcome, Status
 from ..post.ratios import prominent
@@ -18,23 +16,6 @@ from ..structure import Structure
 from .cases import Load
 from .findings import Findings, RunKey, joined, rows
 from .in_progress import StudyInProgress
-
-FEWEST = 3  # checks; the interval from two would be too wide to say anything
-
-
-def correctable(sources: Mapping[str, Source], count: int, seed: int) -> list[str]:
-    """The labels of the methods that `count` spot checks can correct: those whose source is each of the records."""
-    require_int(f"The seed ({option('seed')})", seed, 0, 2**63)
-    if require_int(f"Spot checks ({option('spot_checks')})", count, 0) < FEWEST:
-        raise InputError(
-            f"{count} spot checks are too few to give an interval. Give at least {FEWEST}; 7 is a good start."
-        )
-    labels = [label for label, source in sources.items() if source == "records"]
-    if not labels:
-        raise InputError(
-            "Spot checks correct a method that runs record by record. Give records, and a method such as mpa."
-        )
-    return labels
 
 
 def run_spot_checks(

@@ -11,9 +11,11 @@ from ground_motions.components import Components
 
 from ..post import fragility, medians, ratios, suites
 from ..post.capacity import Curve
+from ..post.checks import checks_in_words
 from ..post.outcomes import SUITE, THA, Status
-from ..post.results import StudyKind
+from ..post.results import StudyKind, is_sampled
 from ..structure import Structure
+from .checks import is_settled
 from .description import geometry_tables, modal_tables
 from .doubts import fragility_notes, run_doubts
 from .findings import Findings, Rows, RunKey, rows
@@ -24,6 +26,8 @@ from .versions import versions
 
 PEAKS = dict(method=str, motion=str, scale=float, quantity=str, location=int, unit=str, value=float)
 ESTIMATES = ["method", "scale", "quantity", "location", "unit", "estimate", "low", "high", "motions"]
+# Rows that spot checks give. They join other tables, or serve only the margins.
+CHECKED_ROWS = "corrected", "checked_medians", "checked_fragility", "checked_capacities"
 RECORDED_SETTINGS = "direction", "combination", "time_step", "push_step", "histories"
 SUMMARY_NOTE = "The summary leaves out each response whose THA value is under 1% of its quantity's largest."
 
@@ -40,7 +44,10 @@ def tabulate(
         {"scale": float, "retries": int}
     )
     gathered = _gathered([*found.rows, *_motion_rows(structure, shaking), *_capacity_rows(found.curves)])
-    corrected = gathered.pop("corrected", pd.DataFrame())  # by spot checks
+    corrected, checked_medians, checked_fragility, _ = (
+        gathered.pop(name, pd.DataFrame()) for name in CHECKED_ROWS
+    )
+    sampled = is_sampled(kind, asked)
     if found.targets:
         gathered["targets"] = pd.DataFrame(found.targets)
     tables = modal_tables(structure, shaking.typical) | gathered | geometry_tables(structure) | {"runs": runs}
@@ -50,25 +57,36 @@ def tabulate(
         tables["ida"] = suites.ida(tables["peaks"], runs, tables["motions"])
         if not traced:
             tables["collapses"] = suites.collapses(runs)
-            tables["medians"] = medians.medians(tables["peaks"], runs)
+            whole = runs[runs.analysis != THA] if sampled else runs
+            tables["medians"] = _stacked(medians.medians(tables["peaks"], whole), checked_medians)
     stripes_collapsed = len(shaking.scales) > 1 and (runs.status == Status.COLLAPSED).any()
     if traced or request.limits or stripes_collapsed:
-        tables |= _fragility_tables(drift_curves(structure, shaking, found), request.limits, traced)
+        curves = drift_curves(structure, shaking, found)
+        tables |= _fragility_tables(curves, request.limits, traced, sampled, checked_fragility)
     if kind in (StudyKind.ESTIMATE, StudyKind.COMPARE):
         means = ratios.mean_estimates(tables["peaks"])
-        tables["estimates"] = pd.concat([means, corrected], ignore_index=True)[ESTIMATES]
+        estimates = _stacked(means, corrected)
+        tables["estimates"] = estimates[ESTIMATES]
+        if "statistic" in estimates:
+            tables["estimates"] = tables["estimates"].assign(statistic=estimates.statistic.fillna("mean"))
 
     notes = [*structure.notes, *shaking.notes, *found.notes]
+    if "spot_checks" in tables:
+        # THA has measured and removed whatever the cheap method got wrong, and has run where that gave nothing.
+        notes = [note for note in notes if not is_settled(note)]
+        outcomes = [one for one in outcomes if one.analysis == THA or not isinstance(one.motion, str)]
     if kind is StudyKind.COMPARE:
-        tables["ratios"] = _ratios(tables["peaks"], corrected, shaking)
+        tables["ratios"] = _ratios(tables, corrected, shaking)
         disputed = medians.disputed_collapses(runs)
         tables["summary"] = _beside(ratios.summarise(tables["ratios"]), disputed)
         tables["collapses"] = _beside(tables["collapses"], disputed)
         tables["dispersion"] = suites.dispersion(tables["peaks"], tables["ratios"])
         notes.append(SUMMARY_NOTE)
-    notes += run_doubts(outcomes, traced)
+    notes += run_doubts(outcomes, traced, checked="spot_checks" in tables)
     if "fragility" in tables:
         notes += fragility_notes(tables, structure, traced)
+    if "spot_checks" in tables:
+        notes += checks_in_words(tables["spot_checks"])
 
     settings = {
         "analysis": str(kind),
@@ -107,13 +125,26 @@ def _gathered(all_rows: Sequence[Rows]) -> dict[str, pd.DataFrame]:
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
 
 
-def _fragility_tables(curves: pd.DataFrame, limits: Sequence[float], traced: bool) -> dict[str, pd.DataFrame]:
+def _stacked(*tables: pd.DataFrame) -> pd.DataFrame:
+    """The rows of those `tables` that have any, one after another; or else the first."""
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _fragility_tables(
+    curves: pd.DataFrame, limits: Sequence[float], traced: bool, sampled: bool, checked: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """The capacities, the fragilities after any that are `checked`, and the fractiles of records that are `traced`.
+
+    If THA was only `sampled`, its few records get their capacities but no statistics of their own.
+    """
     if curves.empty:
         return {}
     capacities = fragility.capacities(curves, limits)
-    tables = dict(capacities=capacities, fragility=fragility.fragilities(capacities))
+    left_out = [THA] if sampled else []
+    fits = fragility.fragilities(capacities[~capacities.method.isin(left_out)])
+    tables = dict(capacities=capacities, fragility=_stacked(checked, fits) if sampled else _stacked(fits, checked))
     if traced:
-        tables["fractiles"] = fragility.fractiles(curves)
+        tables["fractiles"] = fragility.fractiles(curves[~curves.method.isin(left_out)])
     return tables
 
 
@@ -164,14 +195,27 @@ def _peaks(structure: Structure, found: Findings) -> pd.DataFrame:
     return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
 
 
-def _ratios(peaks: pd.DataFrame, corrected: pd.DataFrame, shaking: Shaking) -> pd.DataFrame:
-    """The table `ratios`, of the methods' mean peaks and then of any estimates that spot checks have `corrected`."""
+def _ratios(tables: dict[str, pd.DataFrame], corrected: pd.DataFrame, shaking: Shaking) -> pd.DataFrame:
+    """The table `ratios`, of the methods' mean peaks and then of any estimates that spot checks have `corrected`.
+
+    Where such an estimate is a counted median, so is THA's value beside it.
+    """
+    peaks = tables["peaks"]
     pooled = [SUITE, shaking.spectrum.name] if shaking.spectrum else [SUITE]
     table = ratios.estimation_ratios(peaks, pooled)
     if corrected.empty:
         return table
     tha = peaks[peaks.method == THA].groupby(["scale", *ratios.RESPONSE]).value.agg(tha="mean", motions="count")
-    paired = corrected[[*ratios.GROUP, "estimate"]].merge(tha.reset_index())
+    tha = tha.reset_index()
+    if "statistic" in corrected:
+        counted = corrected.scale[corrected.statistic == "median"]
+        own = tables["medians"][tables["medians"].method == THA].rename(columns={"median": "tha"})
+        own = own.assign(statistic="median")[[*tha.columns, "statistic"]]
+        tha = _stacked(tha.assign(statistic="mean"), own[own.scale.isin(counted)])
+    keys = [name for name in (*ratios.GROUP, "statistic", "estimate") if name in corrected]
+    paired = (
+        corrected[keys].merge(tha).drop(columns="statistic", errors="ignore").dropna(subset=["estimate", "tha"])
+    )
     return pd.concat([table, ratios.with_ratio(paired)], ignore_index=True)
 
 
