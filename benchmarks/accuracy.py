@@ -15,8 +15,9 @@ from pathlib import Path
 import pandas as pd
 from buildings import building
 from matplotlib.figure import Figure
-from reference import RECORDS, RESULTS, SCALES, cpu, reference
+from reference import RESULTS, SCALES, cpu, kept, reference, shaking
 
+from ground_motions.errors import Cause, Doubt
 from orchestrator import estimate
 from orchestrator.post import estimation_ratios, summarise
 from orchestrator.post.medians import disputed_collapses
@@ -24,13 +25,17 @@ from orchestrator.post.ratios import paired
 
 SHORT = dict(storey_drift_ratio="drift", storey_shear="shear", plastic_rotation="rotation", base_shear="base")
 SHORT |= dict(displacement_x="x", displacement_y="y", displacement_z="z", stress="stress")
+WARNINGS = Cause.POOR_FIT, Cause.METHOD_RANGE, Cause.FAILED_RUN
+NO_ANSWER = "failed", "refused"
 DOCS = Path(__file__).parents[1] / "docs"
 DRAWN = {"mpa": "#D55E00", "mpa:oscillator=cyclic": "#E69F00", "coupled": "#0072B2"}
 
 
 def measure(name, method):
     model, references = building(name), [reference(name, scale) for scale in SCALES[name]]
-    seconds, study = cpu(lambda: estimate(model, RECORDS, methods={"it": method}, scales=SCALES[name]))
+    seconds, study = cpu(lambda: estimate(model, methods={"it": method}, scales=SCALES[name], **shaking(name)))
+    pd.to_pickle((seconds, study.tables), kept(name, method))
+    warned = any(isinstance(note, Doubt) and note.cause in WARNINGS for note in study.notes)
     for scale, tha in zip(SCALES[name], references, strict=True):
         peaks = pd.concat([tha.peaks, study.peaks[study.peaks.scale == scale]])
         ratios, pairs = estimation_ratios(peaks), paired(peaks)
@@ -48,6 +53,9 @@ def measure(name, method):
         row |= dict(worst_record=each_worst.max(), over_10=(each_worst > 0.1).sum())
         disputed = disputed_collapses(pd.concat([tha.runs, study.runs[study.runs.scale == scale]]))
         row |= dict(false=disputed.false_collapses.sum(), missed=disputed.missed_collapses.sum())
+        row |= dict(
+            warned=int(warned), refused=(study.runs[study.runs.scale == scale].status.isin(NO_ANSWER)).sum()
+        )
         row |= dict(residual=study.reductions.residual.max()) if "reductions" in study.tables else {}
         wanted = [quantity for quantity in errors.index if quantity in SHORT]
         yield row | {

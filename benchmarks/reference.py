@@ -46,6 +46,11 @@ def shaking(name):
     return public_shaking(name) if name in PUBLIC else dict(demand=RECORDS)
 
 
+def kept(name, method):
+    """The file in which accuracy.py keeps a method's processor time and tables, for within.py to replay."""
+    return RESULTS / f"{name}-{method}.pkl".replace(":", "-")
+
+
 def reference(name, scale):
     """Its settings gain the `cpu` time that it took."""
     folder = RESULTS / f"{name.replace(':', '')}-{scale:g}"
