@@ -30,7 +30,7 @@ STEPS = 500  # in a trial
 STEPS_A_PERIOD = 30
 LENGTHENED = 1.0, 1.5, 2.0, 3.0  # times the first period, as yielding makes it
 RANKS = 0.4, 0.7, 0.85, 1.0  # of the records that are tried first, by their severity
-SPARE_FACTORS = -1.25, -0.75, 0.5  # on the most severe record, for as many trials as there are too few records for
+SPARE_FACTORS = -1.25, 2.0, -0.6  # on the most severe record, for as many trials as there are too few records for
 MORE = 2  # trials in each extension
 BOOST = 1.1  # on the records of those, so that they go at least as far as the whole record does
 AFTER = 4  # the periods that such a trial lasts, once the reduced model has gone furthest
@@ -81,10 +81,9 @@ class TrialShakes(Tests):
         order = np.argsort(self._severities(), kind="stable")
         chosen = dict.fromkeys(records[order[round(rank * (len(order) - 1))]] for rank in RANKS)
         requests = [Request(motion, 1.0, self._strongest_end(motion)) for motion in chosen]
-        for factor in SPARE_FACTORS[: len(RANKS) - len(chosen)]:
-            # The strongest starts with its record, so that it also shows the undamaged structure.
-            requests.append(requests[-1]._replace(factor=factor, end=0 if abs(factor) > 1 else requests[0].end))
-        message = self._run(requests)
+        spares = [requests[-1]._replace(factor=factor) for factor in SPARE_FACTORS]
+        spares[0] = spares[0]._replace(end=0)  # it starts with its record, so that another part of that is seen
+        message = self._run([*requests, *spares][: len(RANKS)])
         if not self.trials:
             raise NoEstimate(f"No trial shake of the full model got under way. {message}")
 
