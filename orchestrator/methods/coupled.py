@@ -38,13 +38,10 @@ class Coupled(BuiltIn):
     def prepare(self, suite: Case) -> "Coupled":
         """Fit the reduced model, and say how well it fits."""
         reduced = suite.reduced_model()
-        replayed = reduced.replay_error
-        fit = (
-            f"coupled was fitted to short THAs under parts of {abridged(reduced.tried, 10)}. It misses {reduced.residual:.1%} "
-            f"of their forces, and its peaks under them are up to {replayed:.0%} off."
-        )
+        fit = f"coupled was fitted to short THAs under parts of {abridged(reduced.tried, 10)}."
+        fit += f" It misses {reduced.residual:.1%} of their forces."
         suite.note(fit)
-        if reduced.residual > DOUBTFUL_RESIDUAL or replayed > DOUBTFUL_REPLAY:
+        if reduced.residual > DOUBTFUL_RESIDUAL or not reduced.replay_error <= DOUBTFUL_REPLAY:
             poor = "coupled fits this structure poorly, and may be over 15% from THA."
             cure = f"Give {option('within', 0.1)} to have THA correct it."
             suite.doubt(sentences(poor, reduced.misfit, cure), Cause.POOR_FIT)

@@ -277,7 +277,7 @@ class Dynamics:
         if np.isnan(ratios[chosen]).any():
             nonlinear = (
                 "The model has dampers whose effect depends on the amplitude. They act in THA, but are not in the "
-                "damping that the methods use, which therefore err high."
+                "damping of the modes, so the methods that use that err high."
             )
             self.notes.append(Doubt(Cause.DAMPING, nonlinear))
         elif ratios[chosen[0]] > 1e-4:

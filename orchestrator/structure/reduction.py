@@ -29,18 +29,27 @@ UNSHAKEN = 1e-3  # of the largest drift: a storey that moves less says nothing o
 class Reduction:
     """The reduced model of a `structure`, or of one of its modes `alone`, fitted for these `records`.
 
-    The records are at the largest scale of a study, and in the model's units. The whole structure is fitted to trial
+    The records are at the largest scale of a study, and in the model's units. `shares` has each of its
+    scales over that. The whole structure is fitted to trial
     shakes, and one mode to its cyclic pushover. Where the records go beyond those tests, they are extended and the
     model is fitted again.
     """
 
-    def __init__(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        records: Sequence[GroundMotion],
+        shares: Sequence[float],
+        alone: Mode | None = None,
+    ) -> None:
         self._structure = structure
         self._alone = alone
-        self._tests: Tests = CyclicLoading(structure, records, alone) if alone else TrialShakes(structure, records)
+        self._tests: Tests = (
+            CyclicLoading(structure, records, alone) if alone else TrialShakes(structure, records, shares)
+        )
         if not alone:
             self._fit(rough=True)
-            self._extend(records)
+            self._tests.extend([self._excursion(self._motion(record)) for record in records])
         self._fit()
         for _ in range(EXTENSIONS):
             if self.residual > POOR_RESIDUAL or not self._extend(records):
@@ -54,7 +63,7 @@ class Reduction:
 
     @property
     def replay_error(self) -> float:
-        """The model's largest error in any drift's mean peak, when it is shaken as the full model was in its trials.
+        """The model's largest median error in any drift, when it is shaken as in the trials that stood; or NaN.
 
         A small error in the forces can become a large one in the motion, which the residual does not show.
         """
@@ -66,7 +75,7 @@ class Reduction:
             motion = model.shake(ground, cycles.dt[steps[0]])
             ours, theirs = (np.abs(q @ self._gauges).max(axis=0) for q in (motion.q, cycles.q[steps]))
             ratios.append(ours / np.maximum(theirs, UNSHAKEN))
-        return float(np.abs(np.mean(ratios, axis=0) - 1).max()) if ratios else 0.0
+        return float(np.abs(np.median(ratios, axis=0) - 1).max()) if ratios else np.nan
 
     @property
     def tried(self) -> list[str]:
@@ -104,8 +113,7 @@ class Reduction:
         travel = self._excursion(motion).travel
         if travel <= tests.beyond:
             return self._as_wanted(motion, record)
-        swayed = np.abs(motion.q @ self._gauges[:, 0]).max() > tests.beyond
-        if tests.fell and (swayed or not motion.finished):
+        if self._falls(motion):
             raise Collapse("The reduced model lost its strength, and fell.")
         went = f"went {travel:.2g} times as far as" if motion.finished else "ran away beyond"
         raise NoEstimate(
@@ -157,13 +165,21 @@ class Reduction:
             pushovers=names.count(""),
             residual=self.residual,
             trials=len(names) - names.count(""),
-            replay_error=np.nan if self._alone else self.replay_error,
+            replay_error=self.replay_error,
         )
         return {"loops": pd.concat(loops), "reductions": pd.DataFrame([about])}
 
     def _extend(self, records: Sequence[GroundMotion]) -> bool:
-        """Extend the tests to wherever the `records` take the present model too far. Return whether they did."""
-        return self._tests.extend([self._excursion(self._motion(record)) for record in records])
+        """Extend the tests to wherever the `records` take the model too far, short of a fall. Return whether they did."""
+        motions = map(self._motion, records)
+        return self._tests.extend(
+            [Excursion(0, 0) if self._falls(one) else self._excursion(one) for one in motions]
+        )
+
+    def _falls(self, motion: Motion) -> bool:
+        """Whether the structure as a whole goes too far beyond tests in which it had lost its strength."""
+        swayed = np.abs(motion.q @ self._gauges[:, 0]).max() > self._tests.beyond
+        return self._tests.fell and bool(swayed or not motion.finished)
 
     def _fit(self, rough: bool = False) -> None:
         """Fit the model to the tests so far.

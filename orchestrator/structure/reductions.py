@@ -16,9 +16,13 @@ if TYPE_CHECKING:
 
 
 class Reductions:
-    """It serves one suite of records, so a model is known by its axis and its mode alone."""
+    """It serves one suite of records, so a model is known by its axis and its mode alone.
 
-    def __init__(self) -> None:
+    `shares` has each of the study's scales over its largest, which the records are at.
+    """
+
+    def __init__(self, shares: Sequence[float] = (1.0,)) -> None:
+        self._shares = shares
         self._fitted: dict[tuple[str, str], Reduction] = {}
 
     def of(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> "Reduction":
@@ -30,7 +34,7 @@ class Reductions:
             name += f" at {alone.damping:g} damping"
         key = (structure.along, name)
         if key not in self._fitted:
-            self._fitted[key] = Reduction(structure, records, alone)
+            self._fitted[key] = Reduction(structure, records, self._shares, alone)
         return self._fitted[key]
 
     def tables(self) -> Iterator[tuple[str, str, pd.DataFrame]]:

@@ -31,10 +31,13 @@ STEPS_A_PERIOD = 30
 LENGTHENED = 1.0, 1.5, 2.0, 3.0  # times the first period, as yielding makes it
 RANKS = 0.4, 0.7, 0.85, 1.0  # of the records that are tried first, by their severity
 SPARE_FACTORS = -1.25, 2.0, -0.6  # on the most severe record, for as many trials as there are too few records for
+LEAST_STANDING = 2
+WEAKENING = 0.7 ** np.arange(1, 6)  # the factors of further trials, while too few have stood
 MORE = 2  # trials in each extension
 BOOST = 1.1  # on the records of those, so that they go at least as far as the whole record does
 AFTER = 4  # the periods that such a trial lasts, once the reduced model has gone furthest
 FIRST_BEYOND = 1.05  # how far past the first trials a record may go, before they are extended
+USUAL = 0.2  # the quantile, among the trials that stood, of the reach that counts as usual
 FORCE_FLOOR = 0.5  # of a trial's largest force: its steps before that count no more than if it had been reached
 
 
@@ -66,12 +69,15 @@ class Trial(NamedTuple):
 
 
 class TrialShakes(Tests):
-    """Trials under the strongest parts of some of the `records`, which are in the model's units."""
+    """Trials under the strongest parts of some of the `records`, which are in the model's units.
+
+    The records are at a study's largest scale, and `shares` has each of its scales over that.
+    """
 
     beyond = 1.5
     called = "trial shakes"
 
-    def __init__(self, structure: Structure, records: Sequence[GroundMotion]) -> None:
+    def __init__(self, structure: Structure, records: Sequence[GroundMotion], shares: Sequence[float]) -> None:
         self.structure = structure
         self.records = records
         self.modes, self.damping = candidate_modes(structure)
@@ -83,7 +89,13 @@ class TrialShakes(Tests):
         requests = [Request(motion, 1.0, self._strongest_end(motion)) for motion in chosen]
         spares = [requests[-1]._replace(factor=factor) for factor in SPARE_FACTORS]
         spares[0] = spares[0]._replace(end=0)  # it starts with its record, so that another part of that is seen
-        message = self._run([*requests, *spares][: len(RANKS)])
+        typical = requests[min(1, len(requests) - 1)]
+        weaker = [typical._replace(factor=share) for share in _lower_scales(shares)]
+        message = self._run([*[*requests, *spares][: len(RANKS)], *weaker])
+        # A fall says little of the loops before it, so weaker trials follow until enough have stood.
+        for factor in min(shares) * WEAKENING:
+            if len(self.grounds) < LEAST_STANDING:
+                self._run([typical._replace(factor=factor)])
         if not self.trials:
             raise NoEstimate(f"No trial shake of the full model got under way. {message}")
 
@@ -105,7 +117,8 @@ class TrialShakes(Tests):
         )
         basis = Basis.of(self.structure, [self.modes[index] for index in kept], self.damping[np.ix_(kept, kept)])
         reaches = [np.linalg.norm(trial.q[:, kept] * basis.omega, axis=1) for trial in self.trials]
-        usual = np.mean([reach.max() for reach in reaches[:2]])
+        stood = [reaches[index] for index in self.grounds] or reaches
+        usual = np.quantile([reach.max() for reach in stood], USUAL)
         tests = []
         for trial, reach in zip(self.trials, reaches, strict=True):
             # The equation of motion gives the forces that resist.
@@ -191,3 +204,9 @@ class TrialShakes(Tests):
         ground = job.ground.T[:count] * (np.arange(count) > 0)[:, None]  # the run starts in equilibrium
         fell = run.status is Status.COLLAPSED or bool(run.arrays["weakened"])
         return Trial(name, job.dt, q - q[0], velocities, accelerations, ground, responses[:count], fell)
+
+
+def _lower_scales(shares: Sequence[float]) -> list[float]:
+    """The least of a study's scales, and one half-way up, unless they are near enough to the largest, which is 1."""
+    least = min(shares)
+    return [share for share in (least, least**0.5) if share < 0.6]

@@ -35,8 +35,12 @@ class CaseMaker:
     @classmethod
     def of(cls, structure: Structure, shaking: Shaking) -> Self:
         metres = structure.model.metres
-        suite = Suite(shaking.records).scaled(max(shaking.scales, default=1.0) / metres)
-        return cls(structure, suite, lambda period, damping: shaking.strongest(period, damping) / metres)
+        largest = max(shaking.scales, default=1.0)
+        suite = Suite(shaking.records).scaled(largest / metres)
+        reductions = Reductions([scale / largest for scale in shaking.scales])
+        return cls(
+            structure, suite, lambda period, damping: shaking.strongest(period, damping) / metres, reductions
+        )
 
     def case(self, load: Load, notes: list[str]) -> Case:
         """The case of one `load`. Whatever a method notes of it goes to `notes`."""
