@@ -14,7 +14,7 @@ import pandas as pd
 from buildings import building
 from reference import RESULTS, cpu, shaking
 
-from orchestrator import history, ida
+from orchestrator import Study, history, ida
 from orchestrator.post.checked_fragility import CheckedFragility
 
 WITHIN, DRAWS = 0.1, 400
@@ -53,7 +53,10 @@ def replayed(cheap, full):
 def measure(name):
     model = replace(building(name), collapse_drift=COLLAPSE_DRIFT.get(name))
     records = {record.name: record for record in shaking(name)["demand"]}
-    full = ida(model, records.values(), store=STORE)
+    folder = RESULTS / f"{name}-ida"
+    if not (folder / "report.html").exists():
+        ida(model, records.values(), store=STORE).save(folder)
+    full = Study.open(folder)
     runs = full.runs[full.runs.analysis == "tha"]
     print(
         f"\n{name}: {len(runs) / len(records):.1f} THAs a record; {(runs.status == 'failed').sum()} failed; ",

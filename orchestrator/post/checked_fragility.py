@@ -43,6 +43,8 @@ class CheckedFragility(Sampling):
         for limit in range(self.cheap.shape[1]):
             if self.unreached[limit] and not np.isfinite(self.tha[:, limit]).any():
                 continue
+            if np.isinf(self.tha[self.draw.drawn, limit]).any():
+                return math.inf  # the bias is not known, if THA never reached what the cheap method did
             fit = self.fragility(limit)
             widths.append(Interval(*np.array([[fit.median], [fit.low], [fit.high]])).width[0])
         return float(np.nan_to_num(widths, nan=np.inf).max(initial=0))

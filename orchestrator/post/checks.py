@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .briefs import limit_name
+from .outcomes import CHECKED
 from .wording import counted, percent
 
 
@@ -14,30 +15,48 @@ def checks_in_words(checks: pd.DataFrame) -> list[str]:
 
 
 def _line(method: str, checks: pd.DataFrame) -> str:
-    traced = "limit" in checks
-    first = checks.iloc[0]
-    if traced:
-        ran = f"THA traced {first.checked} of the {counted(first.motions, 'record')}"
-    elif len(checks) > 1:
-        ran = f"THA ran {checks.checked.sum()} of the {checks.motions.sum()} runs at {len(checks)} scales"
-    else:
-        ran = f"THA ran on {first.checked} of the {counted(first.motions, 'record')}"
-    what = "fragility's median" if traced else " or counted ".join(sorted(set(checks.statistic)))
-    what = what.replace("median", "counted median") if what == "median" else what
-    if (checks.checked == checks.motions).all():
-        result = "so the result is THA's own"
-    elif checks.width.notna().any():
-        result = f"which puts each {what} within {percent(checks.width.max())} of THA's, at 90%"
-    else:
-        result = "and there is no median"
-    replaced = "" if method.startswith(first.cheap) else f", which took the place of {method.rpartition('+')[0]},"
+    line = f"{method}: {_runs(checks)}, {_result(checks)}"
     if checks.error.isna().all():
-        return f"{method}: {ran}, {result}."
+        return f"{line}."
+    cheap = checks.cheap.iloc[0]
+    asked = method.removesuffix(CHECKED)
+    who = cheap if cheap == asked else f"{cheap}, which took the place of {asked},"
     worst = checks.loc[checks.error.abs().idxmax()]
-    return f"{method}: {ran}, {result}; {first.cheap}{replaced} was at worst {_error(worst, traced)}."
+    return f"{line}; {who} was at worst {_error(worst, traced='limit' in checks)}."
+
+
+def _runs(checks: pd.DataFrame) -> str:
+    first = checks.iloc[0]
+    if "limit" in checks:
+        return f"THA traced {first.checked} of {counted(first.motions, 'record')}"
+    if len(checks) > 1:
+        return f"THA made {checks.checked.sum()} of the {checks.motions.sum()} runs at {len(checks)} scales"
+    return f"THA ran on {first.checked} of {counted(first.motions, 'record')}"
+
+
+def _result(checks: pd.DataFrame) -> str:
+    answered = checks.dropna(subset="width")
+    if answered.empty:
+        return (
+            "and gave no fragility" if "limit" in checks else "and too many collapsed or failed to give an answer"
+        )
+    if "limit" in checks:
+        what = "each fragility's median"
+        lacking = [limit_name(limit) for limit in checks.limit[checks.width.isna()]]
+    else:
+        what = f"each {' or '.join(sorted(set(answered.statistic)))} drift"
+        lacking = [f"scale {scale:g}" for scale in checks.scale[checks.width.isna()]]
+    result = f"which puts {what} within {percent(answered.width.max())} of THA's, at 90%"
+    if (answered.checked == answered.motions).all():
+        result = "so the result is THA's own"
+    return f"{result} (there is none for {' or '.join(lacking)})" if lacking else result
 
 
 def _error(row: Any, traced: bool) -> str:
     """Such as "4% low", or "12% high for collapse"."""
-    error = f"{percent(abs(row.error))} {'low' if row.error < 0 else 'high'}"
+    error = (
+        f"{percent(abs(row.error))} {'low' if row.error < 0 else 'high'}"
+        if abs(row.error) >= 0.001
+        else "0.1% off"
+    )
     return f"{error} for {limit_name(row.limit)}" if traced else error

@@ -55,7 +55,7 @@ class Sampling(ABC):
         cheap: the cheap method's values, with a row a record.
         tha: THA's values, of the same shape. They are infinite for a collapse, and NaN where it failed or has not run.
         ran: which records THA has run on.
-        within: the share of the truth that the answer must lie within. If it is infinite, the first draws are all.
+        within: the share of the truth that the answer must lie within. If it is infinite, any answer will do.
     """
 
     def __init__(
@@ -81,10 +81,10 @@ class Sampling(ABC):
         while True:
             needed = [*np.flatnonzero(~self.trusted).tolist(), *self.draw.drawn.tolist()]
             new = [record for record in needed if not self.ran[record]]
-            if new or self.is_complete or self.within == math.inf:
+            if new or self.is_complete:
                 return new
             width = self.width()
-            if width <= self.within:
+            if width <= self.within and math.isfinite(width):
                 return []
             for _ in range(self._more_draws(width)):
                 self._halve_a_stratum()
@@ -119,7 +119,7 @@ class Sampling(ABC):
         """
         count = len(self._strata)
         pool = int(self.trusted.sum())
-        excess = min(width / self.within, 2) ** 2
+        excess = (width / self.within) ** 2 if width < 2 * self.within else 4
         needed = 1 / (1 / pool + (1 / count - 1 / pool) / excess)  # since the variance goes as 1/count − 1/pool
         return max(min(round((needed - count) / 2), count // 2), 1)
 

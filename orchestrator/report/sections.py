@@ -11,7 +11,7 @@ from ..post.briefs import brief, with_units
 from ..post.medians import counted_ratios
 from ..post.outcomes import Status
 from ..post.ratios import is_quantity, significant
-from ..post.results import Results, StudyKind, kind_of
+from ..post.results import Results, StudyKind, is_sampled, kind_of
 from ..post.wording import counted
 from .blocks import Image, Section, cells, picture
 from .verdict import leading_quantities
@@ -78,10 +78,11 @@ def _each_scale(study: Results) -> Iterator[Section]:
     scales = sorted(study.settings["scales"])
     table = brief(study)
     for scale in scales:
-        texts = list(_survivors(study, scale))
+        sampled = is_sampled(kind_of(study), study.settings)
+        texts = [] if sampled else list(_survivors(study, scale))
         if "summary" in study.tables and scale == scales[0]:
             texts.append(SUMMARY)
-        if study.collapses[study.collapses.scale == scale].collapsed.any():
+        if study.collapses[study.collapses.scale == scale].collapsed.any() and not sampled:
             texts.append(COUNTED)
         quantities = _drawn_quantities(study.peaks[study.peaks.scale == scale], MOST_PROFILES // len(scales))
         yield Section(

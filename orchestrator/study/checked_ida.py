@@ -17,7 +17,7 @@ from ..post.sampling import FIRST_DRAWS, Interval
 from .checks import Checks
 from .findings import Findings, joined, rows
 from .incremental import Hunt, Traces, is_complete
-from .within import has_answers
+from .within import has_answers, replacement
 
 
 def run_checked_ida(hunt: Hunt, labels: Sequence[str], checks: Checks, before: Findings) -> Findings:
@@ -28,6 +28,7 @@ def run_checked_ida(hunt: Hunt, labels: Sequence[str], checks: Checks, before: F
         cheap = label
         if not has_answers(before, label):
             cheap = QuickTHA.name
+            found.append(replacement(before, label))
             found.append(hunt.trace(cheap, QuickTHA(), motions, guides=hunt.guides()))
         guides = hunt.traces[cheap]
         capacities, _ = _capacities(hunt, guides)

@@ -53,8 +53,9 @@ class Checks(NamedTuple):
         cheap = [label for label, method in methods.items() if not isinstance(method, THA)]
         labels = [label for label in cheap if sources[label] == "records"]
         if not labels:
+            asked = option("spot_checks" if self.within is None else "within")
             raise InputError(
-                "Spot checks correct a cheap method that runs record by record. Give records, and a method such as coupled."
+                f"{asked} corrects a cheap method that runs record by record. Name one, such as coupled, and run it on records."
             )
         return labels
 

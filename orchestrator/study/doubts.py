@@ -8,7 +8,7 @@ from ground_motions.errors import Cause, Doubt
 from ground_motions.spelling import option
 
 from ..post.fragility import COLLAPSE, FEW_RECORDS
-from ..post.outcomes import Outcome, Status
+from ..post.outcomes import CHECKED, THA, Outcome, Status
 from ..structure import Structure
 
 
@@ -44,7 +44,7 @@ def run_doubts(outcomes: Sequence[Outcome], traced: bool, checked: bool) -> Iter
             f"{len(collapsed)} of the runs collapsed, so {effect}. The first, {_name(collapsed[0])}: {collapsed[0].message}",
         )
     if failed:
-        effect = "do not count as collapses" if traced else "their motions leave both sides of any ratio"
+        effect = "do not count as collapses" if traced else "their motions are left out of the means"
         yield Doubt(
             Cause.FAILED_RUN,
             f"{len(failed)} of the runs gave no result, and {effect}; `runs` lists them. The first, "
@@ -52,8 +52,13 @@ def run_doubts(outcomes: Sequence[Outcome], traced: bool, checked: bool) -> Iter
         )
 
 
-def fragility_notes(tables: dict[str, pd.DataFrame], structure: Structure, traced: bool) -> Iterator[str]:
-    """What the fragilities mean, and doubts about those that are missing, loose or censored."""
+def fragility_notes(
+    tables: dict[str, pd.DataFrame], structure: Structure, traced: bool, sampled: bool
+) -> Iterator[str]:
+    """What the fragilities mean, and doubts about those that are missing, loose or censored.
+
+    Where THA has traced a sample of the records, it alone is doubted, since it has corrected the cheap method.
+    """
     fits = tables["fragility"]
     capacities = tables["capacities"]
     yield f"Intensity is Sa(T₁, 5%), which the tables hold in m/s², with T₁ = {structure.periods.first:.3g} s."
@@ -61,7 +66,16 @@ def fragility_notes(tables: dict[str, pd.DataFrame], structure: Structure, trace
         where = ", along either axis at the floors' own nodes" if len(structure.horizontal_parts) > 1 else ""
         yield f"A limit is reached when the drift ratio of any storey reaches it{where}; or at collapse."
 
+    if sampled and not traced:
+        yield Doubt(
+            Cause.FRAGILITY,
+            f"The table `fragility` is the cheap method's own: THA has not corrected it. Give {option('within')} to ida for that.",
+        )
     absent = fits[fits["median"].isna() & (fits.motions > 0)]
+    if sampled and traced:
+        fits = fits[fits.method.str.endswith(CHECKED)]
+        capacities = capacities[capacities.method == THA]
+        absent = fits[fits["median"].isna() & (fits.motions > 0)]
     if len(absent):
         which = ", ".join(f"{row.method} at {row.limit}" for row in absent.itertuples())
         cure = "more records" if traced else "more records or more scales"

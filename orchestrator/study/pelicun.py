@@ -8,7 +8,7 @@ from ground_motions.spelling import option
 from models.responses import Quantity
 
 from ..post.outcomes import CHECKED, Status
-from ..post.results import Results, StudyKind, kind_of
+from ..post.results import Results, StudyKind, is_sampled, kind_of
 
 TYPES: dict[Quantity | None, str] = {
     Quantity.FLOOR_ACCELERATION: "PFA",
@@ -60,6 +60,11 @@ def _chosen_runs(study: Results, method: str | None, scale: float | None) -> tup
     """The method and the scale, as given or by default, and their rows of `runs`."""
     if kind_of(study) not in (StudyKind.HISTORY, StudyKind.ESTIMATE, StudyKind.COMPARE):
         raise InputError("pelicun takes all the motions at one intensity. Use history, estimate or compare.")
+    if is_sampled(kind_of(study), study.settings):
+        raise InputError(
+            f"pelicun takes every record's own peaks, and {option('within')} corrects only their mean. Use history; or "
+            f"estimate without {option('within')}, for the cheap method's."
+        )
     runs = study.runs[study.runs.motion.notna() & ~study.runs.analysis.str.endswith(CHECKED)]
     method = method or str(runs.analysis.iloc[0])
     if method not in set(runs.analysis):

@@ -65,7 +65,7 @@ def tabulate(
         tables |= _fragility_tables(curves, request.limits, traced, sampled, checked_fragility)
     if kind in (StudyKind.ESTIMATE, StudyKind.COMPARE):
         means = ratios.mean_estimates(tables["peaks"])
-        estimates = _stacked(means, corrected)
+        estimates = _stacked(corrected, means) if sampled else _stacked(means, corrected)
         tables["estimates"] = estimates[ESTIMATES]
         if "statistic" in estimates:
             tables["estimates"] = tables["estimates"].assign(statistic=estimates.statistic.fillna("mean"))
@@ -84,7 +84,7 @@ def tabulate(
         notes.append(SUMMARY_NOTE)
     notes += run_doubts(outcomes, traced, checked="spot_checks" in tables)
     if "fragility" in tables:
-        notes += fragility_notes(tables, structure, traced)
+        notes += fragility_notes(tables, structure, traced, sampled)
     if "spot_checks" in tables:
         notes += checks_in_words(tables["spot_checks"])
 

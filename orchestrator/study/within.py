@@ -29,6 +29,7 @@ def run_within(study: StudyInProgress, labels: Sequence[str], checks: Checks, be
         cheap = label
         if not has_answers(found, label):
             cheap = QuickTHA.name
+            found = joined([found, replacement(found, label)])
             if not any(outcome.analysis == cheap for outcome in found.outcomes):
                 found = joined([found, study.prepare(cheap, QuickTHA()).run(loads_of(study.shaking, "records"))])
         samplings = {scale: _sampling(study, found, cheap, scale, checks) for scale in study.shaking.scales}
@@ -41,6 +42,14 @@ def run_within(study: StudyInProgress, labels: Sequence[str], checks: Checks, be
 def has_answers(found: Findings, label: str) -> bool:
     """Whether a method gave an estimate or a collapse for any record, and so did not refuse the model."""
     return any(one.analysis == label and one.status in (Status.OK, Status.COLLAPSED) for one in found.outcomes)
+
+
+def replacement(found: Findings, label: str) -> Findings:
+    """The note that says why a method that has no answers gives way to quick-tha."""
+    reason = next(outcome.message for outcome in found.outcomes if outcome.analysis == label)
+    return Findings(
+        notes=[f"{label} gave no estimate for any record, so {QuickTHA.name} takes its place. {reason}"]
+    )
 
 
 def checked_peaks(

@@ -136,6 +136,7 @@ def test_a_limit_that_the_cheap_method_never_reaches_has_no_fragility_unless_tha
     tha = cheap[:, [0, 0]] + [0, 1]
     surprised = sampled(CheckedFragility(cheap, 0.1, 0), tha)
     assert surprised.is_complete and surprised.fragility(1).median == approx(np.e)
+    assert sampled(CheckedFragility(cheap, np.inf, 0, first=3), tha).fragility(1).median == approx(np.e)
 
 
 @pytest.mark.parametrize(
@@ -161,10 +162,10 @@ def test_a_study_is_within_its_error_says_so_resumes_and_ignores_the_workers(run
     exact = np.mean([EXACT.peak(record.scaled(1.5)) for record in RECORDS])
     assert row.method == "coupled+tha" and row.low < exact < row.high and row.high < 1.1 * exact
     count = (study.runs.analysis == "tha").sum()
-    assert (
-        count < len(RECORDS) and sum(f"THA ran on {count} of the 12 records" in note for note in study.notes) == 1
-    )
+    assert count < len(RECORDS) and sum(f"THA ran on {count} of 12 records" in note for note in study.notes) == 1
     assert "tha" not in set(study.medians.method)  # so few records would mislead
+    with pytest.raises(InputError, match="corrects only their mean"):
+        study.to_pelicun(tmp_path / "demands.csv")
     stored = sorted((tmp_path / "store").rglob("*"))
     again = estimate(MODEL, RECORDS, workers=1, **asked)
     assert sorted((tmp_path / "store").rglob("*")) == stored
@@ -173,7 +174,7 @@ def test_a_study_is_within_its_error_says_so_resumes_and_ignores_the_workers(run
         estimate(MODEL, RECORDS, workers=1, within=0.1, scales=1.5).estimates, study.estimates
     )
     study.save(tmp_path / "study")
-    assert f"THA ran on {count} of the 12" in (tmp_path / "study/report.html").read_text("utf-8")
+    assert f"THA ran on {count} of 12" in (tmp_path / "study/report.html").read_text("utf-8")
     assert Study.open(tmp_path / "study").spot_checks.checked.tolist() == [count]
 
 
@@ -193,6 +194,7 @@ def test_tha_runs_wherever_a_method_gives_nothing_and_quick_tha_replaces_one_tha
     assert study.failures.empty and checked(study).estimate == approx(exact, rel=0.1)
     study = run.estimate(MODEL, RECORDS, methods=refusing, within=0.1)
     assert study.spot_checks.cheap.tolist() == ["quick-tha"] and checked(study).estimate == approx(exact, rel=0.03)
+    assert any("takes its place. It will not." in note for note in study.notes)
     assert study.failures.empty and any("took the place of refusing" in note for note in study.notes)
 
 
