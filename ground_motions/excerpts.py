@@ -1,6 +1,7 @@
 """The part of a motion that matters to a structure, sampled at a longer step."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,15 @@ import numpy as np
 from .components import Components, GroundMotion, components_of
 from .record import Record
 from .units import Array
+
+# These two, of a coarse THA, were calibrated on the benchmark buildings.
+LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
+HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
+
+
+def resolved_period(fundamental: Sequence[float], shortest: float) -> float:
+    """The period, in s, of which a coarse THA's step is a share, from the `fundamental` ones and the `shortest` chosen."""
+    return min(*fundamental, HIGHER_MODES * shortest, LONGEST_PERIOD)
 
 
 def excerpt(motion: GroundMotion, start: float, end: float, dt: float, lead: float) -> GroundMotion:

@@ -9,10 +9,9 @@ import numpy as np
 from ground_motions import Oscillator, Record
 from ground_motions.components import GroundMotion, components_of
 from ground_motions.errors import InputError, require_positive
-from ground_motions.excerpts import excerpt
+from ground_motions.excerpts import excerpt, resolved_period
 
 from ..post.capacity import NoEstimate
-from ..structure.time_step import resolved_period
 from .case import Case
 from .estimate import Answer, Estimate
 from .fatigue import note_fatigue

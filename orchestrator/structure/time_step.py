@@ -1,7 +1,6 @@
 """The time step of THA."""
 
 import math
-from collections.abc import Sequence
 
 from ground_motions import InputError
 from ground_motions.components import GroundMotion
@@ -11,9 +10,6 @@ from .structure import Structure
 # Newmark's rule then lengthens the fundamental period by 0.03%, and the shortest chosen one by 0.4%.
 STEPS_A_FUNDAMENTAL_PERIOD = 100
 STEPS_A_SHORTEST_PERIOD = 30
-# These two, of a coarse THA, were calibrated on the benchmark buildings.
-LONGEST_PERIOD = 1.3  # s; a step that suits a longer period puts a tall frame's higher modes out of tune
-HIGHER_MODES = 6  # the highest chosen mode may have this many times fewer steps a period
 MOST_SUBSTEPS = 20  # in a sample, unless the user asks for more
 MOST_STEPS = 200_000_000  # in a run, which would take days
 
@@ -22,11 +18,6 @@ def shortest_period(structure: Structure) -> float:
     """The shortest period that THA must follow, in s: of the chosen modes, but of vertical ones only the fundamental."""
     horizontal = structure.horizontal_parts
     return min((part.modes[-1] if part in horizontal else part.fundamental).period for part in structure.parts)
-
-
-def resolved_period(fundamental: Sequence[float], shortest: float) -> float:
-    """The period, in s, of which a coarse THA's step is a share, from the `fundamental` ones and the `shortest` chosen."""
-    return min(*fundamental, HIGHER_MODES * shortest, LONGEST_PERIOD)
 
 
 def substeps(structure: Structure, motion: GroundMotion) -> int:

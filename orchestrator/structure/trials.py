@@ -11,7 +11,7 @@ import numpy as np
 
 from ground_motions import Oscillator
 from ground_motions.components import GroundMotion, components_of
-from ground_motions.excerpts import excerpt
+from ground_motions.excerpts import excerpt, resolved_period
 from ground_motions.units import Array
 
 from ..driver.analysis import Run
@@ -172,7 +172,7 @@ class TrialShakes(Tests):
 
     def _step(self, motion: GroundMotion) -> float:
         structure = self.structure
-        period = time_step.resolved_period(structure.periods.fundamental, time_step.shortest_period(structure))
+        period = resolved_period(structure.periods.fundamental, time_step.shortest_period(structure))
         return max(period / STEPS_A_PERIOD, motion.dt / time_step.substeps(structure, motion))
 
     def _run(self, requests: Sequence[Request]) -> str:
