@@ -11,10 +11,11 @@ import numpy as np
 
 from ground_motions.units import Array
 
-# Stopping at the first narrow interval favours a draw whose scatter is small by chance. These two hold that in check.
+# Stopping at the first narrow interval favours a draw whose scatter is small by chance. These three hold that in check.
 # They were calibrated by replaying draws over the benchmark buildings (benchmarks/within.py).
 FIRST_DRAWS = 5
 PRIOR_SCATTER = 0.05  # of THA about a cheap method; it joins the records' own residuals
+MARGIN = 0.9  # of the error that is accepted, to which intervals are narrowed
 
 
 class Interval(NamedTuple):
@@ -83,7 +84,7 @@ class Sampling(ABC):
             new = [record for record in needed if not self.ran[record]]
             if new or self.is_complete:
                 return new
-            width = self.width()
+            width = self.width() / MARGIN
             if width <= self.within and math.isfinite(width):
                 return []
             for _ in range(self._more_draws(width)):
