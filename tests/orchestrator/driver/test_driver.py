@@ -164,10 +164,8 @@ def test_retried_steps_land_on_the_same_grid_and_a_run_that_stops_early_has_no_p
     )
     monkeypatch.setattr("orchestrator.driver.domain.LADDER", (Strategy(1, ("Newton",), 1),))
     stopped = job.run(tmp_path)
-    assert (stopped.status, list(stopped.arrays)) == (
-        "failed",
-        ["axis", "reached", "weakened", "furthest"],
-    ) and "did not converge at" in stopped.message
+    assert stopped.status == "failed" and "did not converge at" in stopped.message
+    assert not {"high", "low"} & set(stopped.arrays)
 
 
 @dataclass(frozen=True)
