@@ -58,7 +58,7 @@ class Coupled(BuiltIn):
         residual = case.responses.of_kind("residual")
         if residual.any():
             case.doubt(
-                "coupled's residual drifts are rough: on two of four buildings they were 50% from THA's, high or low.",
+                "coupled's residual drifts are rough: on four buildings their means were 6 to 28% from THA's.",
                 Cause.METHOD_RANGE,
             )
             free_vibration = responses[motion.time > case.motion.npts * case.motion.dt]
