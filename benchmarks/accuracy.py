@@ -1,4 +1,4 @@
-"""Each method's error and cost against THA on the benchmark buildings, under 22 P695 records.
+"""Each method's error and cost against THA on our buildings, under 22 P695 records, and on public ones, under 44.
 
 python benchmarks/accuracy.py METHOD[+METHOD …] [BUILDING …]    # measures
 python benchmarks/accuracy.py                                   # writes docs/accuracy.csv and .png, and prints the tables
@@ -15,6 +15,7 @@ from pathlib import Path
 import pandas as pd
 from buildings import building
 from matplotlib.figure import Figure
+from public import PUBLIC
 from reference import RESULTS, SCALES, cpu, kept, reference, shaking
 
 from ground_motions.errors import Cause, Doubt
@@ -28,7 +29,7 @@ SHORT |= dict(displacement_x="x", displacement_y="y", displacement_z="z", stress
 WARNINGS = Cause.POOR_FIT, Cause.METHOD_RANGE, Cause.FAILED_RUN
 NO_ANSWER = "failed", "refused"
 DOCS = Path(__file__).parents[1] / "docs"
-DRAWN = {"mpa": "#D55E00", "mpa:oscillator=cyclic": "#E69F00", "coupled": "#0072B2"}
+DRAWN = {"coupled": "#0072B2", "mpa:oscillator=cyclic": "#E69F00", "mpa": "#D55E00"}
 
 
 def measure(name, method):
@@ -64,15 +65,16 @@ def measure(name, method):
 
 
 def draw(table):
-    figure = Figure(figsize=(8, 2.9), layout="constrained")
-    severe = table.scale == table.groupby("building").scale.transform("max")
-    panels = {"Moderate shaking": table[~severe], "Severe shaking": table[severe]}
-    for ax, (title, rows) in zip(figure.subplots(1, 2, sharex=True, sharey=True), panels.items(), strict=True):
-        errors = 100 * rows.pivot(index="building", columns="method", values="drift")[list(DRAWN)]
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
+    public = table.building.isin(list(PUBLIC))
+    panels = {"Public buildings": table[public], "Ours, at the worse intensity": table[~public]}
+    for ax, (title, rows) in zip(figure.subplots(1, 2, sharex=True), panels.items(), strict=True):
+        errors = 100 * rows.pivot_table(index="building", columns="method", values="drift", aggfunc="max")
+        errors = errors.reindex(columns=list(DRAWN)).dropna(axis=1, how="all").sort_values("coupled")
         errors.plot.barh(ax=ax, color=DRAWN, width=0.8, legend=False)
         ax.set(title=title, xlabel="Error of the mean storey drifts (%)", ylabel="")
         ax.spines[["top", "right"]].set_visible(False)
-    ax.invert_yaxis()
+        ax.invert_yaxis()
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(DOCS / "accuracy.png", dpi=130)
 
