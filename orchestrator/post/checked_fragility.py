@@ -75,7 +75,8 @@ class CheckedFragility(Sampling):
                 # From so few records that may come out anywhere, so it is held to what their scatter allows.
                 most = deviation * math.sqrt(variance)
                 variance += unknown / kept.sum() * float(np.clip(lacking, -most, most + deviation**2))
-            median, dispersion = math.exp(log_median), math.sqrt(max(variance, deviation**2))
+            median = math.exp(log_median)
+            dispersion = math.sqrt(max(variance, deviation**2))
         else:
             low = np.where(np.isinf(completed), self.stood[:, limit], completed - math.log(RUNG) / 2)
             high = completed + math.log(RUNG) / 2
