@@ -114,3 +114,16 @@ def reachable(start: Iterable[int], links: Iterable[list[int]]) -> set[int]:
         found |= frontier
         frontier = {other for node in frontier for other in neighbours[node]} - found
     return found
+
+
+def groups(links: Iterable[Iterable[int]]) -> list[set[int]]:
+    """The sets of whatever the `links` join, directly or through others."""
+    group_of: dict[int, set[int]] = {}
+    for link in links:
+        parts = [group_of.setdefault(item, {item}) for item in link]
+        largest = max(parts, key=len)
+        for part in parts:
+            if part is not largest and not part <= largest:
+                largest |= part
+                group_of |= dict.fromkeys(part, largest)
+    return list({id(group): group for group in group_of.values()}.values())
