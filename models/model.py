@@ -6,15 +6,23 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ground_motions.errors import InputError, choose, require_positive, unknown
+from ground_motions.errors import InputError, as_list, choose, require_positive, unknown
 from ground_motions.spelling import option
 from ground_motions.units import METRES
 
 from .commands import GRAVITY, Command
 from .damping import Damping
-from .responses import AXES, Response
+from .responses import AXES, DEMANDS, MEMBERS, RECORDERS, Response
 
-QUANTITIES = ("displacement", "base_shear", "stress", "reaction", "floor_acceleration", "residual_drift_ratio")
+QUANTITIES: tuple[str, ...] = (
+    "displacement",
+    "base_shear",
+    "stress",
+    "reaction",
+    "floor_acceleration",
+    "residual_drift_ratio",
+)
+QUANTITIES += (*map(str, DEMANDS), MEMBERS, RECORDERS)
 SYSTEMS = ("steel-frame", "concrete-frame", "braced-frame", "concrete-wall", "other")
 
 
@@ -43,8 +51,11 @@ class Model:
     script_direction: str = field(
         default="", repr=False
     )  # the axes that its own script shakes it along, such as "xy"
+    script_recorders: tuple[Command, ...] = field(default=(), repr=False)  # which the quantity "recorders" reads
 
     def __post_init__(self) -> None:
+        # `element_response` gives a list for a list of elements, which may stand among the others.
+        object.__setattr__(self, "responses", tuple(one for given in self.responses for one in as_list(given)))
         _check_choice("length unit", self.length_unit, METRES)
         _check_choice("system", self.system, SYSTEMS)
         _check_choice("vertical axis", self.up or "x", AXES)
@@ -61,6 +72,11 @@ class Model:
     def metres(self) -> float:
         """The length unit, in m."""
         return choose("length unit", self.length_unit, METRES)
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """Its `quantities`, with all the members' demands if it asks for those together."""
+        return (*self.quantities, *DEMANDS) if MEMBERS in self.quantities else self.quantities
 
     @property
     def has_gravity(self) -> bool:

@@ -1,15 +1,14 @@
 """How a building's floors twist: their rotation, and the drifts at the edges of the plan."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from .layout import NEAR
 from .mesh import Mesh
 from .responses import EDGE_DRIFTS, RATIO, Quantity, Response, Term
-
-NEAR = 1e-6  # of the model's size: the distance within which two nodes are at one place
+from .storeys import Storey
 
 
 class ColumnLine(NamedTuple):
@@ -19,20 +18,23 @@ class ColumnLine(NamedTuple):
     head: int
 
 
-def twist_responses(mesh: Mesh, floors: Sequence[int], up: int, shaken: Sequence[int]) -> list[Response]:
+def twist_responses(mesh: Mesh, storeys: Sequence[Storey], up: int, shaken: Sequence[int]) -> list[Response]:
     """`floor_rotation`, and each shaken axis's drift at the left and right edges, as seen along it from above."""
     found: list[Response] = []
-    for storey, (lower, upper) in enumerate(pairwise(floors), 1):
-        found += _storey_twist(mesh, storey, ColumnLine(lower, upper), up, shaken)
+    for storey in storeys:
+        centre = ColumnLine(storey.lower, storey.upper)
+        lines = _column_lines(mesh, centre, up)
+        if storey.bearings:  # each column then starts on its bearing
+            slides = {tuple(mesh.points[stays]): node for stays, node in storey.bearings.items()}
+            lines = [line._replace(foot=slides.get(tuple(mesh.points[line.foot]), line.foot)) for line in lines]
+        found += _storey_twist(mesh, storey.number, centre, lines, up, shaken)
     return sorted(found, key=lambda response: response.quantity)
 
 
 def _storey_twist(
-    mesh: Mesh, storey: int, centre: ColumnLine, up: int, shaken: Sequence[int]
+    mesh: Mesh, storey: int, centre: ColumnLine, lines: list[ColumnLine], up: int, shaken: Sequence[int]
 ) -> Iterator[Response]:
     """One storey's edge drifts, and the rotation of the floor above it. `centre` has the floors' own nodes."""
-    lines = _column_lines(mesh, centre, up)
-    height = float(mesh.point(centre.head)[up] - mesh.point(centre.foot)[up])
     rotation: tuple[Term, ...] = (Term(centre.head, 3 + up),) if (centre.head, 3 + up) in mesh.row else ()
     widest = narrowest = NEAR * mesh.size
     for axis in sorted({0, 1, 2} - {up}) if lines else ():
@@ -48,6 +50,7 @@ def _storey_twist(
             rotation = Term(right.head, axis, 1 / width), Term(left.head, axis, -1 / width)
         if axis in shaken:
             for quantity, line in zip(EDGE_DRIFTS, (left, right), strict=True):
+                height = float(mesh.point(line.head)[up] - mesh.point(line.foot)[up])
                 terms = Term(line.head, axis, 1 / height), Term(line.foot, axis, -1 / height)
                 yield Response(quantity.along("xyz"[axis]), storey, RATIO, terms, is_drift=True)
     if rotation:

@@ -1,10 +1,11 @@
 """A response: a labelled sum of values that OpenSees records."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from .commands import command
 AXES = {"x": 0, "y": 1, "z": 2}
 DOFS = AXES | {dof: dof - 1 for dof in range(1, 7)}
 RATIO = "{length}/{length}"
-Kind: TypeAlias = Literal["deformation", "force", "plastic", "acceleration", "residual"]
+Kind: TypeAlias = Literal["deformation", "force", "plastic", "acceleration", "residual", "strain"]
+HIDDEN = ""  # the quantity of a response that serves only as part of another, and stands in no table
 
 
 class Quantity(StrEnum):
@@ -41,6 +43,16 @@ class Quantity(StrEnum):
     REACTION = auto()
     STRESS = auto()
     PLASTIC_ROTATION = auto()
+    CHORD_ROTATION = auto()
+    CURVATURE = auto()
+    BAR_STRAIN = auto()
+    CONCRETE_STRAIN = auto()
+    BRACE_DEFORMATION = auto()
+    BEARING_DEFORMATION = auto()
+    COLUMN_DRIFT_RATIO = auto()
+    AXIAL_FORCE = auto()
+    SHEAR_FORCE = auto()
+    MOMENT = auto()
 
     def along(self, axis: str) -> str:
         """Its name in tables for `axis`, which is "x", "y", "z", or empty if the study needs none."""
@@ -60,6 +72,9 @@ class Quantity(StrEnum):
 _NAMED = {quantity.along(axis): (quantity, axis) for quantity in Quantity for axis in ("", *AXES)}
 STOREY_DRIFTS = Quantity.STOREY_DRIFT_RATIO, Quantity.STOREY_DRIFT
 EDGE_DRIFTS = Quantity.LEFT_EDGE_DRIFT_RATIO, Quantity.RIGHT_EDGE_DRIFT_RATIO
+DEMANDS = tuple(Quantity)[tuple(Quantity).index(Quantity.PLASTIC_ROTATION) :]  # those of members
+MEMBERS = "members"  # asks for every demand that suits the model
+RECORDERS = "recorders"  # asks for whatever the model's script records
 
 
 class Term(NamedTuple):
@@ -77,7 +92,8 @@ class Response:
 
     `unit` may hold {length} and {force}, which stand for the model's. A `total` response includes gravity's part;
     any other is measured from the gravity state. `kind` tells modal methods how it grows after yield; or else that
-    what is wanted of these displacements is their absolute "acceleration", or their "residual" value.
+    what is wanted of these displacements is their absolute "acceleration", or their "residual" value; or that
+    only the positive peak of this "strain" is wanted.
     """
 
     quantity: str
@@ -88,6 +104,12 @@ class Response:
     total: bool = False
     onset: tuple[int, float] | None = None  # of a beam's hinge: its storey, and the drift ratio at which it yields
     is_drift: bool = False  # whether it is one node's movement from another's, along which a structure may yield
+    element: int | None = None  # whose demand it is
+    is_signed: bool = False  # whether both of its extremes are kept
+    part_of: tuple[str, int] | None = (
+        None  # the quantity and location of a response that is at least as large as it
+    )
+    yields_at: float = 0.0  # the strain at which its bars yield, if that is known
 
     @property
     def is_nodal(self) -> bool:
@@ -121,21 +143,49 @@ def drift(
     return Response(name or quantity, int(upper), unit, terms, is_drift=True)
 
 
+@overload
 def element_response(
     name: str, element: int, *request: str | int, component: int = 1, unit: str = "", kind: Kind | None = None
-) -> Response:
+) -> Response: ...
+
+
+@overload
+def element_response(
+    name: str,
+    element: Iterable[int],
+    *request: str | int,
+    component: int = 1,
+    unit: str = "",
+    kind: Kind | None = None,
+) -> list[Response]: ...
+
+
+def element_response(
+    name: str,
+    element: int | Iterable[int],
+    *request: str | int,
+    component: int = 1,
+    unit: str = "",
+    kind: Kind | None = None,
+) -> Response | list[Response]:
     """One `component`, from 1, of what `eleResponse(element, *request)` returns. It includes gravity's part.
 
     `kind` is "force", "deformation" or "plastic". By default it is what OpenSees's request says that it returns.
+    A list of elements gives a list of responses.
 
     >>> element_response("base_moment", 11, "forces", component=3, unit="kip in").kind
     'force'
     """
+    if isinstance(element, Iterable):
+        return [
+            element_response(name, one, *request, component=component, unit=unit, kind=kind) for one in element
+        ]
     words = command("", *request)[1:]
     kinds: tuple[Kind, ...] = ("deformation", "force", "plastic")
-    kind = one_of("kind", kind or _kind_of(words), kinds)
+    kind = one_of("kind", kind or kind_of_request(words), kinds)
     term = Term(int(element), require_int("component", component) - 1, 1.0, words or ("forces",))
-    return Response(name, int(element), unit or "model units", (term,), kind if words else "force", total=True)
+    kind = kind if words else "force"
+    return Response(name, int(element), unit or "model units", (term,), kind, total=True, element=int(element))
 
 
 def read_binary(path: Path, width: int) -> Array:
@@ -143,7 +193,7 @@ def read_binary(path: Path, width: int) -> Array:
     return np.fromfile(path, np.dtype([("row", float, (width,)), ("end", "u1")]))["row"]
 
 
-def _kind_of(request: tuple[Any, ...]) -> Kind:
+def kind_of_request(request: tuple[Any, ...]) -> Kind:
     """What OpenSees returns for a request such as `plasticRotation` or `section 1 force`."""
     last = str(request[-1]).lower() if request else ""
     if "plastic" in last:

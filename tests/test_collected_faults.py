@@ -16,7 +16,7 @@ from pytest import approx
 from modalpush import Study
 
 FOLDER = Path(os.environ.get("MODALPUSH_FAULTS", "absent"), "8464745")
-KINDS = "runs", "scripts", "records", "coupled"
+KINDS = "runs", "scripts", "records", "coupled", "storeys"
 
 
 def cases():

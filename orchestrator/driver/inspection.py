@@ -11,11 +11,13 @@ from ground_motions import G, InputError
 from ground_motions.units import Array
 from models import Model
 from models.mesh import Mesh
+from models.properties import Properties
 
 from .analysis import Analysis, AnalysisError, Run
 from .domain import Domain
 from .matrices import products
 from .modes import FEWEST_MODES, Mass, lowest_modes
+from .questions import properties
 from .strategies import LINEAR
 from .viscosity import is_viscous, ring_down
 
@@ -57,6 +59,7 @@ class Facts(NamedTuple):
     damping: Array = np.zeros(0)
     excited: float = 1.0  # the share of the mass that OpenSees's UniformExcitation loads
     fault: str = ""
+    properties: Properties = Properties({}, {})  # of its springs
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +93,9 @@ def facts(domain: Domain) -> Facts:
     excited = _excited_mass(domain, along[0]) / total if elements_have_mass else 1.0
     if is_viscous(domain, omega, shapes):
         damping += np.nan_to_num(ring_down(domain, mass, omega, shapes))
-    return found._replace(periods=2 * np.pi / omega, damping=damping, excited=excited)
+    return found._replace(
+        periods=2 * np.pi / omega, damping=damping, excited=excited, properties=properties(domain)
+    )
 
 
 def _difference(ours: Array, theirs: Array) -> float:

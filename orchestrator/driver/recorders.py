@@ -9,7 +9,7 @@ import numpy as np
 
 from ground_motions import InputError
 from ground_motions.units import Array
-from models.quantities import FORCES
+from models.forces import FORCES
 from models.responses import Term, read_binary
 
 from .domain import Domain

@@ -376,7 +376,13 @@ def _apply(rule: Callable[[Curve], Target], curve: Curve) -> Target | NoEstimate
 
 def _as_answer(result: tha.THAResult) -> Answer:
     if result.peaks is not None:
-        return Estimate(result.peaks, history=result.history, retries=result.retries, message=result.message)
+        return Estimate(
+            result.peaks,
+            history=result.history,
+            retries=result.retries,
+            message=result.message,
+            extremes=result.extremes,
+        )
     failure = (Collapse if result.status is Status.COLLAPSED else NoEstimate)(result.message)
     failure.status = result.status
     failure.retries = result.retries

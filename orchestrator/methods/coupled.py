@@ -45,6 +45,11 @@ class Coupled(BuiltIn):
             poor = "coupled fits this structure poorly, and may be over 15% from THA."
             cure = f"Give {option('within', 0.1)} to have THA correct it."
             suite.doubt(sentences(poor, reduced.misfit, cure), Cause.POOR_FIT)
+        if suite.responses.of_kind("strain").any():
+            rough = (
+                "coupled's strains are rough: on a concrete frame they were 9 to 16% from THA's, and 86% at worst."
+            )
+            suite.doubt(f"{rough} Check the section that governs by THA.", Cause.METHOD_RANGE)
         note_fatigue(suite, self.name)
         return self
 
@@ -52,7 +57,8 @@ class Coupled(BuiltIn):
         reduced = case.reduced_model()
         motion = reduced.shake(case.motion)
         responses = case.gravity + reduced.responses(motion)
-        peaks = np.abs(responses).max(axis=0)
+        extremes = np.array([responses.min(axis=0), responses.max(axis=0)])
+        peaks = case.responses.peaks(*extremes)
         case.check_collapse(peaks)
 
         residual = case.responses.of_kind("residual")
@@ -64,7 +70,7 @@ class Coupled(BuiltIn):
             free_vibration = responses[motion.time > case.motion.npts * case.motion.dt]
             peaks[residual], _ = residual_drifts(free_vibration[:, residual])
         if not case.settings.histories:
-            return Estimate(peaks)
+            return Estimate(peaks, extremes=extremes)
 
         weights = np.array([reduced.coordinate_weights(mode) for mode in case.modes]).T
         history = History(
@@ -74,4 +80,4 @@ class Coupled(BuiltIn):
             acceleration=reduced.restoring_forces(motion) @ weights,
             relative=motion.accelerations @ weights,
         )
-        return Estimate(peaks, history=history)
+        return Estimate(peaks, history=history, extremes=extremes)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from models.quantities import floor_heights, nodes_above
 from models.responses import Quantity
+from models.storeys import floor_heights, nodes_above
 
 from ..post.combination import combine
 from .case import Case

@@ -61,6 +61,7 @@ class Estimate:
         history: the responses in time, if the method has them and the case asks for `histories`.
         retries: how many steps of its analysis had to be tried again.
         message: what the table `runs` is to say of it.
+        extremes: each response's least and greatest value, of shape (2, responses), if the method can tell them apart.
     """
 
     peaks: Array
@@ -69,6 +70,7 @@ class Estimate:
     history: History | None = None
     retries: int = 0
     message: str = ""
+    extremes: Array | None = None
 
 
 Answer = Estimate | NoEstimate  # a method's answer for one case, or why it has none

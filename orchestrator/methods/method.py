@@ -19,7 +19,8 @@ from .estimate import Answer, Estimate
 Source = Literal["records", "spectrum", "suite"]
 RECORDS_FIRST: tuple[Source, ...] = ("records", "spectrum")
 SPECTRUM_FIRST: tuple[Source, ...] = ("spectrum", "records")
-TIMED: tuple[Kind, ...] = ("acceleration", "residual")  # the kinds of response that only a whole history gives
+# The kinds of response that only a whole history gives.
+TIMED: tuple[Kind, ...] = ("acceleration", "residual", "strain")
 
 
 class Method:
@@ -33,7 +34,7 @@ class Method:
         colour: the number of its colour in the palette, or None for black.
         takes: what it can run on, with its preference first: each of the "records", the design "spectrum", or the
             "suite" of all the records at once.
-        gives: which it gives of the kinds of response that need a history: "acceleration" and "residual". The study
+        gives: which it gives of the kinds of response that need a history: "acceleration", "residual" and "strain". The study
             leaves out any other of these, and says so.
         all_components: whether it takes a motion's components together. If not, it runs along each axis in turn, and
             the peaks are combined by the rule `components`, with CQC3's ratio `minor`.

@@ -43,6 +43,7 @@ class QuickTHA(BuiltIn):
     title = "Quick THA"
     colour = 14
     takes = ("records",)
+    gives = ("strain",)
     all_components = True
     cost = 0.2
 

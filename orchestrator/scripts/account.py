@@ -12,6 +12,7 @@ from ground_motions.spelling import option
 from ground_motions.units import METRES
 from models import Model
 from models.damping import is_damping
+from models.members import Members
 from models.responses import AXES
 
 from ..driver.engine import engine
@@ -187,6 +188,10 @@ def measured(model: Model, facts: Facts) -> Iterator[Row]:
     yield "Engine", str(engine())
     yield "Size", f"{len(mesh.nodes)} nodes, {len(mesh.elements)} elements, {free} free degrees of freedom"
     yield "Elements", ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
+    if len(facts.periods) and set(model.floors) <= mesh.points.keys():
+        stiffness = (2 * np.pi / facts.periods[0]) ** 2 * facts.masses.sum(axis=1).max()
+        massive = set(mesh.dofs[facts.masses.any(axis=0), 0].tolist())
+        yield "Members", Members(model, mesh, facts.properties, stiffness, massive).summary()
     if len(facts.masses):
         totals = zip(facts.masses.sum(axis=1), AXES, strict=False)
         along = ", ".join(f"{total:.5g} along {axis}" for total, axis in totals)

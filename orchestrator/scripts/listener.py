@@ -142,7 +142,10 @@ class Listener:
         if name == "wipe":
             self.leave()
         self.deadline = math.inf
-        result = getattr(self.real, name)(*self._redirected(plain))
+        lacking = name == "recorder" and str(plain[1]).endswith(
+            "Drift"
+        )  # OpenSeesPy has none, but a study can give it
+        result = None if lacking else getattr(self.real, name)(*self._redirected(plain))
         self._note(step)
         return result
 

@@ -10,7 +10,17 @@ from typing import Literal
 
 import numpy as np
 
-from ground_motions.errors import Cause, Doubt, InputError, choose, require_int, require_positive, unknown, warn
+from ground_motions.errors import (
+    Cause,
+    Doubt,
+    InputError,
+    as_list,
+    choose,
+    require_int,
+    require_positive,
+    unknown,
+    warn,
+)
 from ground_motions.files import FilePath
 from ground_motions.spelling import option
 from ground_motions.units import METRES
@@ -38,7 +48,7 @@ def load_model(
     up: str | None = None,
     control: int | None = None,
     damping: Damping | float | str | None = None,
-    responses: Sequence[Response] = (),
+    responses: Sequence[Response | Sequence[Response]] = (),
     system: str = "other",
     collapse_drift: float | None = None,
     timeout: float = 300.0,
@@ -94,18 +104,19 @@ def load_model(
     remarks: list[str] = []
     if not levels:
         levels, remarks = _floors(model, facts, auto)
-    rows = (*account.provenance(survey, chosen, taken), *account.measured(model, facts))
+    rows = (*account.provenance(survey, chosen, taken), *account.measured(replace(model, floors=levels), facts))
     return replace(
         model,
         damping=damping or model.damping,
         floors=levels,
         control=control,
-        responses=tuple(responses),
+        responses=tuple(one for given in responses for one in as_list(given)),
         system=system,
         collapse_drift=collapse_drift,
         notes=(account.summary(survey, chosen, taken), *doubts, *remarks),
         account=(model.digest, rows),
         script_direction=chosen.direction,
+        script_recorders=tuple(step.command for step in (*chosen.took, *chosen.rest) if step.name == "recorder"),
     )
 
 
@@ -142,7 +153,7 @@ def _sources(source: FilePath | Callable[[], object]) -> tuple[str, list[Source]
 def _floors(model: Model, facts: Facts, auto: bool) -> tuple[tuple[int, ...], list[str]]:
     """The floors to use, and what to say of those that were found."""
     up = model.up or vertical_axis(facts.mesh, (), guess=True)
-    found = find_floors(facts.mesh, facts.masses, AXES[up], model.metres) if up and len(facts.masses) else ()
+    found = find_floors(facts.mesh, facts.masses, AXES[up]) if up and len(facts.masses) else ()
     listing = ",".join(map(str, found))
     if not auto:
         storeys = len(found) - 1

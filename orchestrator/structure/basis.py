@@ -8,8 +8,8 @@ import numpy as np
 
 from ground_motions.units import Array
 from models.floors import find_floors
+from models.forces import FORCES
 from models.mesh import Mesh
-from models.quantities import FORCES
 from models.responses import AXES, Term
 
 from ..driver.recorders import Probe
@@ -132,7 +132,7 @@ def _floors(structure: Structure) -> tuple[Sequence[int], int | None]:
     up = AXES.get(model.up or "")
     if model.floors or up is None:
         return model.floors, up
-    return find_floors(structure.mesh, dynamics.influences * dynamics.free, up, model.metres), up
+    return find_floors(structure.mesh, dynamics.influences * dynamics.free, up), up
 
 
 def _end_forces(mesh: Mesh, elements: Elements) -> list[list[Term]]:

@@ -7,10 +7,8 @@ import numpy as np
 
 from ground_motions.errors import Cause, Doubt
 from ground_motions.units import Array
-from models import Model
-from models.floors import LOWEST_STOREY
-from models.mesh import Mesh
-from models.quantities import floor_heights
+from models.members import Kind
+from models.properties import is_spring
 from models.responses import AXES, Quantity
 
 from .responses import Responses
@@ -25,21 +23,15 @@ class Drifts:
     `ratios` marks the responses that are storey drift ratios.
     """
 
-    def __init__(self, model: Model, mesh: Mesh, responses: Responses) -> None:
-        self.model = model
-        self.mesh = mesh
+    def __init__(self, responses: Responses) -> None:
         self.responses = responses
         self.ratios = responses.of_quantity(Quantity.STOREY_DRIFT_RATIO)
 
     @cached_property
     def storeys(self) -> Array:
         """Which responses are the drift ratios of true storeys, and not of bearings."""
-        storeys = self.ratios.copy()
-        levels = floor_heights(self.model, self.mesh) if self.model.floors else None
-        if levels is not None:
-            heights = np.diff(levels)[self.responses.locations[storeys] - 1]
-            storeys[storeys] = heights * self.model.metres > LOWEST_STOREY
-        return storeys
+        bearings = [one.number for own in self.responses.storeys.values() for one in own if one.is_bearing]
+        return self.ratios & ~np.isin(self.responses.locations, bearings)
 
     @property
     def limited(self) -> Array:
@@ -73,5 +65,9 @@ class Drifts:
         if self.limited.any():
             return self.limited, 1.0
         names = [Quantity.DISPLACEMENT.along(axis) for axis in AXES]
-        size = self.mesh.size if self.mesh.size * self.model.metres > LOWEST_STOREY else math.inf
+        # Springs and bearings may travel many times their own length, and a model of one dimension has no shape.
+        members = self.responses.members
+        bars = members.of_kind(Kind.COLUMN, Kind.BEAM, Kind.BRACE, Kind.WALL, Kind.OTHER)
+        has_shape = members.mesh.ndm > 1 and any(not is_spring(members.types.get(bar, "")) for bar in bars)
+        size = members.mesh.size if has_shape and members.mesh.size else math.inf
         return self.responses.labels.quantity.isin(names).to_numpy(), size

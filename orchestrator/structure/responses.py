@@ -1,6 +1,6 @@
 """A structure's responses: what every analysis and every method gives a value for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from typing import Self, get_args
 
@@ -9,28 +9,42 @@ import pandas as pd
 
 from ground_motions.errors import Cause, Doubt, InputError, one_of, unknown
 from ground_motions.units import Array
-from models import Model, Response, quantities
+from models import Response, quantities
+from models.members import Members
 from models.mesh import Mesh
 from models.responses import Kind, Quantity
+from models.storeys import Storey
 
 from ..driver.recorders import Probe
+from .demand_notes import demand_notes
 
 
 class Responses:
-    """The responses of a `model` that is shaken along `axes`, in the order of every array over them.
+    """The responses of the `members`' model, shaken along `axes`, in the order of every array over them.
 
     Attributes:
         labels: a table with each one's `quantity`, `location` and `unit`.
         locations: each one's location, such as the number of its storey.
         totals: which of them include gravity's part.
+        storeys: those of each horizontal axis.
+        notes: what was found in measuring them.
     """
 
-    def __init__(self, model: Model, mesh: Mesh, axes: Sequence[int], massive: set[int]) -> None:
-        self._model = model
-        self._mesh = mesh
+    def __init__(
+        self,
+        members: Members,
+        storeys: Mapping[int, Sequence[Storey]],
+        axes: Sequence[int],
+        massive: set[int],
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.members = members
+        self.storeys = storeys
+        self._model = model = members.model
+        self._mesh = members.mesh
         self._axes = axes
         self._suffixes = ["xyz"[axis] for axis in axes] if len(axes) > 1 else [""]
-        self._all = quantities.responses(model, mesh, axes, massive)
+        self._all = quantities.responses(members, storeys, axes, massive)
         if not self._all:
             raise InputError("The model has no responses. Give it floors, quantities or responses.")
         rows = [(response.quantity, response.location, model.unit(response.unit)) for response in self._all]
@@ -39,6 +53,10 @@ class Responses:
         self.totals = np.array([response.total for response in self._all])
         self._kinds = np.array([response.kind for response in self._all])
         self.probe = Probe.of(response.terms for response in self._all)
+        self.notes = [*notes, *demand_notes(members, self._all, axes)]
+        named = {(response.quantity, response.location): row for row, response in enumerate(self._all)}
+        # The row of each part, and the row of the response that must be at least as large.
+        self._parts = [(row, named[one.part_of]) for row, one in enumerate(self._all) if one.part_of]
 
     def __len__(self) -> int:
         return len(self._all)
@@ -65,9 +83,24 @@ class Responses:
         return self.labels.quantity.isin(names).to_numpy()
 
     def of_kind(self, *wanted: Kind) -> Array:
-        """Which responses are of these kinds: "deformation", "force", "plastic", "acceleration" or "residual"."""
+        """Which responses are of these kinds: "deformation", "force", "plastic", "acceleration", "residual" or "strain"."""
         wanted = tuple(one_of("kind of response", kind, get_args(Kind)) for kind in wanted)
         return np.isin(self._kinds, wanted)
+
+    def peaks(self, low: Array, high: Array) -> Array:
+        """Each response's peak, from its least and its greatest value. That of a strain is only ever its greatest."""
+        return np.where(self.of_kind("strain"), np.maximum(high, 0), np.maximum(high, -low)) + 0.0  # never −0
+
+    def enveloped(self, values: Array) -> Array:
+        """The `values`, with a column a response, in which each that has parts takes the largest of those."""
+        values = np.array(values)
+        one_sided = self.of_kind("strain")
+        for part, whole in self._parts:
+            own = values[..., part]
+            largest = values[..., whole]
+            exceeds = own > largest if one_sided[whole] else abs(own) > abs(largest)
+            values[..., whole] = np.where(exceeds, own, largest)
+        return values
 
     @property
     def ground_acceleration_map(self) -> Array:

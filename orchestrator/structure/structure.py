@@ -21,6 +21,7 @@ from ..post.capacity import PushoverResult
 from ..post.modes import Mode
 from ..post.outcomes import Outcome
 from ..post.residual_drift import with_free_vibration
+from .anatomy import responses_of
 from .diagrams import Diagrams
 from .drifts import PLAUSIBLE_DRIFT, Drifts
 from .dynamics import Dynamics
@@ -33,15 +34,20 @@ from .statics import Statics
 
 
 @contextmanager
-def opened(model: Model, settings: Settings, demand: Demand | None = None) -> Iterator["Structure"]:
-    """The structure, for as long as its worker processes live. `demand` serves only to choose modes by energy."""
+def opened(
+    model: Model, settings: Settings, demand: Demand | None = None, proved: bool = True
+) -> Iterator["Structure"]:
+    """The structure, for as long as its worker processes live. `demand` serves only to choose modes by energy.
+
+    Its storeys are `proved` on the model, unless the study has no use for them.
+    """
     if not isinstance(model, Model):
         raise InputError(
             f"{model!r} is not a Model. Call a builder, such as sac9(), or load_model() for your own."
         )
     with closing(Runner(settings.workers or 1, settings.timeout, settings.store, settings.cluster)) as runner:
         dynamics = Dynamics(model, settings, runner, demand)
-        yield Structure(dynamics, Responses(dynamics.model, dynamics.mesh, dynamics.axes, dynamics.massive_nodes))
+        yield Structure(dynamics, responses_of(dynamics, proved))
 
 
 class Structure:
@@ -71,7 +77,7 @@ class Structure:
         self.statics = Statics(dynamics, responses)
         self.patterns = Patterns(dynamics, self.axis)
         self.diagrams = Diagrams(dynamics, self.axis)
-        self.drifts = Drifts(self.model, self.mesh, responses)
+        self.drifts = Drifts(responses)
         self.pushovers = Pushovers(
             model=replace(self.model, commands=without_dashpots(self.model.commands)),
             probe=responses.probe,
@@ -147,6 +153,7 @@ class Structure:
     def notes(self) -> list[str]:
         """What its analyses so far have assumed or left out."""
         notes = [*self.model.notes, *script_notes(self.model, self.settings.direction), *self.dynamics.notes]
+        notes += self.responses.notes
         for one in self._with_parts:
             if one in self.parts:
                 notes += one.responses.doubts()

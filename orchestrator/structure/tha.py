@@ -36,6 +36,7 @@ class THAResult(NamedTuple):
     message: str
     peaks: Array | None = None
     history: History | None = None
+    extremes: Array | None = None
 
 
 def shake(
@@ -193,7 +194,8 @@ def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, 
         return THAResult(run.status, run.retries, run.message)
     responses = structure.responses
     origin = np.where(responses.totals, 0.0, run.arrays["gravity"])  # what each response is measured from
-    peaks = np.maximum(run.arrays["high"] - origin, origin - run.arrays["low"])
+    extremes = np.array([run.arrays["low"], run.arrays["high"]]) - origin
+    peaks = responses.peaks(*extremes)
     if quick and (run.arrays["weakened"] or collapse_reason(structure, NEAR * run.arrays["furthest"])):
         return THAResult(
             Status.FAILED, run.retries, "It went so near to collapse that a long step cannot be trusted."
@@ -205,7 +207,9 @@ def _result(structure: Structure, job: Transient, run: Run, share: Mode | None, 
         residual = responses.of_kind("residual")
         peaks[residual], settled = residual_drifts(run.arrays["tail"] - origin[residual])
     history = _history(structure, job, run, origin, share) if job.histories else None
-    return THAResult(Status.OK, run.retries, sentences(run.reason, None if settled else UNSETTLED), peaks, history)
+    return THAResult(
+        Status.OK, run.retries, sentences(run.reason, None if settled else UNSETTLED), peaks, history, extremes
+    )
 
 
 def _history(structure: Structure, job: Transient, run: Run, origin: Array, share: Mode | None) -> History:
