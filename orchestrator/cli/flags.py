@@ -9,6 +9,9 @@ MODELS = "sac9, sac3, sac20, arch, arch2008, rc-frame:N (linear), dome, x.py[:fu
 METHODS = "rsa, modal-rha, umrha, mpa, mpa2, multimodal, phase, ubc94, csm, fema440, n2, coefficient, ellipsoid"
 METHODS += ", mmpa, extended-n2, adaptive, coupled, quick-tha"
 SPECTRA = "mlit:ground=2, ubc94:soil=2,z=0.4, ubc94-coefficient, seraj, ec8:ag=0.3,ground=C, asce7:sds=1,sd1=0.6, or a file"
+QUANTITIES = "add floor_acceleration, residual_drift_ratio, plastic_rotation, chord_rotation, curvature, bar_strain, concrete_strain, "
+QUANTITIES += "brace_deformation, bearing_deformation, column_drift_ratio, axial_force, shear_force or moment; members for all of "
+QUANTITIES += "the members' demands; or recorders for the script's own"
 SCALINGS = "first scale each motion to pga=0.4, psa=0.5,period=T1 or psa=0.5,period=0.2T1:3T1 (g); or by its code's rule to a "
 SCALINGS += "spectrum, such as ec8:ag=0.3,ground=C; a pair by measure=rotd50, rotd100 or geomean"
 
@@ -85,8 +88,9 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "--histories": dict(action="store_true", help="also write the tables that have a row a time step"),
     },
     "assessment": {
-        "--quantity": dict(type=names, action="extend", metavar="Q", help="add floor_acceleration or residual_drift_ratio; repeatable"),
-        "--limit": dict(type=list_of(float, "0.02,0.04"), action="extend", metavar="X", help="storey drift ratios to give fragilities for"),
+        "--quantity": dict(type=names, action="extend", metavar="Q", help=QUANTITIES),
+        "--limit": dict(type=list_of(str, "0.02,0.04"), action="extend", metavar="X", help="storey drift ratios, or plastic_rotation=0.02"),
+        "--limits": dict(metavar="FILE", help="a table of named limits, by quantity and by kind, storey or member"),
     },
     "methods": {
         "--method": dict(type=names, action="extend", metavar="M", help=f"{METHODS}; or a list; settings as in csm:behaviour=B (mpa)"),

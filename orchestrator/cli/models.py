@@ -121,7 +121,7 @@ def _study(arguments: Namespace, shaken: bool = True, **asked: Any) -> bool:
     settings = inputs.settings(arguments)
     shaking = inputs.shaking(arguments, required=shaken)
     model = inputs.model(arguments)
-    asked |= inputs.given(arguments, ("quantity", "limit"))
+    asked |= inputs.given(arguments, ("quantity", "limit", "limits"))
     for note in model.notes:
         say(note)
     out = arguments.out and writable(arguments.out, TABLES)  # before the work, which would otherwise be lost

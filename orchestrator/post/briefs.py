@@ -19,6 +19,8 @@ VALUES = (
     "median",
     "high",
     "tha",
+    "demand",
+    "capacity",
 )  # the columns that a row's `unit` is that of
 TITLES = {
     StudyKind.MODES: "Modes of {model}",
@@ -99,7 +101,7 @@ def brief(results: Results, kind: StudyKind | None = None) -> pd.DataFrame:
 def _stored_units(table: pd.DataFrame, settings: Mapping[str, Any]) -> dict[str, str]:
     """The unit in which a column is stored, by the last word of its name."""
     units = {"period": "s", "time": "s", "dt": "s", "frequency": "Hz", "intensity": "m/s2"}
-    if "limit" in table:  # a table of fragilities or capacities
+    if "limit" in table and "unit" not in table:  # a table of fragilities or capacities
         units |= dict.fromkeys(("median", "low", "high"), "m/s2")
     length = settings.get("length_unit")
     force = str(settings.get("force_unit"))

@@ -42,26 +42,32 @@ def bracket(trace: Mapping[float, float] | Trace, limit: float) -> tuple[float, 
     return low, high
 
 
-def next_rung(trace: Trace, guide: Trace, limits: Sequence[float], runs: int) -> int | None:
+def next_rung(
+    trace: Trace, guide: Trace, limits: Sequence[float], runs: int, states: Sequence[tuple[Trace, Trace]] = ()
+) -> int | None:
     """The rung at which to run a record next, or None when it is done.
 
     It brackets collapse, then each of the `limits`, and then fills the curve in up to `runs` runs. `guide` is a
-    cheaper method's trace of the same record, which may be empty.
+    cheaper method's trace of the same record, which may be empty. `states` has a trace and a guide for each further limit state,
+    which hold its demand over its capacity.
     """
-    for limit in (COLLAPSE, *limits):
-        rung = _hunting_rung(trace, guide, limit)
+    for own, own_guide, limit in (
+        *((trace, guide, limit) for limit in (COLLAPSE, *limits)),
+        *((*state, 1.0) for state in states),
+    ):
+        rung = _hunting_rung(own, own_guide, limit, trace)
         if rung is not None:
             return rung
     return _filling_rung(trace, runs)
 
 
-def _hunting_rung(trace: Trace, guide: Trace, limit: float) -> int | None:
-    """The rung that narrows the bracket of `limit`, or None if it can be no narrower."""
+def _hunting_rung(trace: Trace, guide: Trace, limit: float, drifts: Trace) -> int | None:
+    """The rung that narrows the bracket of `limit`, or None if it can be no narrower, or the `drifts` are past belief."""
     low, high = bracket(trace, limit)
     failed = sorted(rung for rung in trace if low < rung < high)
     if len(failed) >= MOST_FAILURES or low >= HIGHEST or high <= LOWEST:
         return None
-    if high == math.inf and low > -math.inf and trace[int(low)] > UNSURVIVABLE_DRIFT:
+    if high == math.inf and low > -math.inf and drifts[int(low)] > UNSURVIVABLE_DRIFT:
         return None
     if failed:  # they say nothing, so the widest gap beside them is tried
         ends = max(low, failed[0] - 8 * STRIDE), *failed, min(high, failed[-1] + 2 * STRIDE)

@@ -44,7 +44,7 @@ class MissingTable(AttributeError):
 class Table:
     """One of a study's tables, declared as an attribute so that editors complete its name.
 
-    `holds` is its help, and `source` says how to get it, with {histories}, {cyclic}, {limit} and {within} for those options.
+    `holds` is its help, and `source` says how to get it, with {histories}, {cyclic}, {limit} and so on for those options.
     """
 
     def __init__(self, holds: str, source: str) -> None:
@@ -90,11 +90,17 @@ class Results:
     correlation = Table("CQC's coefficient for each pair of chosen modes.", ANY_STUDY)
     nodes = Table("The nodes' coordinates, and which are supports.", ANY_STUDY)
     elements = Table("Each element's nodes.", ANY_STUDY)
-    hinges = Table("Where each plastic rotation is measured.", ANY_STUDY)
+    members = Table("Each element's member, kind and storey.", ANY_STUDY)
+    hinges = Table("Where each plastic rotation, and each strain of bars, is measured.", ANY_STUDY)
     runs = Table("How every run ended.", ANY_STUDY)
     motions = Table("Each motion's length, step, peak and intensity.", PEAKS)
     spectra = Table("Each motion's spectrum at 5% damping.", PEAKS)
     peaks = Table("Each response's peak, by method, motion and scale.", PEAKS)
+    extremes = Table(
+        "Each demand's least and greatest value.",
+        "It comes from THA, quick-tha or coupled, with a member's {quantity}.",
+    )
+    acceptance = Table("Each demand over its capacity.", "Give {limit} to history, estimate or compare.")
     estimates = Table("Each method's mean peaks over the motions.", PEAKS)
     medians = Table("Each response's 16%, 50% and 84% values, in which collapses are counted.", PEAKS)
     collapses = Table("How many motions finished, collapsed and failed, by method and scale.", PEAKS)
@@ -143,6 +149,7 @@ class Results:
             cyclic=option("cyclic", True),
             limit=option("limit"),
             within=option("within"),
+            quantity=option("quantity"),
         )
         raise MissingTable(f"This study has no table {name!r}. {TABLES[name].source.format(**options)}")
 

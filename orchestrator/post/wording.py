@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ground_motions.units import METRES, G
-from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
+from models.responses import DEMANDS, EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
 from .outcomes import SUITE
 
@@ -31,7 +31,11 @@ PLACES: dict[Quantity | None, str] = {  # what each standard quantity's location
     Quantity.DISPLACEMENT: "node",
     Quantity.REACTION: "node",
     Quantity.STRESS: "element",
+    **dict.fromkeys(DEMANDS, "element end"),
     Quantity.PLASTIC_ROTATION: "hinge",
+    Quantity.BRACE_DEFORMATION: "brace",
+    Quantity.BEARING_DEFORMATION: "bearing",
+    Quantity.COLUMN_DRIFT_RATIO: "column",
 }
 
 
@@ -66,7 +70,13 @@ def familiar_unit(unit: str, settings: Mapping[str, Any]) -> tuple[float, str]:
 
 def quantity_name(quantity: str) -> str:
     """A quantity in words, such as "storey drift ratio in x"."""
-    return re.sub(r"_([xyz])$", r" in \1", quantity).replace("_", " ")
+    turning = Quantity.of(quantity) in (
+        Quantity.PLASTIC_ROTATION,
+        Quantity.CHORD_ROTATION,
+        Quantity.CURVATURE,
+        Quantity.MOMENT,
+    )
+    return re.sub(r"_([xyz])$", r" about \1" if turning else r" in \1", quantity).replace("_", " ")
 
 
 def place_name(quantity: str) -> str:

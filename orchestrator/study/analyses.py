@@ -18,6 +18,7 @@ from .findings import Findings, joined, unrefused
 from .in_progress import started
 from .incremental import Hunt, require_records_one_by_one
 from .keywords import Keywords, shows_keywords
+from .limits import Limits, LimitTable
 from .margins import Category, Design, is_p695_set, run_margins
 from .pushovers import run_cycles, run_pushovers
 from .request import Numbers, Request
@@ -27,8 +28,10 @@ from .study import Study
 from .within import run_within
 
 ExtraQuantity = Literal[
-    "floor_acceleration", "residual_drift_ratio", "displacement", "base_shear", "stress", "reaction"
-]
+    "floor_acceleration", "residual_drift_ratio", "displacement", "base_shear", "stress", "reaction",
+    "members", "recorders", "plastic_rotation", "chord_rotation", "curvature", "bar_strain", "concrete_strain",
+    "brace_deformation", "bearing_deformation", "column_drift_ratio", "axial_force", "shear_force", "moment",
+]  # fmt: skip
 Quantities = ExtraQuantity | Sequence[ExtraQuantity]
 
 
@@ -103,7 +106,8 @@ def history(
     scales: Numbers = 1.0,
     share: int | None = None,
     quantity: Quantities = (),
-    limit: Numbers = (),
+    limit: Limits = (),
+    limits: LimitTable | None = None,
     **settings: Unpack[Keywords],
 ) -> Study:
     """Nonlinear time-history analysis (THA) under each record at each scale. Its main table is `peaks`.
@@ -113,13 +117,18 @@ def history(
         demand: a record, the path of a file or a folder of records, or a list of those.
         scales: the factors on each record.
         share: a mode's number, if only its part of the earthquake forces is to act (Chopra and Goel 2002, Eq. 26).
-        quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
-        limit: storey drift ratios. At several scales each gets a fragility, and so does collapse.
+        quantity: one or a list, to add to the model's own: "floor_acceleration", "residual_drift_ratio", a demand of the
+            members such as "plastic_rotation", all of those as "members", or the script's own "recorders".
+        limit: storey drift ratios, or capacities such as "plastic_rotation=0.02". Each is checked in `acceptance`. At
+            several scales each gets a fragility, and so does collapse.
+        limits: a file or a data frame of named limits, by quantity and by kind, storey or member.
 
     >>> history(sac3(), el_centro(), time_step=0.02).peaks.quantity.unique().tolist()[:3]
     ['floor_displacement', 'storey_drift_ratio', 'storey_shear']
     """
-    request = Request.of(StudyKind.HISTORY, model, demand, settings, scales=scales, quantity=quantity, limit=limit)
+    request = Request.of(
+        StudyKind.HISTORY, model, demand, settings, scales=scales, quantity=quantity, limit=limit, limits=limits
+    )
     request.shaking.require_records("THA")
     if share is not None and (
         len(request.settings.axes) > 1 or Quantity.FLOOR_ACCELERATION in request.model.quantities
@@ -145,7 +154,8 @@ def estimate(
     spot_checks: int | None = None,
     seed: int = 0,
     quantity: Quantities = (),
-    limit: Numbers = (),
+    limit: Limits = (),
+    limits: LimitTable | None = None,
     **settings: Unpack[Keywords],
 ) -> Study:
     """The methods alone, without time-history analysis (THA) beside them. The main table is `estimates`.
@@ -161,14 +171,17 @@ def estimate(
             THA on as many records as it takes to bring every storey's mean drift that near to THA's, at 90%.
         spot_checks: how many records also get THA, which then corrects each method that runs record by record.
         seed: what draws those records.
-        quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
-        limit: storey drift ratios. At several scales each gets a fragility, and so does collapse.
+        quantity: one or a list, to add to the model's own: "floor_acceleration", "residual_drift_ratio", a demand of the
+            members such as "plastic_rotation", all of those as "members", or the script's own "recorders".
+        limit: storey drift ratios, or capacities such as "plastic_rotation=0.02". Each is checked in `acceptance`. At
+            several scales each gets a fragility, and so does collapse.
+        limits: a file or a data frame of named limits, by quantity and by kind, storey or member.
 
     >>> estimate(sac3(), design_spectrum("ec8:ag=0.3,ground=C"), methods=N2()).targets.method.tolist()
     ['n2']
     """
     request = Request.of(
-        StudyKind.ESTIMATE, model, demand, settings, scales=scales, quantity=quantity, limit=limit
+        StudyKind.ESTIMATE, model, demand, settings, scales=scales, quantity=quantity, limit=limit, limits=limits
     )
     return _run_methods(request, methods, Checks.of(spot_checks, within, seed))
 
@@ -184,7 +197,8 @@ def compare(
     spot_checks: int | None = None,
     seed: int = 0,
     quantity: Quantities = (),
-    limit: Numbers = (),
+    limit: Limits = (),
+    limits: LimitTable | None = None,
     **settings: Unpack[Keywords],
 ) -> Study:
     """The methods, time-history analysis (THA) under each record, and their `ratios`. The main table is `summary`.
@@ -201,14 +215,19 @@ def compare(
         spot_checks: a number of records. Each method that runs record by record is then also given as it would be
             corrected by THA on only that many.
         seed: what draws those records.
-        quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
-        limit: storey drift ratios. At several scales each gets a fragility, and so does collapse.
+        quantity: one or a list, to add to the model's own: "floor_acceleration", "residual_drift_ratio", a demand of the
+            members such as "plastic_rotation", all of those as "members", or the script's own "recorders".
+        limit: storey drift ratios, or capacities such as "plastic_rotation=0.02". Each is checked in `acceptance`. At
+            several scales each gets a fragility, and so does collapse.
+        limits: a file or a data frame of named limits, by quantity and by kind, storey or member.
 
     >>> summary = compare(sac3(), el_centro(), time_step=0.02).summary.set_index("quantity")
     >>> print(summary.mean_abs_error["floor_displacement"] < 0.2)
     True
     """
-    request = Request.of(StudyKind.COMPARE, model, demand, settings, scales=scales, quantity=quantity, limit=limit)
+    request = Request.of(
+        StudyKind.COMPARE, model, demand, settings, scales=scales, quantity=quantity, limit=limit, limits=limits
+    )
     request.shaking.require_records("THA")
     return _run_methods(request, methods, Checks.of(spot_checks, within, seed))
 
@@ -222,7 +241,8 @@ def ida(
     within: float | str | None = None,
     spot_checks: int | None = None,
     seed: int = 0,
-    limit: Numbers = (),
+    limit: Limits = (),
+    limits: LimitTable | None = None,
     runs: int = 0,
     quantity: Quantities = (),
     category: Category = "Dmax",
@@ -244,9 +264,12 @@ def ida(
             each fragility's median that near to THA's own, at 90%.
         spot_checks: how many records THA is to trace instead, to correct those medians.
         seed: what draws those records.
-        limit: storey drift ratios. The intensity at each, and at collapse, is bracketed to 5%.
+        limit: storey drift ratios, or capacities such as "plastic_rotation=0.02". The intensity at each, and at collapse,
+            is bracketed to 5%.
+        limits: a file or a data frame of named limits, by quantity and by kind, storey or member.
         runs: how many runs each record's curve is filled in to.
-        quantity: "floor_acceleration" or "residual_drift_ratio", or a list, to add to the model's own quantities.
+        quantity: one or a list, to add to the model's own: "floor_acceleration", "residual_drift_ratio", a demand of the
+            members such as "plastic_rotation", all of those as "members", or the script's own "recorders".
         category: the seismic design category, for P695's margin.
         design_shear: the design base shear in the model's units, for P695's overstrength.
         design_period: the code's period in s, for P695's margin. By default it is the model's own.
@@ -254,7 +277,7 @@ def ida(
     >>> ida(sac3(gravity=True), el_centro(), methods="mpa", limit=0.02).capacities.limit.tolist()
     [0.02, 'collapse']
     """
-    request = Request.of(StudyKind.IDA, model, demand, settings, quantity=quantity, limit=limit)
+    request = Request.of(StudyKind.IDA, model, demand, settings, quantity=quantity, limit=limit, limits=limits)
     checks = Checks.of(spot_checks, within, seed)
     usual = "coupled" if checks.asked else "tha"
     traced = require_records_one_by_one(as_methods(usual if methods is None else methods))
@@ -265,7 +288,7 @@ def ida(
 
     with started(request) as study:
         study.warn()
-        hunt = Hunt(study.structure, study.shaking, request.limits, runs)
+        hunt = Hunt(study.structure, study.shaking, request.limits, study.states, runs)
         study.maker = hunt.maker  # whose reduced models the study is to show
         found = unrefused(run_checked_ida(hunt, corrected, checks, hunt.run(traced)))
         margins = run_margins(study.structure, study.shaking, design, found, sampled=THA.name not in traced)

@@ -50,17 +50,17 @@ def _capacities(hunt: Hunt, traces: Traces) -> tuple[Array, Array]:
 
     A capacity is infinite where the record was traced to its end without reaching the limit, and NaN where it is unknown.
     """
-    shape = len(hunt.intensities), len(hunt.limits) + 1
+    shape = len(hunt.intensities), len(hunt.states) + len(hunt.limits) + 1
     capacities = np.full(shape, np.nan)
     stood = np.full(shape, -np.inf)
     for row, motion in enumerate(hunt.intensities):
-        trace = traces.get(motion, {})
-        for column, found in enumerate(hunt.capacities(trace)):
+        trace = traces.get(motion, hunt.no_traces)
+        for column, found in enumerate(hunt.capacities(trace).values()):
             if found.low > 0:
                 stood[row, column] = math.log(found.low)
             if found.intensity > 0:
                 capacities[row, column] = math.log(found.intensity)
-            elif math.isnan(found.high) and is_complete(trace):
+            elif math.isnan(found.high) and is_complete(trace[0]) and found.low > 0:
                 capacities[row, column] = math.inf
     return capacities, stood
 
@@ -70,7 +70,7 @@ def _answer(hunt: Hunt, sampling: CheckedFragility, label: str, cheap: str) -> F
     fits = []
     about = []
     capacities = []
-    for column, limit in enumerate([*hunt.limits, fragility.COLLAPSE]):
+    for column, limit in enumerate(hunt.capacities(hunt.no_traces)):
         fit = sampling.fragility(column)
         completed = np.exp(sampling.completed(column))
         fits.append(dict(limit=limit, **fit._asdict(), motions=int((~np.isnan(completed)).sum())))

@@ -1,12 +1,14 @@
 """The tables that describe the structure itself: its modes and its geometry."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ground_motions.spectrum import Demand
-from models.responses import Quantity
+from models.members import Kind
+from models.responses import HIDDEN, Quantity
 
 from ..post.combination import correlation
 from ..post.modes import Mode, strain_energy
@@ -39,22 +41,46 @@ def modal_tables(structure: Structure, demand: Demand | None) -> dict[str, pd.Da
 
 
 def geometry_tables(structure: Structure) -> dict[str, pd.DataFrame]:
-    """The tables `nodes`, `elements` and `hinges`."""
+    """The tables `nodes`, `elements`, `members` and `hinges`."""
     mesh = structure.mesh
+    members = structure.responses.members
     nodes = pd.DataFrame({"node": mesh.nodes} | dict(zip("xyz", mesh.coordinates.T, strict=False)))
-    hinges = []
+    masses = pd.Series(structure.dynamics.influences[structure.axis] * mesh.along(structure.axis))
+    parts = [(tag, members.owners[tag], str(members.kinds[tag]), members.storey(tag)) for tag in mesh.elements]
+    hinges = pd.DataFrame(_hinges(structure), columns=["location", "node", "towards", "yield_strain"])
+    return {
+        "nodes": nodes.assign(
+            support=np.isin(mesh.nodes, list(mesh.ground(structure.axis))),
+            mass=nodes.node.map(masses.groupby(mesh.dofs[:, 0]).sum()),
+        ),
+        "elements": pd.DataFrame(mesh.joints, columns=["element", "node"]),
+        "members": pd.DataFrame(parts, columns=["element", "member", "kind", "storey"]),
+        "hinges": hinges.astype(dict(location=int, node=int, towards=int, yield_strain=float)),
+    }
+
+
+def _hinges(structure: Structure) -> Iterator[tuple[int, int, int, float]]:
+    """Each place that may yield: its location, its node, the far end of its member's element, and its bars' yield strain."""
+    mesh = structure.mesh
+    members = structure.responses.members
     for response in structure.responses:
         term = response.terms[0]
-        if response.quantity == Quantity.PLASTIC_ROTATION and term.request:
-            # An element's rotations follow its axial deformation, for its first end and then its second.
-            ends = mesh.elements[term.tag]
-            node, towards, *_ = ends if term.position % 2 else reversed(ends)
-            hinges.append((response.location, node, towards))
-    return {
-        "nodes": nodes.assign(support=np.isin(mesh.nodes, list(mesh.ground(structure.axis)))),
-        "elements": pd.DataFrame(mesh.joints, columns=["element", "node"]),
-        "hinges": pd.DataFrame(np.array(hinges, int).reshape(-1, 3), columns=["location", "node", "towards"]),
-    }
+        if not term.request or not (response.quantity == Quantity.PLASTIC_ROTATION or response.yields_at):
+            continue
+        if response.quantity == HIDDEN:
+            continue
+        element = term.tag
+        if members.kinds[element] in (Kind.HINGE, Kind.PANEL):
+            # A spring has no length, so it is drawn along the member that it ends.
+            bars = members.layout.chain_of.get(members.owners[element], [])
+            ends = [mesh.elements[bar][::way] for bar in bars for way in (1, -1)]
+            own = mesh.elements[element]
+            node, towards = next((end for end in ends if end[0] in own), own[:2])
+        else:
+            # A user's own rotation has any location. An element's follow its axial deformation, for each end in turn.
+            is_first = response.location % 2 if response.yields_at else term.position % 2
+            node, towards, *_ = mesh.elements[element][:: 1 if is_first else -1]
+        yield response.location, node, towards, response.yields_at or np.nan
 
 
 def _mode_row(dynamics: Dynamics, mode: Mode, chosen: bool, demand: Demand | None) -> dict[str, Any]:

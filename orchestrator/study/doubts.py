@@ -62,7 +62,10 @@ def fragility_notes(
     fits = tables["fragility"]
     capacities = tables["capacities"]
     yield f"Intensity is Sa(T₁, 5%), which the tables hold in m/s², with T₁ = {structure.periods.first:.3g} s."
-    if (capacities.limit != COLLAPSE).any():
+    is_named = capacities.limit.map(lambda limit: isinstance(limit, str))
+    if (is_named & (capacities.limit != COLLAPSE)).any():
+        yield "A named limit is reached when any of its demands reaches its capacity; or at collapse."
+    if not is_named.all():
         where = ", along either axis at the floors' own nodes" if len(structure.horizontal_parts) > 1 else ""
         yield f"A limit is reached when the drift ratio of any storey reaches it{where}; or at collapse."
 

@@ -38,7 +38,7 @@ class Prepared:
         self.notes: list[str] = []
         self.withheld = self.structure.responses.of_kind(*(kind for kind in TIMED if kind not in method.gives))
         if self.withheld.any():
-            quantities = " or ".join(self.structure.labels.quantity[self.withheld].unique())
+            quantities = " or ".join(filter(None, self.structure.labels.quantity[self.withheld].unique()))
             lacking = f"{label} cannot give {quantities}, which it leaves out. THA and coupled can."
             if not isinstance(method, BuiltIn):
                 lacking += " So can your own method, if its class names that kind of response in `gives`."
@@ -113,7 +113,9 @@ class Prepared:
         history = estimate.history
         if history and self.withheld.any():
             history = history._replace(responses=np.where(self.withheld, np.nan, history.responses))
-        return replace(estimate, peaks=np.where(self.withheld, np.nan, estimate.peaks), history=history)
+        enveloped = self.structure.responses.enveloped
+        history = history and history._replace(responses=enveloped(history.responses))
+        return replace(estimate, peaks=enveloped(np.where(self.withheld, np.nan, estimate.peaks)), history=history)
 
 
 def _checked_preparation(prepared: object, method: Method) -> Method:
@@ -136,9 +138,15 @@ def _estimate_findings(structure: Structure, estimate: Estimate, key: RunKey) ->
     outcome = Outcome(*key, retries=estimate.retries, message=message, implausible=implausible)
 
     absent = structure.labels.quantity[structure.responses.of_kind(*TIMED) & np.isnan(estimate.peaks)]
+    # A method's own tables know nothing of the responses that stand for the largest of several.
+    wholes = [response.part_of[0] for response in structure.responses if response.part_of]
     found = []
+    signed = np.array([response.is_signed for response in structure.responses]) & ~np.isnan(estimate.peaks)
+    if estimate.extremes is not None and signed.any():
+        low, high = estimate.extremes[:, signed]
+        found.append(rows("extremes", structure.labels[signed].assign(low=low, high=high), **key._asdict()))
     for name, table in estimate.tables.items():
-        kept = table[~table.quantity.isin(absent)] if "quantity" in table else table
+        kept = table[~table.quantity.isin([*absent, *wholes])] if "quantity" in table else table
         found.append(rows(name, kept, **key._asdict()))
     if estimate.history:
         found += history_rows(structure, estimate.history, **key._asdict())

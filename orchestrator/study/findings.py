@@ -1,6 +1,6 @@
 """What one step of a study found. Steps return their findings, and `tables.tabulate` makes one study of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -44,12 +44,16 @@ class Findings(NamedTuple):
 
     def drifts(self, structure: Structure) -> Iterator[tuple[RunKey, float]]:
         """Each run of a method, with its largest drift: infinite for a collapse, and NaN if it failed."""
+        return self.measured(structure.drifts.largest)
+
+    def measured(self, measure: Callable[[Array], float]) -> Iterator[tuple[RunKey, float]]:
+        """The same, with any `measure` of a run's peaks."""
         peaks = dict(self.peaks)
         for outcome in self.outcomes:
             if isinstance(outcome.motion, str):
                 key = RunKey(outcome.analysis, outcome.motion, outcome.scale)
                 if key in peaks:
-                    yield key, structure.drifts.largest(peaks[key])
+                    yield key, measure(peaks[key])
                 else:
                     yield key, np.inf if outcome.status is Status.COLLAPSED else np.nan
 
@@ -102,5 +106,7 @@ def snapshot_rows(structure: Structure, curve: Curve, position: float, **keys: A
         value=curve.read(curve.push.displacements, position)[translations],
     )
     plastic = structure.responses.of_kind("plastic")
-    hinges = structure.labels[plastic].assign(value=curve.read(curve.push.responses, position)[plastic])
+    hinges = structure.labels[plastic].assign(
+        value=structure.responses.enveloped(curve.read(curve.push.responses, position))[plastic]
+    )
     return rows("snapshots", pd.concat([pd.DataFrame(nodal), hinges]), **keys, pattern=curve.push.label)

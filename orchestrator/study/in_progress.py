@@ -8,17 +8,19 @@ from ground_motions.errors import Doubt, InputError, warn
 from ground_motions.spelling import option
 
 from ..methods import Method
+from ..post.results import StudyKind
 from ..structure import Structure, opened
 from .cases import CaseMaker, Load
 from .estimates import Prepared
 from .findings import Findings, joined, rows
+from .limit_states import limit_states
 from .request import Request
 from .study import Study
 from .tables import tabulate
 
 
 class StudyInProgress:
-    """The `structure` and `shaking` of a `request`, and the `maker` of its methods' cases."""
+    """The `structure` and `shaking` of a `request`, its named limit `states`, and the `maker` of its methods' cases."""
 
     def __init__(self, request: Request, structure: Structure) -> None:
         if request.limits and not structure.drifts.ratios.any():
@@ -27,6 +29,7 @@ class StudyInProgress:
             )
         self.request = request
         self.structure = structure
+        self.states = limit_states(structure, request.named_limits)
         self.shaking = request.shaking.scaled_for(structure.periods)
         self.maker = CaseMaker.of(structure, self.shaking)
         self._warned: set[str] = set()
@@ -48,7 +51,7 @@ class StudyInProgress:
         """The study of what was `found`, with a legend for each method `shown`. `asked` joins its settings."""
         reduced = [rows(title, table, model=model) for model, title, table in self.maker.reductions.tables()]
         study = tabulate(
-            self.request, self.structure, self.shaking, joined([found, Findings(rows=reduced)]), asked
+            self.request, self.structure, self.shaking, self.states, joined([found, Findings(rows=reduced)]), asked
         )
         study.legends = {label: method.legend(label) for label, method in (shown or {}).items()}
         self.warn(study.notes)
@@ -58,5 +61,7 @@ class StudyInProgress:
 @contextmanager
 def started(request: Request) -> Iterator[StudyInProgress]:
     """The study, once its modes are known, for as long as its worker processes live."""
-    with opened(request.model, request.settings, request.shaking.typical) as structure:
+    with opened(
+        request.model, request.settings, request.shaking.typical, request.kind is not StudyKind.MODES
+    ) as structure:
         yield StudyInProgress(request, structure)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..structure.drifts import PLAUSIBLE_DRIFT
 from .cases import CaseMaker, Load
 from .estimates import Prepared
 from .findings import Findings, joined
+from .limit_states import LimitState
 from .shaking import Shaking
 
 CHEAP_RUNS = 20  # a record, by a method that does not shake the full model
@@ -26,7 +28,8 @@ CHEAP_RUNS = 20  # a record, by a method that does not shake the full model
 # calibrated on the steel benchmark.
 SPAN = (1 / 8, 1 / 4, 1 / 2, 1)
 
-Traces = dict[GroundMotion, dict[int, float]]  # each record's largest drift at each rung of intensity
+# For each record: its largest drift at each rung of intensity, and then its demand over capacity in each limit state.
+Traces = dict[GroundMotion, list[dict[int, float]]]
 
 
 def require_records_one_by_one(methods: Mapping[str, Method]) -> dict[str, Method]:
@@ -38,15 +41,24 @@ def require_records_one_by_one(methods: Mapping[str, Method]) -> dict[str, Metho
 
 
 class Hunt:
-    """The search for each record's collapse, and for each drift ratio in `limits`, in at least `runs` runs a record.
+    """The search for each record's collapse, its drift `limits` and its limit `states`, in at least `runs` runs a record.
 
     Its `maker` has the records over the intensities that a hunt visits as its suite, so one reduced model serves all.
     `traces` has those of each method so far, by its label.
     """
 
-    def __init__(self, structure: Structure, shaking: Shaking, limits: Sequence[float], runs: int) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        shaking: Shaking,
+        limits: Sequence[float],
+        states: Sequence[LimitState],
+        runs: int,
+    ) -> None:
         self.structure = structure
         self.limits = limits
+        self.states = states
+        self.no_traces: list[dict[int, float]] = [{} for _ in range(1 + len(states))]
         self.runs = runs
         self.traces: dict[str, Traces] = {}
         self._prepared: dict[str, Prepared] = {}
@@ -76,15 +88,17 @@ class Hunt:
 
     def guides(self) -> Traces:
         """For each record, `coupled`'s trace if no failed run has cut that short, and otherwise MPA's."""
-        guides = {motion: trace for motion, trace in self._traces_by(Coupled()).items() if is_complete(trace)}
+        guides = {motion: trace for motion, trace in self._traces_by(Coupled()).items() if is_complete(trace[0])}
         if len(guides) < len(self.intensities):
             guides = self._traces_by(MPA()) | guides
         return guides
 
-    def capacities(self, trace: hunt.Trace) -> list[fragility.Capacity]:
-        """One record's capacity for each of the limits, and then for collapse."""
-        curve = {hunt.intensity(rung): drift for rung, drift in trace.items()}
-        return [fragility.capacity(curve, limit) for limit in (*self.limits, hunt.COLLAPSE)]
+    def capacities(self, traces: Sequence[hunt.Trace]) -> dict[float | str, fragility.Capacity]:
+        """One record's capacity for each of the states and the limits, and then for collapse."""
+        drifts, *ratios = ({hunt.intensity(rung): value for rung, value in trace.items()} for trace in traces)
+        found = {state.name: fragility.capacity(own, 1.0) for state, own in zip(self.states, ratios, strict=True)}
+        found |= {limit: fragility.capacity(drifts, limit) for limit in self.limits}
+        return found | {fragility.COLLAPSE: fragility.capacity(drifts, hunt.COLLAPSE)}
 
     def trace(self, label: str, method: Method, motions: Sequence[GroundMotion], guides: Traces) -> Findings:
         """Hunt by one method under these `motions`, unless it has already, and add their `traces`.
@@ -96,7 +110,7 @@ class Hunt:
             self._labels.append((method, label))
         prepared = self._prepared[label]
         known = self.traces.setdefault(label, {})
-        traces: Traces = {motion: {} for motion in motions if motion not in known}
+        traces: Traces = {motion: deepcopy(self.no_traces) for motion in motions if motion not in known}
         known |= traces
         runs = self.runs if method.cost else max(self.runs, CHEAP_RUNS)
         rounds = []
@@ -106,8 +120,11 @@ class Hunt:
                 for motion, rung in rungs.items()
             ]
             found = prepared.run(loads, checked=False)
-            for (motion, rung), (_, drift) in zip(rungs.items(), found.drifts(self.structure), strict=True):
-                traces[motion][rung] = drift
+            for index, measure in enumerate(
+                [self.structure.drifts.largest, *(state.ratio for state in self.states)]
+            ):
+                for (motion, rung), (_, value) in zip(rungs.items(), found.measured(measure), strict=True):
+                    traces[motion][index][rung] = value
             # The targets and curves of so many runs would only bury the answer.
             histories = [(name, table) for name, table in found.rows if name in ("histories", "modal_coordinates")]
             rounds.append(Findings(found.outcomes, found.peaks, histories, notes=list(found.notes)))
@@ -124,10 +141,10 @@ class Hunt:
 
     def _next_rungs(self, traces: Traces, guides: Traces, runs: int) -> dict[GroundMotion, int]:
         """The rung at which to run each record that is not yet done."""
-        rungs = {
-            motion: hunt.next_rung(trace, guides.get(motion, {}), self.limits, runs)
-            for motion, trace in traces.items()
-        }
+        rungs = {}
+        for motion, own in traces.items():
+            (drifts, guide), *states = zip(own, guides.get(motion, self.no_traces), strict=True)
+            rungs[motion] = hunt.next_rung(drifts, guide, self.limits, runs, states)
         return {motion: rung for motion, rung in rungs.items() if rung is not None}
 
 

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
-from ground_motions.errors import InputError, as_list, require_positive
-from ground_motions.spelling import option
+from ground_motions.errors import as_list
 from models import Model
+from models.model import QUANTITIES
+from models.responses import RECORDERS, Quantity
 
 from ..post.results import StudyKind
 from ..structure import Settings
 from .keywords import Keywords, settings_among
+from .limits import Limit, Limits, LimitTable, read_limits
 from .shaking import Demands, Shaking
 
 Numbers = float | Sequence[float]
-PERCENTAGE = 0.5  # no storey drift ratio is this large, so such a limit must have been meant in per cent
 
 
 class Request(NamedTuple):
@@ -22,6 +23,7 @@ class Request(NamedTuple):
 
     Attributes:
         limits: storey drift ratios, in order.
+        named_limits: the other limits.
         recorded: the keywords that a study's settings name only if they were given.
     """
 
@@ -30,6 +32,7 @@ class Request(NamedTuple):
     settings: Settings
     shaking: Shaking
     limits: list[float]
+    named_limits: list[Limit]
     recorded: dict[str, Any]
 
     @classmethod
@@ -42,7 +45,8 @@ class Request(NamedTuple):
         *,
         scales: Numbers = 1.0,
         quantity: str | Sequence[str] | None = None,
-        limit: Numbers | None = None,
+        limit: Limits | None = None,
+        limits: LimitTable | None = None,
     ) -> Self:
         """Check the arguments of an analysis of this `kind`."""
         settings = settings_among(keywords, Keywords)
@@ -57,19 +61,17 @@ class Request(NamedTuple):
             )
 
         added = [] if quantity is None else as_list(quantity)
+        drifts, named = read_limits(limit, limits)
+        # A limit brings its quantity, and a rotation's history brings the moment that makes its loop.
+        added += [str(Quantity.of(one.quantity)) for one in named if Quantity.of(one.quantity) in QUANTITIES]
+        added += [RECORDERS for one in named if one.quantity.startswith("recorded_")]
+        if settings.histories and {Quantity.PLASTIC_ROTATION, Quantity.CHORD_ROTATION}.intersection(
+            map(str, added)
+        ):
+            added.append(str(Quantity.MOMENT))
         if added and isinstance(model, Model):
             model = replace(model, quantities=(*model.quantities, *added))
-        limits = _checked_limits([] if limit is None else as_list(limit))
         recorded = {
-            name: value for name, value in dict(angle=angle, scale_to=scale_to, limit=limits).items() if value
+            name: value for name, value in dict(angle=angle, scale_to=scale_to, limit=drifts).items() if value
         }
-        return cls(kind, model, settings, shaking, limits, recorded)
-
-
-def _checked_limits(given: list[Any]) -> list[float]:
-    limits = sorted({require_positive(f"A limit ({option('limit')})", limit) for limit in given})
-    if limits and limits[-1] >= PERCENTAGE:
-        raise InputError(
-            f"A limit is a storey drift ratio, not a percentage. For {limits[-1]:g}%, give {limits[-1] / 100:g}."
-        )
-    return limits
+        return cls(kind, model, settings, shaking, drifts, named, recorded)

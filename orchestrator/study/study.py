@@ -44,7 +44,8 @@ class Study(Results):
         """Draw on `ax`, or on a new figure, and return the Axes.
 
         `what` is a quantity, for its profile by each method; or "model", "mode", "deformed", "hinges", "pushover",
-        "capacity", "loops", "demand", "spectra", "errors", "history", "ida", "fragility" or "dispersion". The named
+        "capacity", "loops", "demand", "spectra", "errors", "history", "ida", "fragility" or "dispersion". "model" takes `tags=True`, and
+        "loops" with a `location` draws that hinge's. The named
         keywords narrow it. Any other is matplotlib's: `figsize`, a line's such as `linewidth`, or the Axes' such as `title`.
         """
         from ..plots import plot

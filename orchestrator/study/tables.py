@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ground_motions.components import Components
+from models.responses import HIDDEN
 
 from ..post import fragility, medians, ratios, suites
+from ..post.acceptance import governing
 from ..post.capacity import Curve
 from ..post.checks import checks_in_words
 from ..post.outcomes import SUITE, THA, Status
@@ -19,6 +21,7 @@ from .checks import is_settled
 from .description import geometry_tables, modal_tables
 from .doubts import fragility_notes, run_doubts
 from .findings import Findings, Rows, RunKey, rows
+from .limit_states import LimitState, acceptance, drift_states, unjudged
 from .request import Request
 from .shaking import Shaking
 from .study import Study
@@ -33,7 +36,12 @@ SUMMARY_NOTE = "The summary leaves out each response whose THA value is under 1%
 
 
 def tabulate(
-    request: Request, structure: Structure, shaking: Shaking, found: Findings, asked: dict[str, Any]
+    request: Request,
+    structure: Structure,
+    shaking: Shaking,
+    states: Sequence[LimitState],
+    found: Findings,
+    asked: dict[str, Any],
 ) -> Study:
     """The study that answers `request`. `asked` are the analysis's own arguments, which join its settings."""
     kind = request.kind
@@ -60,9 +68,11 @@ def tabulate(
             whole = runs[runs.analysis != THA] if sampled else runs
             tables["medians"] = _stacked(medians.medians(tables["peaks"], whole), checked_medians)
     stripes_collapsed = len(shaking.scales) > 1 and (runs.status == Status.COLLAPSED).any()
-    if traced or request.limits or stripes_collapsed:
+    scaled_states = states if traced or len(shaking.scales) > 1 else ()
+    if traced or request.limits or scaled_states or stripes_collapsed:
         curves = drift_curves(structure, shaking, found)
-        tables |= _fragility_tables(curves, request.limits, traced, sampled, checked_fragility)
+        named = [_state_capacities(state, curves, found) for state in scaled_states]
+        tables |= _fragility_tables(curves, request.limits, named, traced, sampled, checked_fragility)
     if kind in (StudyKind.ESTIMATE, StudyKind.COMPARE):
         means = ratios.mean_estimates(tables["peaks"])
         estimates = _stacked(corrected, means) if sampled else _stacked(means, corrected)
@@ -82,12 +92,18 @@ def tabulate(
         tables["collapses"] = _beside(tables["collapses"], disputed)
         tables["dispersion"] = suites.dispersion(tables["peaks"], tables["ratios"])
         notes.append(SUMMARY_NOTE)
+    if (states or request.limits) and "medians" in tables and len(tables["medians"]):
+        tables["acceptance"] = acceptance(structure, [*drift_states(structure, request.limits), *states], tables)
+        notes += governing(tables["acceptance"])
+    if states:
+        notes += unjudged(structure, states, tables["peaks"])
     notes += run_doubts(outcomes, traced, checked="spot_checks" in tables)
     if "fragility" in tables:
         notes += fragility_notes(tables, structure, traced, sampled)
     if "spot_checks" in tables:
         notes += checks_in_words(tables["spot_checks"])
 
+    tables = {name: _shown(table) for name, table in tables.items()}
     settings = {
         "analysis": str(kind),
         **_model_settings(structure),
@@ -125,21 +141,45 @@ def _gathered(all_rows: Sequence[Rows]) -> dict[str, pd.DataFrame]:
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
 
 
+def _shown(table: pd.DataFrame) -> pd.DataFrame:
+    """The table, without the responses that serve only as parts of others."""
+    if "quantity" not in table or not (table.quantity == HIDDEN).any():
+        return table
+    return table[table.quantity != HIDDEN].reset_index(drop=True)
+
+
 def _stacked(*tables: pd.DataFrame) -> pd.DataFrame:
     """The rows of those `tables` that have any, one after another; or else the first."""
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
+def _state_capacities(state: LimitState, curves: pd.DataFrame, found: Findings) -> pd.DataFrame:
+    """The rows of `capacities` for a named limit state, by each method that gives all of its demands."""
+    ratios = dict(found.measured(state.ratio))
+    lacking = {key.method for key, peaks in found.peaks if np.isnan(state.ratio(peaks))}
+    own = curves.assign(
+        drift=[ratios[RunKey(*key)] for key in zip(curves.method, curves.motion, curves.scale, strict=True)]
+    )
+    capacities = fragility.capacities(own[~own.method.isin(lacking)], [1.0])
+    return capacities[capacities.limit != fragility.COLLAPSE].assign(limit=state.name).astype({"limit": object})
+
+
 def _fragility_tables(
-    curves: pd.DataFrame, limits: Sequence[float], traced: bool, sampled: bool, checked: pd.DataFrame
+    curves: pd.DataFrame,
+    limits: Sequence[float],
+    named: Sequence[pd.DataFrame],
+    traced: bool,
+    sampled: bool,
+    checked: pd.DataFrame,
 ) -> dict[str, pd.DataFrame]:
     """The capacities, the fragilities after any that are `checked`, and the fractiles of records that are `traced`.
 
+    `named` has the capacities of the named limit states.
     If THA was only `sampled`, its few records get their capacities but no statistics of their own.
     """
     if curves.empty:
         return {}
-    capacities = fragility.capacities(curves, limits)
+    capacities = _stacked(*named, fragility.capacities(curves, limits))
     left_out = [THA] if sampled else []
     fits = fragility.fragilities(capacities[~capacities.method.isin(left_out)])
     tables = dict(capacities=capacities, fragility=_stacked(checked, fits) if sampled else _stacked(fits, checked))
@@ -192,7 +232,7 @@ def _peaks(structure: Structure, found: Findings) -> pd.DataFrame:
     table = table.join(labels.iloc[np.tile(np.arange(len(labels)), count)].reset_index(drop=True))
     values = np.reshape([peaks for _, peaks in found.peaks], (count, len(labels)))
     values[structure.responses.of_kind("plastic") & (values < 1e-12)] = 0  # an elastic hinge's is only rounding
-    return table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True)
+    return _shown(table.assign(value=values.ravel()).dropna().astype(PEAKS).reset_index(drop=True))
 
 
 def _ratios(tables: dict[str, pd.DataFrame], corrected: pd.DataFrame, shaking: Shaking) -> pd.DataFrame:
