@@ -12,14 +12,14 @@ from ground_motions import named
 from ground_motions.errors import InputError, unknown
 
 from ..post.results import MissingTable, Results
-from . import comparisons, curves, intensities, motions, shapes
+from . import comparisons, curves, intensities, members, motions, shapes
 from .style import draw_legend, for_print, house_style
 
 PLOTS: dict[str, Callable[..., None]] = {
-    "model": shapes.model,
+    "model": members.model,
     "mode": shapes.mode,
     "deformed": shapes.deformed,
-    "hinges": shapes.hinges,
+    "hinges": members.hinges,
     "pushover": curves.pushover,
     "capacity": curves.capacity,
     "loops": curves.loops,

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from ..post.results import Results
 from ..post.wording import motion_name, pattern_name
+from .members import hinge_loop
 from .rows import one, only
 from .style import axis_unit, colour, draw_legend, from_zero, ink, method_style, plain_text, thin
 
@@ -54,11 +55,21 @@ def capacity(
     _draw_curves(study, ax, forces=False, method=method, pattern=pattern, scale=scale)
 
 
-def loops(study: Results, ax: Axes, pattern: int | str | None = None) -> None:
+def loops(
+    study: Results,
+    ax: Axes,
+    pattern: int | str | None = None,
+    location: int | None = None,
+    method: str | None = None,
+    scale: float | None = None,
+    motion: str | None = None,
+) -> None:
     """A cyclic pushover's loops; or those of one mode that a reduced model was fitted to, with its own over them.
 
-    Of several trial shakes, it draws the one that went a middling way.
+    Of several trial shakes, it draws the one that went a middling way. With a `location`, it draws that hinge's loop.
     """
+    if location is not None:
+        return hinge_loop(study, ax, location, method, scale, motion)
     if "loops" in study.tables:
         curve = one(study.loops, pattern=pattern, model=None)
         shaken = "trial" in curve and curve.trial.any()

@@ -61,7 +61,9 @@ def fragility(study: Results, ax: Axes, limit: float | str | None = None, method
     fitted = study.fragility.dropna(subset="median")
     if fitted.empty:
         raise InputError("No fragility could be fitted, so there is none to draw. Give more records or scales.")
-    limit = limit or max(fitted.limit, key=lambda one: np.inf if one == COLLAPSE else one)
+    limit = limit or max(
+        fitted.limit, key=lambda one: np.inf if one == COLLAPSE else 0 if isinstance(one, str) else one
+    )
     fits = only(fitted, limit=limit, method=method)
     capacities = only(study.capacities, limit=limit)
     x = np.linspace(0, 1, 200)[1:] * (fits["median"] * np.exp(2 * fits.dispersion)).max()

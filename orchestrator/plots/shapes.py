@@ -1,4 +1,6 @@
-"""Drawings of the structure: at rest, in a mode, and deformed, with its hinges."""
+"""Drawings of the structure: in a mode, and deformed, with its hinges."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,21 +12,15 @@ from models.responses import Quantity
 
 from ..post.ratios import is_quantity
 from ..post.results import Results
-from ..post.wording import capital, model_name, motion_name, pattern_name
+from ..post.wording import motion_name, pattern_name
 from .rows import one, only
 from .style import colour, ink, plain_text, thin
 
 YIELDED = 1e-6  # rad
+# The marker and the number of the colour with which each quantity shows yielding.
+HINGE_MARKERS = {str(Quantity.PLASTIC_ROTATION): ("o", 1), str(Quantity.BAR_STRAIN): ("s", 0)}
 MAGNIFIED = 0.08  # the largest displacement as it is drawn, over the model's size
 HINGE_INSET = 0.12  # of its member's length, so that the hinges at one joint can be told apart
-
-
-def model(study: Results, ax: Axes) -> None:
-    """The elements and supports."""
-    _draw(study, ax, _points(study), ink())
-    given = study.settings["model"]
-    words = model_name(given)
-    ax.set_title(plain_text(given if words == given else capital(words)))
 
 
 def mode(study: Results, ax: Axes, mode: int | None = None) -> None:
@@ -49,28 +45,14 @@ def deformed(
         columns=Quantity.axis_of
     )
     points, magnification = _draw_displaced(study, ax, displacements)
-    _draw_hinges(study, ax, points, rows)
+    draw_hinges(study, ax, points, rows)
     first = rows.iloc[0]
     what = f"{study.legend(first.method).title}: {pattern_name(first.pattern).lower()}"
     under = f"{motion_name(first.motion)} × {first.scale:g}, " if "motion" in rows else ""
     ax.set_title(plain_text(f"{what}\n{under}magnified {float(f'{magnification:.2g}'):g} times"))
 
 
-def hinges(
-    study: Results, ax: Axes, method: str | None = None, scale: float | None = None, motion: str | None = None
-) -> None:
-    """Where a method, or THA, finds plastic rotation. A circle's area is in proportion to it."""
-    rotations = only(study.peaks, quantity=str(Quantity.PLASTIC_ROTATION))
-    rows = one(rotations, method=method, scale=scale, motion=motion)
-    points = _points(study)
-    _draw(study, ax, points, "0.55")
-    _draw_hinges(study, ax, points, rows)
-    first = rows.iloc[0]
-    what = f"Hinges by {study.legend(first.method).title}, up to {rows.value.max():.2g} rad"
-    ax.set_title(plain_text(f"{what}\n{motion_name(first.motion)} × {first.scale:g}"))
-
-
-def _points(study: Results) -> pd.DataFrame:
+def node_points(study: Results) -> pd.DataFrame:
     """The nodes' coordinates. Nodes that all lie on one point are stacked, in the order of their tags."""
     points = study.nodes.set_index("node").reindex(columns=["x", "y", "z"]).fillna(0.0)
     if "y" not in study.nodes:
@@ -78,7 +60,7 @@ def _points(study: Results) -> pd.DataFrame:
     return points if np.ptp(points, axis=0).any() else points.assign(y=np.arange(len(points), dtype=float))
 
 
-def _projected(study: Results, points: pd.DataFrame) -> Array:
+def projected(study: Results, points: pd.DataFrame) -> Array:
     """The `points` on the page, of shape (points, 2). A solid model is seen from 21° above and 23° to the side."""
     x, y, z = points[["x", "y", "z"]].to_numpy().T
     if "z" not in study.nodes:
@@ -89,24 +71,30 @@ def _projected(study: Results, points: pd.DataFrame) -> Array:
 
 def _draw_displaced(study: Results, ax: Axes, moves: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """Draw the model at rest and after `moves`, which have a row a node. Return the points, and the magnification."""
-    points = _points(study)
+    points = node_points(study)
     moves = moves.reindex(index=points.index, columns=points.columns).fillna(0.0)
     factor = float(MAGNIFIED * np.ptp(points, axis=0).max() / (np.abs(moves.to_numpy()).max() or 1))
-    _draw(study, ax, points, "0.82")
-    _draw(study, ax, points + factor * moves, colour(0))
+    draw_elements(study, ax, points, "0.82")
+    draw_elements(study, ax, points + factor * moves, colour(0))
     return points + factor * moves, factor
 
 
-def _draw(study: Results, ax: Axes, points: pd.DataFrame, shade: str) -> None:
-    """Draw the elements and supports, with the nodes at `points`."""
-    page = _projected(study, points)
-    row = points.index.get_indexer(study.elements.node)
+def element_lines(study: Results, page: Array) -> dict[int, Array]:
+    """Each element's outline, with the nodes at these places on the `page`."""
+    row = pd.Index(study.nodes.node).get_indexer(study.elements.node)
     ends = np.split(row, np.flatnonzero(np.diff(study.elements.element)) + 1)
-    lines = [page[np.append(end, end[0]) if len(end) > 2 else end] for end in ends]
+    outlines = [page[np.append(end, end[0]) if len(end) > 2 else end] for end in ends]
+    return dict(zip(study.elements.element.unique().tolist(), outlines, strict=True))
+
+
+def draw_elements(study: Results, ax: Axes, points: pd.DataFrame, shade: Any) -> None:
+    """Draw the elements and supports, with the nodes at `points`. `shade` is one colour, or one for each element."""
+    page = projected(study, points)
+    lines = list(element_lines(study, page).values())
     ax.add_collection(LineCollection(lines, colors=shade, linewidths=thin(0.6 if len(lines) < 150 else 0.3)))
     supports = page[study.nodes.support.to_numpy()]
     ax.plot(*supports.T, "^", color=ink(), markersize=3 if len(supports) < 30 else 2)
-    if len(points) < 30:
+    if len(points) < 30 and not isinstance(shade, list):
         ax.plot(*page.T, ".", color=shade)
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
@@ -117,10 +105,35 @@ def _draw(study: Results, ax: Axes, points: pd.DataFrame, shade: str) -> None:
         ax.set(xlabel=f"x ({study.settings['length_unit']})", ylabel=f"y ({study.settings['length_unit']})")
 
 
-def _draw_hinges(study: Results, ax: Axes, points: pd.DataFrame, rows: pd.DataFrame) -> None:
-    """Draw a circle for each plastic rotation among `rows`."""
-    yielded = study.hinges.merge(rows[(rows.quantity == Quantity.PLASTIC_ROTATION) & (rows.value.abs() > YIELDED)])
-    near, far = (_projected(study, points.loc[yielded[end]]) for end in ("node", "towards"))
-    size = yielded.value.abs()
-    x, y = ((1 - HINGE_INSET) * near + HINGE_INSET * far).T
-    ax.scatter(x, y, s=3 + 20 * size / size.max(), color=colour(1), zorder=3, linewidths=0)
+def yielded(study: Results, rows: pd.DataFrame) -> pd.DataFrame:
+    """Those of the `rows` that show yielding, with their places and their `size_of`.
+
+    That is a plastic rotation, or else a strain of bars over that at which they yield.
+    """
+    places = study.hinges.reindex(columns=["location", "node", "towards", "yield_strain"])
+    found = places.merge(rows[rows.quantity.isin(list(HINGE_MARKERS))])
+    is_strain = found.quantity == Quantity.BAR_STRAIN
+    found = found[is_strain == found.yield_strain.notna()]
+    size = found.value.abs() / found.yield_strain.fillna(1)
+    return found.assign(size_of=size)[size > np.where(found.yield_strain.notna(), 1, YIELDED)]
+
+
+def hinge_area(share: Any) -> Any:
+    """The area, in square points, of the mark of a hinge that is this `share` of the largest."""
+    return 3 + 30 * share
+
+
+def hinge_style(quantity: str) -> dict[str, Any]:
+    marker, number = HINGE_MARKERS[quantity]
+    return dict(marker=marker, color=colour(number))
+
+
+def draw_hinges(
+    study: Results, ax: Axes, points: pd.DataFrame, rows: pd.DataFrame, largest: pd.Series | None = None
+) -> None:
+    """Draw a mark for each place that yields among `rows`. Its area is by the `largest` of its quantity."""
+    for quantity, own in yielded(study, rows).groupby("quantity"):
+        near, far = (projected(study, points.loc[own[end]]) for end in ("node", "towards"))
+        x, y = ((1 - HINGE_INSET) * near + HINGE_INSET * far).T
+        most = own.size_of.max() if largest is None else largest[quantity]
+        ax.scatter(x, y, s=hinge_area(own.size_of / most), zorder=3, linewidths=0, **hinge_style(quantity))

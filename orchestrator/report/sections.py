@@ -9,7 +9,7 @@ from models.responses import EDGE_DRIFTS, STOREY_DRIFTS, Quantity
 
 from ..post.briefs import brief, with_units
 from ..post.medians import counted_ratios
-from ..post.outcomes import Status
+from ..post.outcomes import THA, Status
 from ..post.ratios import is_quantity, significant
 from ..post.results import Results, StudyKind, is_sampled, kind_of
 from ..post.wording import counted
@@ -18,6 +18,7 @@ from .verdict import leading_quantities
 
 MOST_PROFILES = 24  # in all; but every scale has its leading quantities
 MOST_PROFILES_A_SCALE = 12
+MOST_DEMANDS = 3
 SUMMARY = (
     "A ratio is a method's mean peak over THA's, across the motions that both finished. Each row gives the statistics of "
     "those ratios across the locations of one quantity, such as its storeys."
@@ -33,6 +34,7 @@ def of_study(study: Results) -> Iterator[Section]:
     if kind_of(study) in (StudyKind.HISTORY, StudyKind.ESTIMATE, StudyKind.COMPARE):
         yield from _each_scale(study)
         yield _overall(study)
+    yield from _members(study)
     if "fragility" in tables:
         yield from _fragility(study)
     yield from _pushovers(study)
@@ -129,6 +131,18 @@ def _overall(study: Results) -> Section:
     return Section(
         "Over scales, motions and time", images=[picture(study, name) for name in wanted if wanted[name]]
     )
+
+
+def _members(study: Results) -> Iterator[Section]:
+    if "peaks" in study.tables and len(study.hinges):
+        yielding = study.peaks[study.peaks.quantity.isin([Quantity.PLASTIC_ROTATION, Quantity.BAR_STRAIN])]
+        methods = [method for method in yielding.method.unique() if method != THA] or yielding.method.unique()
+        yield Section("Hinges", images=[picture(study, "hinges", method=method) for method in methods])
+    if "acceptance" in study.tables:
+        ranked = study.acceptance.sort_values("ratio", ascending=False, kind="stable")
+        worst = ranked.groupby(["method", "scale", "limit"], sort=False).head(MOST_DEMANDS).sort_index()
+        about = f"These are the {MOST_DEMANDS} largest ratios of each method and limit. The table `acceptance` has them all."
+        yield Section("Demand over capacity", about, table=cells(study, with_units(worst, study)))
 
 
 def _fragility(study: Results) -> Iterator[Section]:

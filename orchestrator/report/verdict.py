@@ -9,6 +9,7 @@ import pandas as pd
 from ground_motions import G
 from models.responses import STOREY_DRIFTS, Quantity
 
+from ..post.acceptance import governing
 from ..post.briefs import limit_name
 from ..post.checks import checks_in_words
 from ..post.fragility import FEW_RECORDS
@@ -33,7 +34,8 @@ def verdict(study: Results) -> list[str]:
         StudyKind.PAPER: _of_paper,
     }
     checks = checks_in_words(study.spot_checks) if "spot_checks" in study.tables else []
-    return [*writers[kind_of(study)](study), *checks]
+    limits = governing(study.acceptance) if "acceptance" in study.tables else []
+    return [*writers[kind_of(study)](study), *checks, *limits]
 
 
 def caveats(study: Results) -> Iterator[str]:
