@@ -138,8 +138,10 @@ def fit_reduced_model(structure: Structure, tests: Tests, rough: bool = False) -
     timed = bool(cycles.dt.any())
     # A spring may act along a drift, along a member's force, or along a mode.
     drifts = basis.responses[:, [response.is_drift for response in structure.responses]].T
+    # A strain counts one way only. A face's opening is many times its compression, and would swamp that in the fit.
+    one_way = np.where(structure.responses.of_kind("strain"), np.maximum(cycles.responses, 0), cycles.responses)
     job = Fitting(
-        cycles=cycles,
+        cycles=cycles._replace(responses=one_way),
         omega=omega,
         candidates=np.vstack([drifts, basis.member_forces, np.eye(len(omega))]),
         geometric=GEOMETRIC_MARGIN * basis.geometric,
