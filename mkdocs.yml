@@ -32,6 +32,6 @@ validation:
   anchors: warn
 nav:
   - Start: [index.md, tutorial.md]
-  - How to: [models.md, records.md, assessment.md, large-studies.md, figures.md, extending.md]
+  - How to: [models.md, members.md, records.md, assessment.md, large-studies.md, figures.md, extending.md]
   - The methods: [choosing.md, methods.md, validation.md, performance.md]
   - Reference: [reference.md, api.md, literature.md, architecture.md]
