@@ -9,14 +9,16 @@ from ground_motions.components import GroundMotion
 from ground_motions.units import Array
 from models.responses import STOREY_DRIFTS, Quantity
 
+from ..driver.collapse import WEAK
 from ..post.capacity import Collapse, NoEstimate, labelled
 from ..post.modes import Mode
+from ..post.strength import is_exhausted
 from ..post.wording import sentences
 from ..reduced.misfit import behaviour
 from ..reduced.model import Motion
 from .cyclic_loading import CyclicLoading
 from .fitting import LEADING_MODES, Excursion, Tests, fit_reduced_model
-from .strength import collapse_reason
+from .strength import collapse_reason, remaining_strength
 from .structure import Structure
 from .trials import TrialShakes
 
@@ -110,6 +112,8 @@ class Reduction:
             )
             raise NoEstimate(sentences(poor, self.misfit))
         motion = self._motion(record)
+        if tests.fell and not self._alone and self._has_no_strength_left(motion):
+            raise Collapse("The reduced model went to where the structure's pushover has no strength.")
         travel = self._excursion(motion).travel
         if travel <= tests.beyond:
             return self._as_wanted(motion, record)
@@ -180,6 +184,24 @@ class Reduction:
         """Whether the structure as a whole goes too far beyond tests in which it had lost its strength."""
         swayed = np.abs(motion.q @ self._gauges[:, 0]).max() > self._tests.beyond
         return self._tests.fell and bool(swayed or not motion.finished)
+
+    def _has_no_strength_left(self, motion: Motion) -> bool:
+        """Whether it sways, along any axis, to where that pushover has no strength. THA is judged by the same rule.
+
+        With no P-delta effect such a structure only drifts on, and so may never go far beyond the trials.
+        """
+        if not motion.finished:
+            return False
+        forces = self.restoring_forces(motion)
+        for part in self._structure.horizontal_parts:
+            weights = self.coordinate_weights(part.fundamental)
+            sway = motion.q @ weights
+            resistance = np.abs(forces @ weights)
+            if resistance[np.abs(sway).argmax()] < WEAK * resistance.max():
+                reached = np.array([[sway.max(), -sway.min()]])
+                if is_exhausted(remaining_strength(part, part.fundamental, reached)[0], 1.0):
+                    return True
+        return False
 
     def _fit(self, rough: bool = False) -> None:
         """Fit the model to the tests so far.
