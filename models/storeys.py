@@ -69,12 +69,12 @@ def find_storeys(members: Members, axis: int) -> list[Storey]:
     """The storeys of the members' model, as shaking along `axis` sees them."""
     model = members.model
     mesh = members.mesh
+    levels = floor_heights(model, mesh)
     ground = mesh.ground(axis)
     if model.floors[0] not in ground:
         raise InputError(
             f"Floors start at the ground, but node {model.floors[0]} is free. Put a support's node first."
         )
-    levels = floor_heights(model, mesh)
     rises = [0.0] * (len(model.floors) - 1) if levels is None else np.diff(levels).tolist()
     staying = _staying(members, axis)
     storeys = []
