@@ -1,7 +1,6 @@
 """Real buildings run, and their floors are found."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -95,8 +94,8 @@ def test_a_pushover_falls_through_a_snap_back(run):
 
 
 def test_an_absurd_drift_is_not_plain_ok_but_an_isolators_is(run):
-    tall, low = (shear_building([1.0], [("Steel01", 0.5, 40.0, 0.01)], height) for height in (2.0, 0.3))
-    for model, absurd in ((tall, True), (replace(tall, floors=()), True), (low, False)):
+    for height, absurd in ((2.0, True), (0.3, True), (0.0, False)):
+        model = shear_building([1.0], [("Steel01", 0.5, 40.0, 0.01)], height)
         study = run.compare(model, SHORT, scales=8)
         said = study.runs.query("analysis in ('tha', 'mpa')").message.str.contains("implausible")
         assert list(said) == [absurd] * 2 and any("`collapse_drift`" in note for note in study.notes) == absurd
