@@ -202,7 +202,7 @@ def test_a_poor_fit_is_warned_of_or_refused_in_the_users_terms(run, monkeypatch)
 @pytest.mark.slow
 def test_a_scale_at_which_everything_falls_does_not_spoil_the_lower_ones(run):
     model = storeys(lambda fy, k: ("Steel01", fy, k, -0.04))
-    study = run.compare(model, [SHORT, ACROSS], methods="coupled", scales=[0.7, 12])
+    study = run.compare(model, [SHORT, ACROSS], methods="coupled", scales=[1, 12])
     assert study.collapses.query("scale == 12").collapsed.tolist() == [2, 2]
     drifts = study.ratios.query("quantity == 'storey_drift_ratio'")
     assert drifts.tha.max() > 1.5 * 3.81 / 300 / 3 and drifts.ratio.tolist() == approx([1, 1, 1], abs=0.1)
