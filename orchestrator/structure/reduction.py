@@ -9,7 +9,6 @@ from ground_motions.components import GroundMotion
 from ground_motions.units import Array
 from models.responses import STOREY_DRIFTS, Quantity
 
-from ..driver.collapse import WEAK
 from ..post.capacity import Collapse, NoEstimate, labelled
 from ..post.modes import Mode
 from ..post.strength import is_exhausted
@@ -32,9 +31,9 @@ class Reduction:
     """The reduced model of a `structure`, or of one of its modes `alone`, fitted for these `records`.
 
     The records are at the largest scale of a study, and in the model's units. `shares` has each of its
-    scales over that. The whole structure is fitted to trial
-    shakes, and one mode to its cyclic pushover. Where the records go beyond those tests, they are extended and the
-    model is fitted again.
+    scales over that. The whole structure is fitted to trial shakes, and one mode to its cyclic pushover. Where the
+    records go beyond those tests, they are extended and the model is fitted again. With `to_a_fall`, the trials go on
+    until the structure has lost its strength.
     """
 
     def __init__(
@@ -43,6 +42,7 @@ class Reduction:
         records: Sequence[GroundMotion],
         shares: Sequence[float],
         alone: Mode | None = None,
+        to_a_fall: bool = False,
     ) -> None:
         self._structure = structure
         self._alone = alone
@@ -56,6 +56,9 @@ class Reduction:
         for _ in range(EXTENSIONS):
             if self.residual > POOR_RESIDUAL or not self._extend(records):
                 break
+            self._fit()
+        if to_a_fall and isinstance(self._tests, TrialShakes) and not self._tests.fell:
+            self._tests.shake_until_it_falls()
             self._fit()
 
     @property
@@ -192,12 +195,13 @@ class Reduction:
         """
         if not motion.finished:
             return False
-        forces = self.restoring_forces(motion)
+        cycles = self._fitted.cycles
+        stood = cycles.q[np.isin(np.cumsum(cycles.starts) - 1, list(self._tests.grounds))]
         for part in self._structure.horizontal_parts:
             weights = self.coordinate_weights(part.fundamental)
             sway = motion.q @ weights
-            resistance = np.abs(forces @ weights)
-            if resistance[np.abs(sway).argmax()] < WEAK * resistance.max():
+            # A sway that the structure has stood in a trial needs no pushover to judge it.
+            if np.abs(sway).max() > np.abs(stood @ weights).max(initial=0):
                 reached = np.array([[sway.max(), -sway.min()]])
                 if is_exhausted(remaining_strength(part, part.fundamental, reached)[0], 1.0):
                     return True

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 class Reductions:
     """It serves one suite of records, so a model is known by its axis and its mode alone.
 
-    `shares` has each of the study's scales over its largest, which the records are at.
+    `shares` has each of the study's scales over its largest, which the records are at. With `to_a_fall`, the study
+    follows the structure until it has lost its strength, and so must the tests.
     """
 
-    def __init__(self, shares: Sequence[float] = (1.0,)) -> None:
+    def __init__(self, shares: Sequence[float] = (1.0,), to_a_fall: bool = False) -> None:
         self._shares = shares
+        self._to_a_fall = to_a_fall
         self._fitted: dict[tuple[str, str], Reduction] = {}
 
     def of(self, structure: Structure, records: Sequence[GroundMotion], alone: Mode | None = None) -> "Reduction":
@@ -34,7 +36,7 @@ class Reductions:
             name += f" at {alone.damping:g} damping"
         key = (structure.along, name)
         if key not in self._fitted:
-            self._fitted[key] = Reduction(structure, records, self._shares, alone)
+            self._fitted[key] = Reduction(structure, records, self._shares, alone, self._to_a_fall)
         return self._fitted[key]
 
     def tables(self) -> Iterator[tuple[str, str, pd.DataFrame]]:

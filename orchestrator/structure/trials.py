@@ -33,6 +33,7 @@ RANKS = 0.4, 0.7, 0.85, 1.0  # of the records that are tried first, by their sev
 SPARE_FACTORS = -1.25, 2.0, -0.6  # on the most severe record, for as many trials as there are too few records for
 LEAST_STANDING = 2
 WEAKENING = 0.7 ** np.arange(1, 6)  # the factors of further trials, while too few have stood
+STRENGTHENING = 1.4 ** np.arange(1, 6)  # the same, while none has fallen and one must
 MORE = 2  # trials in each extension
 BOOST = 1.1  # on the records of those, so that they go at least as far as the whole record does
 AFTER = 4  # the periods that such a trial lasts, once the reduced model has gone furthest
@@ -150,6 +151,13 @@ class TrialShakes(Tests):
         count = len(self.trials)
         self._run([Request(self.records[index], BOOST, excursions[index].time + after) for index in chosen])
         return len(self.trials) > count
+
+    def shake_until_it_falls(self) -> None:
+        """Try the most severe record ever more strongly. Only a trial that has fallen shows what a collapse is."""
+        motion = self.records[int(self._severities().argmax())]
+        for factor in STRENGTHENING:
+            if not self.fell:
+                self._run([Request(motion, factor, self._strongest_end(motion))])
 
     def _severities(self) -> Array:
         """Each record's spectral displacements over the suite's, in the mean of the `LENGTHENED` periods."""

@@ -17,6 +17,7 @@ from ..post.capacity import leading_count
 from ..post.strength import is_weakened
 from ..structure import Structure
 from ..structure.drifts import PLAUSIBLE_DRIFT
+from ..structure.reductions import Reductions
 from .cases import CaseMaker, Load
 from .estimates import Prepared
 from .findings import Findings, joined
@@ -70,9 +71,9 @@ class Hunt:
 
         top = min(map(_weakening_intensity, structure.horizontal_parts)) or 1.0  # in the model's units
         records = [motion.scaled(share * top / own) for motion, own in self.intensities.items() for share in SPAN]
-        self.maker = CaseMaker(
-            structure, Suite(records), replace(shaking, records=records, spectrum=None).strongest
-        )
+        strongest = replace(shaking, records=records, spectrum=None).strongest
+        reductions = Reductions(to_a_fall=any(map(_weakens, structure.horizontal_parts)))
+        self.maker = CaseMaker(structure, Suite(records), strongest, reductions)
 
     def run(self, methods: Mapping[str, Method]) -> Findings:
         """Trace every record by each method, from the cheapest. Each that shakes the full model is guided by the last."""
@@ -146,6 +147,12 @@ class Hunt:
             (drifts, guide), *states = zip(own, guides.get(motion, self.no_traces), strict=True)
             rungs[motion] = hunt.next_rung(drifts, guide, self.limits, runs, states)
         return {motion: rung for motion, rung in rungs.items() if rung is not None}
+
+
+def _weakens(structure: Structure) -> bool:
+    """Whether the first mode's pushover loses a fifth of its strength."""
+    factor = structure.first_mode_pushover.factor
+    return bool(is_weakened(factor, np.maximum.accumulate(factor)).any())
 
 
 def _weakening_intensity(structure: Structure) -> float:

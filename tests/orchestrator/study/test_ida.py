@@ -75,6 +75,14 @@ def test_storeys_that_run_away_in_opposite_directions_have_collapsed(run):
     )
 
 
+def test_coupled_collapses_where_tha_does_when_nothing_pulls_the_structure_over(run):
+    """With no P-delta effect, a storey that has no strength left only drifts on."""
+    model = shear_building([0.25], [FALLING])
+    study = run.ida(model, RECORDS, methods=["tha", "coupled"], damping="modal:0.05")
+    medians = study.fragility.set_index("method")["median"]
+    assert medians["coupled"] == approx(medians["tha"], rel=0.1)
+
+
 def test_an_elastic_model_is_censored_and_its_limit_is_exact(run):
     study = run.ida(oscillator(1.0), RECORDS[:2], methods=["tha", "coupled"], limit=0.01, damping="modal:0.05")
     reached, standing = (study.capacities[study.capacities.limit == limit] for limit in (0.01, "collapse"))
