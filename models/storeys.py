@@ -88,7 +88,11 @@ def find_storeys(members: Members, axis: int) -> list[Storey]:
         slides = lower in staying and upper not in staying
         stands = slides and any(_heights_within(members, foot, foot + rise))
         bearings = _bearings(members, staying, upper) if stands else {}
-        storeys.append(Storey(number, lower, upper, rise, above, held_above, bearings, slides and not stands))
+        storeys.append(
+            Storey(
+                number, lower, upper, rise, above, held_above, bearings=bearings, is_bearing=slides and not stands
+            )
+        )
     return storeys
 
 

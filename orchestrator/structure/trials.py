@@ -211,7 +211,9 @@ class TrialShakes(Tests):
         )
         ground = job.ground.T[:count] * (np.arange(count) > 0)[:, None]  # the run starts in equilibrium
         fell = run.status is Status.COLLAPSED or bool(run.arrays["weakened"])
-        return Trial(name, job.dt, q - q[0], velocities, accelerations, ground, responses[:count], fell)
+        return Trial(
+            name, job.dt, q - q[0], velocities, accelerations, ground, responses=responses[:count], fell=fell
+        )
 
 
 def _lower_scales(shares: Sequence[float]) -> list[float]:

@@ -150,7 +150,9 @@ def _limit(cells: dict[str, str], row: str, origin: str) -> Limit:
         whole[heading] = None if number is None else int(number)
     kind = one_of("kind of member", cells["kind"], [str(kind) for kind in Kind]) if cells.get("kind") else None
     capacity = _capacity(cells.get("capacity", ""), f"{row}'s capacity")
-    return Limit(name, cells["quantity"], capacity, kind, whole["storey"], whole["member"], origin)
+    return Limit(
+        name, cells["quantity"], capacity, kind, storey=whole["storey"], member=whole["member"], origin=origin
+    )
 
 
 def _capacity(value: object, what: str) -> float:
